@@ -1,0 +1,41 @@
+"""The three ways in which the suite says no."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """A file or an argument is malformed. `place` says where, `cause` says what."""
+
+    def __init__(self, cause: str, place: str = "") -> None:
+        super().__init__(f"{place}: {cause}" if place else cause)
+        self.cause = cause
+        self.place = place
+
+
+class Refused(Exception):
+    """A well-formed request that the arm cannot or must not carry out. Nothing has moved."""
+
+
+class MissingDependency(ImportError):
+    """A feature needs an optional package that is not installed."""
+
+
+def require(module: str, feature: str, package: str = "") -> ModuleType:
+    """Import an optional `module`, or say that `feature` needs the pip `package` (by default the module's name)."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = package or module.partition(".")[0]
+        raise MissingDependency(f"{feature} needs {package} ({error}); run: pip install {package}") from error
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of an "unknown ..." message: the nearest known word, or else all of them."""
+    known = list(known)
+    nearest = difflib.get_close_matches(word.lower()[:100], known, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"expected one of: {', '.join(known)}"

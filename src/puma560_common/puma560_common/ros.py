@@ -1,0 +1,135 @@
+"""What every node needs: a main function, a clock in seconds, parameters, and trajectory messages."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, cast
+
+import rclpy
+from builtin_interfaces.msg import Duration, Time
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
+from rclpy.exceptions import ParameterException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.trajectory import Trajectory
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+_NANOSECONDS = 1_000_000_000
+_WIND_DOWN_TIMEOUT = 4.0  # `launch` follows SIGINT with SIGTERM after 5 s
+
+Value = TypeVar("Value")
+
+
+class StopSignals:
+    """Notes SIGINT and SIGTERM, so that the program can stop at a point of its own choosing."""
+
+    def __init__(self) -> None:
+        self.received = False
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._note)
+
+    def _note(self, *_: object) -> None:
+        self.received = True
+
+
+def run_node(make_node: Callable[[], Node]) -> int:
+    """Spin a node on one thread until SIGINT or SIGTERM, and return the exit status.
+
+    rclpy's own handlers would end communication at once, and a node that moves a knife must first stop it. So if the
+    node has a method `wind_down() -> bool`, it keeps spinning after the signal until that returns True.
+    """
+    signals = StopSignals()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+    except (InputError, ParameterException, MissingDependency, Refused) as error:
+        print(f"error: {error}", file=sys.stderr)
+        rclpy.shutdown()
+        return 1 if isinstance(error, (MissingDependency, Refused)) else 2
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        while not signals.received:
+            executor.spin_once(timeout_sec=0.1)
+        wind_down = getattr(node, "wind_down", lambda: True)
+        deadline = time.monotonic() + _WIND_DOWN_TIMEOUT
+        while not wind_down() and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.01)
+    finally:
+        # Python restores the default handlers as it exits, and a second signal would then kill us.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+        node.destroy_node()
+        rclpy.shutdown()
+    return 0
+
+
+class NodeClock:
+    """A node's time in seconds since this object was made. Seconds since 1970 would round to 0.2 µs in a float."""
+
+    def __init__(self, node: Node) -> None:
+        self._clock = node.get_clock()
+        self._epoch: int = self._clock.now().nanoseconds
+
+    def now(self) -> float:
+        return float(self._clock.now().nanoseconds - self._epoch) / _NANOSECONDS
+
+    def to_stamp(self, seconds: float) -> Time:
+        sec, nanosec = divmod(self._epoch + round(seconds * _NANOSECONDS), _NANOSECONDS)
+        return Time(sec=sec, nanosec=nanosec)
+
+    def from_stamp(self, stamp: Time) -> float:
+        """The time of a header's stamp. As everywhere in ROS, zero means now."""
+        nanoseconds: int = stamp.sec * _NANOSECONDS + stamp.nanosec
+        return (nanoseconds - self._epoch) / _NANOSECONDS if nanoseconds else self.now()
+
+
+def to_duration(seconds: float) -> Duration:
+    sec, nanosec = divmod(round(seconds * _NANOSECONDS), _NANOSECONDS)
+    return Duration(sec=sec, nanosec=nanosec)
+
+
+def from_duration(duration: Duration) -> float:
+    return float(duration.sec + duration.nanosec / _NANOSECONDS)
+
+
+def declare(
+    node: Node,
+    name: str,
+    default: Value,
+    description: str,
+    limits: tuple[float, float] | None = None,
+    *,
+    read_only: bool = True,
+) -> Value:
+    """Declare a parameter and return its value. A number may have `limits`, lowest and highest."""
+    descriptor = ParameterDescriptor(description=description, read_only=read_only)
+    if limits and isinstance(default, int):
+        descriptor.integer_range = [IntegerRange(from_value=int(limits[0]), to_value=int(limits[1]))]
+    elif limits:
+        descriptor.floating_point_range = [FloatingPointRange(from_value=float(limits[0]), to_value=float(limits[1]))]
+    return cast(Value, node.declare_parameter(name, cast(Any, default), descriptor).value)
+
+
+def trajectory_to_message(trajectory: Trajectory, joint_names: Sequence[str], clock: NodeClock) -> JointTrajectory:
+    nothing: list[list[float]] = [[]] * len(trajectory.times)
+    velocities = nothing if trajectory.velocities is None else trajectory.velocities.tolist()
+    accelerations = nothing if trajectory.accelerations is None else trajectory.accelerations.tolist()
+    message = JointTrajectory(joint_names=list(joint_names))
+    message.header.stamp = clock.to_stamp(trajectory.stamp)
+    message.points = [
+        JointTrajectoryPoint(positions=q, velocities=qd, accelerations=qdd, time_from_start=to_duration(due))
+        for due, q, qd, qdd in zip(
+            trajectory.times.tolist(), trajectory.positions.tolist(), velocities, accelerations, strict=True
+        )
+    ]
+    return message

@@ -1,0 +1,97 @@
+"""For tests over DDS: a domain of their own, and waiting on conditions."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import rclpy
+from rclpy.context import Context
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.task import Future
+
+# Fast DDS maps these domains to ports below Linux's ephemeral range.
+_TEST_DOMAINS = range(70, 102)
+
+Result = TypeVar("Result")
+
+
+@contextlib.contextmanager
+def private_domain() -> Iterator[int]:
+    """Put this process, and those it starts, on loopback in a domain that no other test here is using."""
+    names = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
+    before = {name: os.environ.get(name) for name in names}
+    with socket.socket(socket.AF_UNIX) as claim:
+        domain = next((domain for domain in _TEST_DOMAINS if _claim(claim, domain)), None)
+        if domain is None:
+            raise RuntimeError(f"all {len(_TEST_DOMAINS)} test domains are in use")
+        os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+        try:
+            yield domain
+        finally:
+            for name, value in before.items():
+                if value is None:
+                    del os.environ[name]
+                else:
+                    os.environ[name] = value
+
+
+def _claim(claim: socket.socket, domain: int) -> bool:
+    """An abstract socket name is a lock that leaves no file and dies with its process."""
+    try:
+        claim.bind(f"\0puma560-test-domain-{domain}")
+    except OSError:
+        return False
+    return True
+
+
+class Probe:
+    """A test's own node, in the current ROS_DOMAIN_ID. Its callbacks run only while the test waits."""
+
+    def __init__(self, namespace: str = "") -> None:
+        self._context = Context()
+        rclpy.init(args=[], context=self._context)
+        self.node = Node(f"probe_{os.getpid()}", namespace=namespace, context=self._context)
+        self.executor = SingleThreadedExecutor(context=self._context)
+        self.executor.add_node(self.node)
+
+    def __enter__(self) -> Probe:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.executor.shutdown()
+        self.node.destroy_node()
+        self._context.shutdown()
+
+    def collect(self, message_type: Any, topic: str, qos: Any = 1000) -> list[Any]:
+        """A list that grows by every message on `topic`."""
+        messages: list[Any] = []
+        self.node.create_subscription(message_type, topic, messages.append, qos)
+        return messages
+
+    def wait_for(self, condition: Callable[[], Result], what: str, timeout: float = 60.0) -> Result:
+        """Spin until `condition()` is truthy, and return it."""
+        deadline = time.monotonic() + timeout
+        while not (value := condition()):
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"waited {timeout:g} s for {what}")
+            self.executor.spin_once(timeout_sec=0.02)
+        return value
+
+    def result(self, future: Future, what: str, timeout: float = 60.0) -> Any:
+        self.wait_for(future.done, what, timeout)
+        return future.result()
+
+    def call(self, service_type: Any, name: str, request: Any = None) -> Any:
+        """One service call; without a `request`, an empty one."""
+        client = self.node.create_client(service_type, name)
+        try:
+            self.wait_for(client.service_is_ready, f"the service {name}")
+            return self.result(client.call_async(request or service_type.Request()), f"an answer from {name}")
+        finally:
+            self.node.destroy_client(client)

@@ -1,0 +1,24 @@
+"""What the planner hands to the controller."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+
+
+@dataclass(slots=True, eq=False)
+class Trajectory:
+    """Timed joint positions: `trajectory_msgs/JointTrajectory` without ROS.
+
+    Point i is due at `stamp + times[i]`, in seconds. The other arrays are (points, 6), in the model's joint order.
+    """
+
+    stamp: float
+    times: FloatArray
+    positions: FloatArray
+    velocities: FloatArray | None = None
+    accelerations: FloatArray | None = None
