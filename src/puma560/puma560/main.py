@@ -1,0 +1,62 @@
+"""Parses the command line, runs the command, and turns its errors into messages and exit statuses."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from puma560 import __version__, commands
+from puma560_common import InputError, MissingDependency, Refused
+
+_FAILED = 1
+_BAD_INPUT = 2
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="puma560",
+        description="Kinematics, planning, control and fish cutting for the PUMA 560 arm.",
+        epilog="Exit status: 0 done, 1 the job failed or was refused, 2 bad usage or input.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in pkgutil.iter_modules(commands.__path__):
+        try:
+            command = importlib.import_module(f"{commands.__name__}.{module.name}")
+        except ImportError as error:
+            print(f"puma560: no {module.name} command: {error}", file=sys.stderr)
+            continue
+        if hasattr(command, "add_parsers"):
+            command.add_parsers(subparsers)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(argv)
+    try:
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(f"error: {error}", _BAD_INPUT)
+    except Refused as error:
+        return _fail(f"refused: {error}", _FAILED)
+    except MissingDependency as error:
+        return _fail(f"error: {error}", _FAILED)
+    except KeyboardInterrupt:
+        return _fail("interrupted", _FAILED)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _FAILED
+    except OSError as error:
+        return _fail(f"error: {error}", _FAILED)
+    return status
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"puma560: {message}", file=sys.stderr)
+    return status
