@@ -1,0 +1,167 @@
+"""One arm's Denavit-Hartenberg table, limits and drives, read from its YAML file."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from puma560_common.errors import InputError, suggest
+from puma560_common.yaml_input import Section, read_yaml
+
+FloatArray = NDArray[np.float64]
+
+MODEL_NAMES = ("kang", "craig", "paul", "corke", "robodk")
+JOINT_NAMES = ("joint_1", "joint_2", "joint_3", "joint_4", "joint_5", "joint_6")
+
+DATA_DIRECTORY = Path(__file__).parent
+
+_FORMAT_VERSION = 1
+_MAX_LENGTH = 3.0  # m; low enough to catch a table typed in millimetres
+_LIMITS = {  # the highest value accepted, and the unit; low enough to catch degrees per second
+    "max_velocity": (20.0, "rad/s"),
+    "max_acceleration": (200.0, "rad/s^2"),
+    "max_torque": (10_000.0, "N m"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """An arm, in metres, radians and seconds. Every array is read-only, with one entry for each joint.
+
+    Row i of the table is `Rz(q + theta_offset) Tz(d) Tx(a) Rx(alpha)` in the "standard" convention, and
+    `Rx(alpha) Tx(a) Rz(q + theta_offset) Tz(d)` in the "modified" one.
+    """
+
+    name: str
+    path: Path
+    convention: str
+    alpha: FloatArray
+    a: FloatArray
+    d: FloatArray
+    theta_offset: FloatArray
+    pedestal: float  # along z, from base_link to the table's first frame
+    flange: float  # along z, from the table's last frame to tool0
+
+    lower: FloatArray
+    upper: FloatArray
+    max_velocity: FloatArray
+    max_acceleration: FloatArray
+    max_torque: FloatArray
+
+    # The drives, as the joint feels them through the gears.
+    motor_inertia: FloatArray  # kg m^2
+    viscous_friction: FloatArray  # N m s/rad
+    coulomb_friction: FloatArray  # N m
+
+    _row_places: tuple[str, ...] = field(repr=False)
+
+    def place(self, joint: int, key: str) -> str:
+        """The file, line and path of one entry of the table, for an error message. `joint` counts from 0."""
+        return f"{self._row_places[joint]}.{key}"
+
+    def link_frames(self, q: ArrayLike) -> FloatArray:
+        """The table's seven frames in base_link, (7, 4, 4): the pedestal's top, then the frame after each row."""
+        angles = np.asarray(q, dtype=float)
+        if angles.shape != (6,):
+            raise InputError(f"expected 6 joint angles, not an array of shape {angles.shape}", "q")
+        frames = [_screw_z(0.0, self.pedestal)]
+        for theta, d, alpha, a in zip(angles + self.theta_offset, self.d, self.alpha, self.a, strict=True):
+            joint, link = _screw_z(theta, d), _screw_x(alpha, a)
+            frames.append(frames[-1] @ (joint @ link if self.convention == "standard" else link @ joint))
+        return np.array(frames)
+
+
+def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
+    """One of `MODEL_NAMES`, or a YAML file of the same form. Raises `InputError`, naming the line at fault."""
+    if isinstance(name_or_path, Model):
+        return name_or_path
+    path = _find(os.fspath(name_or_path))
+    file = read_yaml(path)
+    file.format_version(_FORMAT_VERSION)
+    file.allow("format_version", "convention", "pedestal", "flange", "joints")
+    joints = file.section("joints").allow(*JOINT_NAMES)
+    rows = [
+        joints.section(name).allow("alpha_deg", "a", "d", "theta_offset_deg", "range_deg", *_LIMITS)
+        for name in JOINT_NAMES
+    ]
+    physical = read_yaml(DATA_DIRECTORY / "physical.yaml")
+    columns = _geometry(rows) | _limits(rows, physical.section("limits")) | _drives(physical.section("motors"))
+    return Model(
+        name=path.stem,
+        path=path.absolute(),
+        convention=file.text("convention", choices=("standard", "modified")),
+        pedestal=file.number("pedestal", 0.0, low=0.0, high=_MAX_LENGTH, unit="m"),
+        flange=file.number("flange", 0.0, low=0.0, high=_MAX_LENGTH, unit="m"),
+        _row_places=tuple(joints.place(name) for name in JOINT_NAMES),
+        **{name: _read_only(column) for name, column in columns.items()},
+    )
+
+
+def _find(name_or_path: str) -> Path:
+    if name_or_path in MODEL_NAMES:
+        return DATA_DIRECTORY / "models" / f"{name_or_path}.yaml"
+    if os.sep in name_or_path or "." in name_or_path or os.path.isfile(name_or_path):
+        return Path(os.path.expanduser(name_or_path))
+    raise InputError(f"{name_or_path[:60]!r} is neither a model nor a file; {suggest(name_or_path, MODEL_NAMES)}")
+
+
+def _geometry(rows: list[Section]) -> dict[str, ArrayLike]:
+    def angles(key: str, default: float | None = None) -> FloatArray:
+        return np.radians([row.number(key, default, low=-360.0, high=360.0, unit="degrees") for row in rows])
+
+    def lengths(key: str) -> list[float]:
+        return [row.number(key, low=-_MAX_LENGTH, high=_MAX_LENGTH, unit="m") for row in rows]
+
+    return {
+        "alpha": angles("alpha_deg"),
+        "a": lengths("a"),
+        "d": lengths("d"),
+        "theta_offset": angles("theta_offset_deg", 0.0),
+    }
+
+
+def _limits(rows: list[Section], defaults: Section) -> dict[str, ArrayLike]:
+    lower, upper = np.radians([_joint_range(row) for row in rows]).T
+    limits: dict[str, ArrayLike] = {"lower": lower, "upper": upper}
+    for key, (highest, unit) in _LIMITS.items():
+        limits[key] = [
+            row.number(key, default, low=0.001, high=highest, unit=unit)
+            for row, default in zip(rows, defaults.numbers(key, 6), strict=True)
+        ]
+    return limits
+
+
+def _joint_range(row: Section) -> tuple[float, float]:
+    lower, upper = row.numbers("range_deg", 2, low=-720.0, high=720.0, unit="degrees")
+    if lower >= upper:
+        raise row.error(f"expected the lower end first, not {lower:g} then {upper:g}", "range_deg")
+    return lower, upper
+
+
+def _drives(motors: Section) -> dict[str, ArrayLike]:
+    gear_ratio = np.array(motors.numbers("gear_ratio", 6))
+    return {
+        "motor_inertia": gear_ratio**2 * motors.numbers("inertia", 6),
+        "viscous_friction": gear_ratio**2 * motors.numbers("viscous_friction", 6),
+        "coulomb_friction": gear_ratio * motors.numbers("coulomb_friction", 6),
+    }
+
+
+def _read_only(values: ArrayLike) -> FloatArray:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+def _screw_z(angle: float, length: float) -> FloatArray:
+    c, s = np.cos(angle), np.sin(angle)
+    return np.array([[c, -s, 0, 0], [s, c, 0, 0], [0, 0, 1, length], [0, 0, 0, 1]])
+
+
+def _screw_x(angle: float, length: float) -> FloatArray:
+    c, s = np.cos(angle), np.sin(angle)
+    return np.array([[1, 0, 0, length], [0, c, -s, 0], [0, s, c, 0], [0, 0, 0, 1]])

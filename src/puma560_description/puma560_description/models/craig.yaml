@@ -1,0 +1,13 @@
+# The frames of J. J. Craig's textbook. The joint ranges are derived from paul's: the range -45..225 that is often
+# printed for joint 3 belongs to Paul's frames, and here would exclude the reference pose (90, 0, -90, 0, 0, 0).
+format_version: 1
+convention: modified  # Rx(alpha) Tx(a) Rz(theta) Tz(d), with alpha and a of the link before
+pedestal: 0.67183  # m, from base_link up to the table's first frame
+flange: 0.05625  # m, from the table's last frame out to the flange
+joints:
+  joint_1: {alpha_deg: 0,   a: 0,       d: 0,       range_deg: [-160, 160]}
+  joint_2: {alpha_deg: -90, a: 0,       d: 0,       range_deg: [-225, 45]}
+  joint_3: {alpha_deg: 0,   a: 0.4318,  d: 0.14909, range_deg: [-225, 45]}
+  joint_4: {alpha_deg: -90, a: 0.02032, d: 0.43307, range_deg: [-110, 170]}
+  joint_5: {alpha_deg: 90,  a: 0,       d: 0,       range_deg: [-100, 100]}
+  joint_6: {alpha_deg: -90, a: 0,       d: 0,       range_deg: [-266, 266]}
