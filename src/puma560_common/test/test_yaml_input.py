@@ -31,7 +31,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
         ("a:\n\tspeed: 1", "f:2: not valid YAML: indent with spaces"),
         ("- 1", "f:1: expected 'key: value' pairs"),
         ("", "f: the file is empty"),
-        ("a: " + "[" * 5000, "f: nested deeper than the limit"),
+        ("a: " + "[" * 25 + "]" * 25, "f: nested deeper than the limit"),
         ("format_version: 2\nnew: 1", "f:1: format_version: written for a newer release"),
     ],
 )
