@@ -1,5 +1,6 @@
 """The PUMA 560's models: one Denavit-Hartenberg table each, and the URDF made from it."""
 
 from puma560_description.model import JOINT_NAMES, MODEL_NAMES, Model, load_model
+from puma560_description.urdf import robot_description
 
-__all__ = ["JOINT_NAMES", "MODEL_NAMES", "Model", "load_model"]
+__all__ = ["JOINT_NAMES", "MODEL_NAMES", "Model", "load_model", "robot_description"]

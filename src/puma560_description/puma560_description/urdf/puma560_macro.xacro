@@ -1,0 +1,129 @@
+<?xml version="1.0"?>
+<robot xmlns:xacro="http://www.ros.org/wiki/xacro">
+  <xacro:property name="puma560_directory" value="${xacro.abs_filename('..')}" lazy_eval="false"/>
+
+  <xacro:include filename="shapes.xacro"/>
+  <xacro:include filename="castings.xacro"/>
+
+  <!--
+    A PUMA 560, built from a Denavit-Hartenberg table.
+
+    model            a model's name, or the path of a .yaml file of the same form
+    tf_prefix        goes before the name of every link and joint
+    parent, *origin  the link that base_link is fixed to, and where; without a parent, base_link is the root
+    knife_length     metres from tool0 to the knife's tip, tcp; 0 for no knife
+    hardware_plugin  the class named in the ros2_control tag
+  -->
+  <xacro:macro name="puma560" params="model:=kang tf_prefix:='' parent:='' knife_length:=0
+                                      hardware_plugin:=mock_components/GenericSystem *origin">
+    <xacro:property name="model_file" value="${model if '.' in model else puma560_directory + '/models/' + model + '.yaml'}"/>
+    <xacro:property name="table" value="${xacro.load_yaml(model_file)}"/>
+    <xacro:property name="physical" value="${xacro.load_yaml(puma560_directory + '/physical.yaml')}"/>
+    <xacro:property name="rows" value="${[table.joints.joint_1, table.joints.joint_2, table.joints.joint_3,
+                                          table.joints.joint_4, table.joints.joint_5, table.joints.joint_6]}"/>
+
+    <!--
+      The two conventions differ only in which row holds a link's alpha and a. `spans[i]` is the row that holds those
+      leading to joint i + 1, and `spans[6]` those leading to the flange. The rest is the same for both.
+    -->
+    <xacro:property name="no_span" value="${[xacro.dotify(alpha_deg=0, a=0)]}"/>
+    <xacro:property name="spans" value="${dict(standard=no_span + rows, modified=rows + no_span)[table.convention]}"/>
+
+    <link name="${tf_prefix}base_link"/>
+    <xacro:if value="${parent != ''}">
+      <joint name="${tf_prefix}base_joint" type="fixed">
+        <parent link="${parent}"/>
+        <child link="${tf_prefix}base_link"/>
+        <xacro:insert_block name="origin"/>
+      </joint>
+    </xacro:if>
+
+    <xacro:puma560_castings/>
+
+    <xacro:puma560_fixed_joint parent="base_link" child="pedestal">
+      <xacro:puma560_dh_origin span="${spans[0]}" d="${rows[0].d}" lift="${table.get('pedestal', 0)}"/>
+    </xacro:puma560_fixed_joint>
+    <xacro:puma560_joint i="0" parent="base_link" lift="${table.get('pedestal', 0)}"/>
+    <xacro:puma560_joint i="1" parent="link_1"/>
+    <xacro:puma560_joint i="2" parent="link_2"/>
+    <xacro:puma560_joint i="3" parent="link_3"/>
+    <xacro:puma560_joint i="4" parent="link_4"/>
+    <xacro:puma560_joint i="5" parent="link_5"/>
+
+    <link name="${tf_prefix}flange"/>
+    <xacro:puma560_fixed_joint parent="link_6" child="flange">
+      <xacro:puma560_dh_origin span="${spans[6]}" d="${table.get('flange', 0)}"/>
+    </xacro:puma560_fixed_joint>
+    <link name="${tf_prefix}tool0"/>
+    <xacro:puma560_fixed_joint parent="flange" child="tool0"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
+    <link name="${tf_prefix}tcp"/>
+    <xacro:puma560_fixed_joint parent="tool0" child="tcp"><origin xyz="0 0 ${knife_length}" rpy="0 0 0"/></xacro:puma560_fixed_joint>
+    <xacro:if value="${knife_length > 0}">
+      <xacro:puma560_knife length="${knife_length}"/>
+      <xacro:puma560_fixed_joint parent="tool0" child="knife"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
+    </xacro:if>
+
+    <ros2_control name="${tf_prefix}puma560" type="system">
+      <hardware>
+        <plugin>${hardware_plugin}</plugin>
+      </hardware>
+      <xacro:puma560_interfaces i="0"/>
+      <xacro:puma560_interfaces i="1"/>
+      <xacro:puma560_interfaces i="2"/>
+      <xacro:puma560_interfaces i="3"/>
+      <xacro:puma560_interfaces i="4"/>
+      <xacro:puma560_interfaces i="5"/>
+    </ros2_control>
+  </xacro:macro>
+
+  <!--
+    The macros below are parts of the one above, and read its properties. `i` counts joints from 0.
+
+    Tz(lift) Rx(alpha) Tx(a) Tz(d) Rz(theta), with alpha and a from `span`.
+  -->
+  <xacro:macro name="puma560_dh_origin" params="span d theta:=0 lift:=0">
+    <xacro:property name="sa" value="${sin(radians(span.alpha_deg))}"/>
+    <xacro:property name="ca" value="${cos(radians(span.alpha_deg))}"/>
+    <xacro:property name="st" value="${sin(theta)}"/>
+    <xacro:property name="ct" value="${cos(theta)}"/>
+    <origin xyz="${span.a} ${round(-d * sa, 15)} ${round(lift + d * ca, 15)}"
+            rpy="${atan2(sa * ct, ca)} ${atan2(-sa * st, hypot(ct, ca * st))} ${atan2(ca * st, ct)}"/>
+  </xacro:macro>
+
+  <xacro:macro name="puma560_joint" params="i parent lift:=0">
+    <xacro:property name="row" value="${rows[i]}"/>
+    <xacro:property name="gear_ratio" value="${physical.motors.gear_ratio[i]}"/>
+    <joint name="${tf_prefix}joint_${i + 1}" type="revolute">
+      <parent link="${tf_prefix}${parent}"/>
+      <child link="${tf_prefix}link_${i + 1}"/>
+      <xacro:puma560_dh_origin span="${spans[i]}" d="${row.d}" theta="${radians(row.get('theta_offset_deg', 0))}" lift="${lift}"/>
+      <axis xyz="0 0 1"/>
+      <limit lower="${radians(row.range_deg[0])}" upper="${radians(row.range_deg[1])}"
+             velocity="${row.get('max_velocity', physical.limits.max_velocity[i])}"
+             effort="${row.get('max_torque', physical.limits.max_torque[i])}"/>
+      <dynamics damping="${gear_ratio ** 2 * physical.motors.viscous_friction[i]}"
+                friction="${gear_ratio * physical.motors.coulomb_friction[i]}"/>
+    </joint>
+  </xacro:macro>
+
+  <xacro:macro name="puma560_fixed_joint" params="parent child *placement">
+    <joint name="${tf_prefix}${child}_joint" type="fixed">
+      <parent link="${tf_prefix}${parent}"/>
+      <child link="${tf_prefix}${child}"/>
+      <xacro:insert_block name="placement"/>
+    </joint>
+  </xacro:macro>
+
+  <xacro:macro name="puma560_interfaces" params="i">
+    <joint name="${tf_prefix}joint_${i + 1}">
+      <command_interface name="position">
+        <param name="min">${radians(rows[i].range_deg[0])}</param>
+        <param name="max">${radians(rows[i].range_deg[1])}</param>
+      </command_interface>
+      <state_interface name="position">
+        <param name="initial_value">${min(max(0.0, radians(rows[i].range_deg[0])), radians(rows[i].range_deg[1]))}</param>
+      </state_interface>
+      <state_interface name="velocity"/>
+    </joint>
+  </xacro:macro>
+</robot>
