@@ -1,0 +1,24 @@
+"""Starts the arm: controller, planner, kinematics, TF, and a view of it."""
+
+import dataclasses
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from puma560_bringup import arm_nodes
+from puma560_bringup.launching import argument, arm_options, declare_arm_arguments, launch_actions
+
+
+def start_arm(context: LaunchContext) -> list[Action]:
+    options = dataclasses.replace(arm_options(context), knife_length=float(argument(context, "knife_length")))
+    return launch_actions(context, arm_nodes(options), rviz_config=("puma560_description", "rviz/puma560.rviz"))
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            *declare_arm_arguments(),
+            DeclareLaunchArgument("knife_length", default_value="0.0", description="From the flange to tcp (m)."),
+            OpaqueFunction(function=start_arm),
+        ]
+    )

@@ -1,0 +1,121 @@
+"""Which nodes make up the arm, and with which parameters."""
+
+from __future__ import annotations
+
+import importlib.util
+import logging
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from puma560_common import InputError
+from puma560_common.yaml_input import read_yaml
+
+DEFAULT_MODEL = "kang"
+
+# tf2 uses absolute names. With relative ones, two arms in two namespaces each have their own base_link.
+TF_REMAPPINGS = {"/tf": "tf", "/tf_static": "tf_static"}
+
+# What nodes run with, unless the user has set it.
+NODE_ENVIRONMENT = {
+    "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",  # nobody else on the network gets to move the knife
+    "OPENBLAS_NUM_THREADS": "1",  # six-joint matrices gain nothing from threads, which spin while they wait
+}
+
+_NAMESPACE = re.compile(r"(/[A-Za-z_][A-Za-z0-9_]*)+|/")
+_MAX_NAMESPACE_LENGTH = 100  # DDS allows 255 characters for a whole topic, and an action's are long
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One node. `launch` finds it by `package` and `executable`, and `Starter` calls `main()` of its `module`.
+
+    `parameters` win over those in `params_file`. A `passive` node has no part in moving the arm, so it is stopped last.
+    """
+
+    package: str
+    executable: str
+    module: str
+    name: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    remappings: Mapping[str, str] = field(default_factory=dict)
+    params_file: str = ""
+    passive: bool = False
+
+    def given_parameters(self) -> dict[str, Any]:
+        """The parameters that have a value. ROS cannot tell the type of an empty list, so that counts as none."""
+        values = {name: list(value) if isinstance(value, tuple) else value for name, value in self.parameters.items()}
+        return {name: value for name, value in values.items() if value is not None and value != []}
+
+
+@dataclass(frozen=True)
+class ArmOptions:
+    """What may differ between one start of the arm and the next."""
+
+    model: str | None = None  # a model's name or a YAML file; a real arm's back end refuses None
+    hardware: str = "mock"
+    calibration: str = ""  # a YAML file, for a real arm
+    knife_length: float = 0.0  # m, from the flange to `tcp`
+    namespace: str = ""
+    params_file: str = ""  # a ROS parameter file, given to every node
+    viewer: bool = True
+    viewer_port: int = 0  # 0 takes a free one
+    viewer_markers: Sequence[str] = ()  # MarkerArray topics to draw
+    viewer_wrench: str = ""  # a WrenchStamped topic to plot
+    viewer_interactive: bool = True  # whether the page may move the arm
+
+
+def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
+    """The arm's nodes. Each comes after those it commands, so that they can be stopped in the reverse order."""
+
+    def node(package: str, module: str, executable: str, name: str, **rest: Any) -> NodeSpec:
+        return NodeSpec(package, executable, f"{package}.{module}", name, params_file=options.params_file, **rest)
+
+    if options.params_file:
+        read_yaml(options.params_file)  # for its errors: launch skips a missing file, and with it the user's limits
+    arm = {"model": options.model or DEFAULT_MODEL, "knife_length": float(options.knife_length)}
+    hardware = {"model": options.model, "hardware": options.hardware, "calibration": options.calibration or None}
+    view = {
+        "model": arm["model"],
+        "port": options.viewer_port,
+        "marker_topics": tuple(options.viewer_markers),
+        "wrench_topic": options.viewer_wrench,
+        "interactive": options.viewer_interactive,
+    }
+    nodes = [
+        node("puma560_hw_interface", "node", "controller_node", "controller_manager", parameters=arm | hardware),
+        node("puma560_planner", "node", "planner_node", "planner", parameters=arm),
+        node("puma560_kinematics", "node", "kinematics_node", "kinematics", parameters=arm, passive=True),
+        node(
+            "puma560_bringup",
+            "state_publisher",
+            "state_publisher_node",
+            "robot_state_publisher",
+            parameters=arm | {"hardware": options.hardware},
+            remappings=TF_REMAPPINGS,
+            passive=True,
+        ),
+    ]
+    if options.viewer and _viewer_is_installed():
+        nodes.append(node("puma560_viewer", "node", "viewer_node", "viewer", parameters=view, passive=True))
+    return nodes
+
+
+def absolute_namespace(namespace: str) -> str:
+    """`namespace` as ROS wants it, with one leading slash. Raises `InputError` if ROS would refuse it."""
+    absolute = "/" + namespace.strip("/")
+    if len(absolute) > _MAX_NAMESPACE_LENGTH or not _NAMESPACE.fullmatch(absolute):
+        raise InputError(
+            f"expected up to {_MAX_NAMESPACE_LENGTH} letters, digits, '_' and '/', with no part starting in a digit, "
+            f"not {namespace[:60]!r}",
+            "namespace",
+        )
+    return absolute
+
+
+def _viewer_is_installed() -> bool:
+    installed = importlib.util.find_spec("viser") is not None
+    if not installed:
+        logging.getLogger(__name__).warning("Starting without the browser view; for that, run: pip install viser")
+    return installed

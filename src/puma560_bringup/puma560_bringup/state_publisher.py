@@ -1,0 +1,72 @@
+"""Publishes TF and `robot_description` as `robot_state_publisher` does, on machines that lack it."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Quaternion, TransformStamped, Vector3
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+
+from puma560_bringup.nodes import DEFAULT_MODEL
+from puma560_bringup.urdf_joints import UrdfJoint, read_joints
+from puma560_common.ros import LATCHED, declare, run_node
+from puma560_description import load_model, robot_description
+
+_NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class StatePublisher(Node):
+    def __init__(self) -> None:
+        super().__init__("robot_state_publisher")
+        urdf = robot_description(
+            load_model(declare(self, "model", DEFAULT_MODEL, "A model's name, or a YAML file")),
+            knife_length=declare(self, "knife_length", 0.0, "From the flange to tcp (m)", (0.0, 1.0)),
+            hardware=declare(self, "hardware", "mock", "The back end named in the URDF's ros2_control tag"),
+        )
+        self._period = 1.0 / declare(self, "publish_frequency", 20.0, "The highest rate of tf (Hz)", (1.0, 1000.0))
+        joints = read_joints(urdf)
+        self._moving = {joint.name: joint for joint in joints if joint.axis}
+
+        now = self.get_clock().now().to_msg()
+        fixed = [_transform(joint, 0.0, now) for joint in joints if not joint.axis]
+        self.create_publisher(String, "robot_description", LATCHED).publish(String(data=urdf))
+        self.create_publisher(TFMessage, "tf_static", LATCHED).publish(TFMessage(transforms=fixed))
+        self._tf = self.create_publisher(TFMessage, "tf", 100)
+        self.create_subscription(JointState, "joint_states", self._publish_tf, _NEWEST_ONLY)
+
+    def _publish_tf(self, state: JointState) -> None:
+        transforms = [
+            _transform(self._moving[name], angle, state.header.stamp)
+            for name, angle in zip(state.name, state.position, strict=False)
+            if name in self._moving and math.isfinite(angle)
+        ]
+        if transforms:
+            self._tf.publish(TFMessage(transforms=transforms))
+            # While we sleep DDS drops all but the newest state. Dropping them here would cost ten times the CPU.
+            time.sleep(self._period)
+
+
+def _transform(joint: UrdfJoint, angle: float, stamp: Time) -> TransformStamped:
+    message = TransformStamped(child_frame_id=joint.child)
+    message.header.stamp = stamp
+    message.header.frame_id = joint.parent
+    x, y, z = joint.translation
+    message.transform.translation = Vector3(x=x, y=y, z=z)
+    x, y, z, w = joint.rotation(angle)
+    message.transform.rotation = Quaternion(x=x, y=y, z=z, w=w)
+    return message
+
+
+def main() -> int:
+    return run_node(StatePublisher)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

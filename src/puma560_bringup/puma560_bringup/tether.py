@@ -1,0 +1,36 @@
+"""Runs a node's `main()` for as long as the process that started it lives: `python -m ...tether MODULE ARGUMENTS...`.
+
+The starter holds the other end of our standard input, and the kernel closes that however the starter ends.
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+import signal
+import sys
+import threading
+import time
+
+from puma560_bringup.starter import STOP_TIMEOUT
+
+
+def _stop_when_orphaned() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    # Nobody reads our output any more, and a failed write must not cut the braking short.
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(nowhere, stream.fileno())
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(STOP_TIMEOUT)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def main() -> int:
+    threading.Thread(target=_stop_when_orphaned, name="tether", daemon=True).start()
+    module = sys.argv.pop(1)
+    return importlib.import_module(module).main() or 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
