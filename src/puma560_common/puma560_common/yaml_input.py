@@ -82,6 +82,9 @@ class Section:
         """The keys, in the file's order."""
         return list(self._entries)
 
+    def is_list(self, key: str) -> bool:
+        return key in self and isinstance(self._value(key), yaml.SequenceNode)
+
     def place(self, key: str = "") -> str:
         """The file, line and path of `key`, or of the section itself."""
         return self._place_of(self._entries[key][0] if key in self else self._node, key)
