@@ -1,0 +1,210 @@
+"""`Puma560`, the library's front door.
+
+`fk`, `ik` and `jacobian` take about a microsecond, so each is written to reach its kernel in as few steps as it can.
+The kernel checks the values, and only if it objects does `checks` look for the reason.
+"""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from puma560_description import Model, load_model
+from puma560_kinematics import checks
+from puma560_kinematics.codes import ALL_BRANCHES, DROP_OUT_OF_RANGE, FIT_RANGES, JACOBIAN_FRAMES, UNSOUND
+from puma560_kinematics.conversion import convert_angles
+from puma560_kinematics.geometry import FloatArray
+from puma560_kinematics.reduction import reduce_model
+from puma560_kinematics.results import JointRates, NoSolution, Singularities, Solutions, branches_with
+
+ModelSource = str | os.PathLike[str] | Model
+
+_HOME = np.zeros(6)
+_MAX_KNIFE_LENGTH = 1.0  # m
+
+
+class Puma560:
+    """The kinematics of one arm with one base and one tool, in metres and radians. Threads may share it.
+
+    Malformed input raises `InputError`, naming the argument and the cause.
+    """
+
+    __slots__ = ("_analysis", "_base", "_geometry", "_model", "_packed", "_single", "_tool")
+
+    def __init__(self, model: Model, base: ArrayLike, tool: ArrayLike) -> None:
+        # Numba takes half a second to load, which a program that only converts poses need not pay.
+        from puma560_kinematics import analysis
+        from puma560_kinematics.kernels import pack, single
+
+        self._model = model
+        self._base, self._tool = checks.transforms(base, "base"), checks.transforms(tool, "tool")
+        self._base.flags.writeable = self._tool.flags.writeable = False
+        self._geometry = reduce_model(model, self._base, self._tool)
+        self._packed = pack(self._geometry)
+        self._single, self._analysis = single, analysis
+
+    @classmethod
+    def load(
+        cls,
+        model: ModelSource = "kang",
+        base: ArrayLike | None = None,
+        tool: ArrayLike | None = None,
+        *,
+        knife_length: float = 0.0,
+    ) -> Puma560:
+        """An arm from a model's name or YAML file.
+
+        `base` and `tool` (4 x 4) replace the model's pedestal and flange. `knife_length` extends the tool along its z.
+        """
+        model = load_model(model)
+        base = _along_z(model.pedestal) if base is None else base
+        tool = _along_z(model.flange) if tool is None else checks.transforms(tool, "tool")
+        return cls(model, base, tool @ _along_z(checks.within(knife_length, "knife_length", 0.0, _MAX_KNIFE_LENGTH)))
+
+    @property
+    def model(self) -> Model:
+        return self._model
+
+    @property
+    def base(self) -> FloatArray:
+        """From base_link to the table's first frame, 4 x 4."""
+        return self._base
+
+    @property
+    def tool(self) -> FloatArray:
+        """From the table's last frame to the tool, 4 x 4."""
+        return self._tool
+
+    def __repr__(self) -> str:
+        return f"<Puma560 {self._model.name}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._model, self._base, self._tool)
+
+    def fk(self, q: ArrayLike) -> FloatArray:
+        """The tool's pose in base_link, `base @ A1..A6 @ tool`: (6,) -> (4, 4), or (N, 6) -> (N, 4, 4)."""
+        q = checks.shaped(q, "q", (6,), True)
+        if q.ndim == 1:
+            pose = np.empty((4, 4))
+            sound = self._single.fk(self._packed, q, pose)
+        else:
+            from puma560_kinematics.kernels import batch
+
+            pose = np.empty((len(q), 4, 4))
+            sound = batch.fk(self._packed, np.ascontiguousarray(q), pose)
+        if not sound:
+            checks.finite(q, "q")
+        return pose
+
+    def ik(
+        self,
+        pose: ArrayLike,
+        seed: ArrayLike | None = None,
+        respect_limits: bool = True,
+        *,
+        shoulder: str | None = None,
+        elbow: str | None = None,
+        wrist: str | None = None,
+    ) -> Solutions:
+        """One solution for each branch that reaches `pose` (4 x 4), nearest the `seed` first; no seed means q = 0.
+
+        Each angle is the turn nearest the seed's that its joint's range allows, and a branch with no such turn is left
+        out. Without `respect_limits` it is kept, and a given seed alone chooses the turns. `shoulder` ("right",
+        "left"), `elbow` ("up", "down") and `wrist` ("noflip", "flip") keep only the branches with that label.
+        If no solution is left, the result is empty and its `failure` says why.
+        """
+        pose = checks.shaped(pose, "pose", (4, 4))
+        options = ALL_BRANCHES if shoulder is elbow is wrist is None else branches_with(shoulder, elbow, wrist)
+        if respect_limits:
+            options |= FIT_RANGES | DROP_OUT_OF_RANGE
+        elif seed is None:
+            options |= FIT_RANGES
+        seed = _HOME if seed is None else checks.shaped(seed, "seed", (6,))
+        table = np.empty((8, 8))
+        count = self._single.ik(self._packed, pose, seed, options, table)
+        if count == UNSOUND:
+            pose = checks.transforms(pose, "pose")
+            count = self._single.ik(self._packed, pose, checks.finite(seed, "seed"), options, table)
+        if count == 0:
+            return Solutions(self, table, 0, self._explain(pose, seed, options))
+        return Solutions(self, table, count, None)
+
+    def _explain(self, pose: FloatArray, seed: FloatArray, options: int) -> NoSolution:
+        table = np.empty((8, 8))
+        count = self._single.ik(self._packed, pose, seed, options & ~DROP_OUT_OF_RANGE, table)
+        if count == 0:
+            return self._analysis.out_of_reach(self._geometry, pose)
+        return self._analysis.out_of_range(self._model, Solutions(self, table, count, None))
+
+    def ik_batch(self, poses: ArrayLike) -> tuple[FloatArray, NDArray[np.bool_]]:
+        """All branches of (N, 4, 4) poses: `q` (N, 8, 6) within ±pi, and `valid` (N, 8). Ranges are not looked at.
+
+        Branch `4 * left + 2 * down + flip` is at that index. Where it does not exist, `valid` is False and `q` is NaN.
+        At a wrist singularity joint 4 is 0.
+        """
+        from puma560_kinematics.kernels import batch
+
+        poses = np.ascontiguousarray(checks.stacked(poses, "poses", (4, 4)))
+        q, valid = np.empty((len(poses), 48)), np.empty((len(poses), 8), dtype=bool)
+        if not batch.ik(self._packed, poses, q, valid):
+            batch.ik(self._packed, checks.transforms(poses, "poses", batch=True), q, valid)
+        return q.reshape(-1, 8, 6), valid
+
+    def jacobian(self, q: ArrayLike, frame: str = "base") -> FloatArray:
+        """The geometric Jacobian, linear rows first: (6,) -> (6, 6), or (N, 6) -> (N, 6, 6).
+
+        "base" gives the tool's twist along base_link's axes, "tool" the same along the tool's own, and "wrist" the
+        twist at the wrist centre along the axes of the table's frame 3.
+        """
+        q = checks.shaped(q, "q", (6,), True)
+        code = JACOBIAN_FRAMES[frame if frame == "base" else checks.choice(frame, "frame", JACOBIAN_FRAMES)]
+        if q.ndim == 1:
+            matrix = np.empty((6, 6))
+            if not self._single.jacobian(self._packed, q, code, matrix):
+                checks.finite(q, "q")
+            return matrix
+        matrices = np.empty((len(q), 6, 6))
+        for angles, matrix in zip(checks.finite(q, "q"), matrices, strict=True):
+            self._single.jacobian(self._packed, angles, code, matrix)
+        return matrices
+
+    def joint_rates(
+        self, q: ArrayLike, twist: ArrayLike, frame: str = "base", *, arm_band: float = 0.02, wrist_band: float = 0.05
+    ) -> JointRates:
+        """The joint rates that give a `twist` (m/s, then rad/s), in one of the Jacobian's frames.
+
+        They are exact except where a radian of joint motion moves the wrist centre less than `arm_band` metres in some
+        direction, or |sin(q5)| is under `wrist_band`. There, that one direction passes smoothly into damped least
+        squares, and the result's `residual` is the part of the twist that goes missing.
+        """
+        q, twist = checks.numbers(q, "q", (6,)), checks.numbers(twist, "twist", (6,))
+        bands = checks.within(arm_band, "arm_band", 1e-9, 1.0), checks.within(wrist_band, "wrist_band", 1e-9, 1.0)
+        jacobian = self.jacobian(q, frame)
+        qd = self._analysis.joint_rates(self._geometry, q, twist, JACOBIAN_FRAMES[frame], *bands)
+        return JointRates(qd, twist - jacobian @ qd)
+
+    def singularities(self, q: ArrayLike) -> Singularities:
+        """How far one configuration is from each singularity, and what it would lose there."""
+        return self._analysis.singularities(self._geometry, checks.numbers(q, "q", (6,)))
+
+    def convert(self, q: ArrayLike, to: Puma560 | ModelSource, *, tolerance: float = 1e-6) -> FloatArray:
+        """The angles, (6,) or (N, 6), that put the same physical arm in the same place under another model.
+
+        Raises `Refused` if the two are mirror images, or if a length differs by more than `tolerance` metres.
+        """
+        q, tolerance = checks.numbers(q, "q", (6,), batch=True), checks.within(tolerance, "tolerance", 0.0, 0.01)
+        return convert_angles(q, self._model, to.model if isinstance(to, Puma560) else load_model(to), tolerance)
+
+
+def packed_geometry(arm: Puma560) -> Any:
+    """The first argument of the functions in `puma560_kinematics.kernels`, for the suite's other packages."""
+    return arm._packed
+
+
+def _along_z(length: float) -> FloatArray:
+    transform = np.eye(4)
+    transform[2, 3] = length
+    return transform

@@ -1,0 +1,16 @@
+"""The integers by which the library and its kernels talk, and the names that users know them by."""
+
+# A branch is the sum of these, so 0 is shoulder right, elbow up, wrist not flipped.
+LEFT, DOWN, FLIP = 4, 2, 1
+# For each part of the arm, its bit, and its labels without and with that bit.
+LABELS = {"shoulder": (LEFT, ("right", "left")), "elbow": (DOWN, ("up", "down")), "wrist": (FLIP, ("noflip", "flip"))}
+
+BASE_FRAME, TOOL_FRAME, WRIST_FRAME = range(3)
+JACOBIAN_FRAMES = {"base": BASE_FRAME, "tool": TOOL_FRAME, "wrist": WRIST_FRAME}
+
+# The IK kernel's options are a bit for each branch wanted, and two more.
+ALL_BRANCHES, FIT_RANGES, DROP_OUT_OF_RANGE = 0xFF, 1 << 8, 1 << 9
+# A row of its table holds six angles and then these columns.
+BRANCH, DISTANCE = 6, 7
+# What it returns in place of a count when its input is no good.
+UNSOUND = -1

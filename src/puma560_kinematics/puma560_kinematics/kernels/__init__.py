@@ -1,0 +1,69 @@
+"""The arithmetic, compiled by Numba when it is installed. Nothing here checks its input.
+
+This file holds what the planner's own kernels call. `packed` comes from `arm.packed_geometry`, and is only passed on.
+`q` and `seed` are six floats, as a tuple or an array. Results are tuples, so nothing is allocated.
+"""
+
+import math
+
+from puma560_common.jit import kernel
+from puma560_kinematics.codes import DOWN, FLIP, LEFT
+from puma560_kinematics.geometry import Frame, Joints, Vector
+from puma560_kinematics.kernels.arrays import PackedGeometry, pack, unpack
+from puma560_kinematics.kernels.differential import singularity_factors, solve_rates
+from puma560_kinematics.kernels.forward import chain_at
+from puma560_kinematics.kernels.inverse import (
+    flipped,
+    nearest_turns,
+    reach_miss,
+    solve_branch,
+    wrist_target,
+)
+
+__all__ = ["DOWN", "FLIP", "LEFT", "branch_of", "factors", "follow", "locate", "pack", "rates"]
+
+
+@kernel
+def locate(packed: PackedGeometry, q: Joints) -> tuple[Frame, Vector, Vector]:
+    """The tool's frame, the elbow and the wrist centre, in base_link."""
+    chain = chain_at(unpack(packed), q)
+    return chain.tool, chain.elbow, chain.forearm[3]
+
+
+@kernel
+def factors(packed: PackedGeometry, q: Joints) -> Vector:
+    """Signed distances from the shoulder (m), elbow (m) and wrist (a sine) singularities."""
+    return singularity_factors(unpack(packed), q)
+
+
+@kernel
+def branch_of(packed: PackedGeometry, q: Joints) -> int:
+    shoulder, elbow, wrist = factors(packed, q)
+    left = shoulder < 0.0
+    return LEFT * left + DOWN * ((elbow > 0.0) != left) + FLIP * (wrist < 0.0)
+
+
+@kernel
+def follow(packed: PackedGeometry, pose: Frame, branch: int, seed: Joints, hold_within: float) -> tuple[Joints, float]:
+    """The angles for `pose` that continue from `seed`, and by how many metres it is too far (+) or too near (-).
+
+    Shoulder and elbow are those of `branch`. The wrist is whichever keeps joint 4 nearer the seed, so joint 5 changes
+    sign through the singularity. Where |sin(q5)| <= `hold_within`, joint 4 keeps the seed's angle; the tool then
+    turns away from `pose` by at most that angle, about the wrist centre. Joint ranges are not looked at.
+    """
+    geometry = unpack(packed)
+    target = wrist_target(geometry, pose)
+    q, singular = solve_branch(geometry, target, branch, seed[3], hold_within)
+    if math.cos(q[3] - seed[3]) < 0.0:
+        q = flipped(geometry, q, singular)
+    return nearest_turns(q, seed), reach_miss(geometry, target[2])
+
+
+@kernel
+def rates(
+    packed: PackedGeometry, q: Joints, linear: Vector, angular: Vector, arm_band: float, wrist_band: float
+) -> Joints:
+    """Joint rates for a twist of the tool in base_link, damped within `arm_band` (m) and `wrist_band` (a sine)."""
+    geometry = unpack(packed)
+    chain = chain_at(geometry, q)
+    return solve_rates(geometry, chain, chain.tool[3], linear, angular, arm_band, wrist_band)

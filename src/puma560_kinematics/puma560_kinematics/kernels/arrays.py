@@ -1,0 +1,89 @@
+"""Between arrays, which cross into compiled code cheaply, and the tuples that the formulas work on.
+
+Plain Python computes several times faster with its own floats than with NumPy's, hence the two forms of some helpers.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from puma560_common.jit import ENABLED, compiled_as, inline
+from puma560_kinematics.geometry import FloatArray, Frame, Geometry, Joints
+from puma560_kinematics.kernels.vectors import cross, dot, subtract
+from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE
+
+PackedGeometry = Any  # a float64 array for compiled code; for plain Python, the `Geometry` itself
+
+
+def pack(geometry: Geometry) -> PackedGeometry:
+    return np.concatenate([np.ravel(field) for field in geometry]) if ENABLED else geometry
+
+
+@inline
+def joints_at(values: FloatArray, start: int) -> Joints:
+    return values[start], values[start + 1], values[start + 2], values[start + 3], values[start + 4], values[start + 5]
+
+
+@inline
+def _frame_at(values: FloatArray, start: int) -> Frame:
+    first, second = joints_at(values, start), joints_at(values, start + 6)
+    return first[:3], first[3:], second[:3], second[3:]
+
+
+def _unpack_array(packed: FloatArray) -> Geometry:
+    signs, offsets, lower, upper = (
+        joints_at(packed, 4),
+        joints_at(packed, 10),
+        joints_at(packed, 16),
+        joints_at(packed, 22),
+    )
+    base, tool, frame_3 = _frame_at(packed, 28), _frame_at(packed, 40), _frame_at(packed, 52)
+    return Geometry(packed[0], packed[1], packed[2], packed[3], signs, offsets, lower, upper, base, tool, frame_3)
+
+
+@compiled_as(_unpack_array)
+def unpack(packed: PackedGeometry) -> Geometry:
+    return packed
+
+
+@compiled_as(lambda array: array)
+def floats(array: FloatArray) -> Any:
+    """Something to index as `array[i][j]`."""
+    return array.tolist()
+
+
+@compiled_as(lambda size: np.empty(size))
+def scratch(size: int) -> Any:
+    return [0.0] * size
+
+
+@inline
+def read_frame(matrix: Any) -> Frame:
+    a, b, c = matrix[0], matrix[1], matrix[2]
+    return (a[0], b[0], c[0]), (a[1], b[1], c[1]), (a[2], b[2], c[2]), (a[3], b[3], c[3])
+
+
+@inline
+def write_frame(frame: Frame, matrix: FloatArray) -> None:
+    x, y, z, origin = frame
+    matrix[0, 0], matrix[0, 1], matrix[0, 2], matrix[0, 3] = x[0], y[0], z[0], origin[0]
+    matrix[1, 0], matrix[1, 1], matrix[1, 2], matrix[1, 3] = x[1], y[1], z[1], origin[1]
+    matrix[2, 0], matrix[2, 1], matrix[2, 2], matrix[2, 3] = x[2], y[2], z[2], origin[2]
+    matrix[3, 0], matrix[3, 1], matrix[3, 2], matrix[3, 3] = 0.0, 0.0, 0.0, 1.0
+
+
+@inline
+def are_sound(q: Joints) -> bool:
+    """False if any angle is NaN or absurdly large."""
+    return abs(q[0]) + abs(q[1]) + abs(q[2]) + abs(q[3]) + abs(q[4]) + abs(q[5]) <= 6 * MAX_MAGNITUDE
+
+
+@inline
+def is_rigid(frame: Frame, last_row: Any) -> bool:
+    """Whether a 4 x 4 matrix is a rigid transform to within rounding. NaN makes it false."""
+    x, y, z, origin = frame
+    unit = (dot(x, x) - 1.0, dot(y, y) - 1.0, dot(x, y))
+    handed = subtract(cross(x, y), z)
+    row = abs(last_row[0]) + abs(last_row[1]) + abs(last_row[2]) + abs(last_row[3] - 1.0)
+    defect = dot(unit, unit) + dot(handed, handed) + row * row
+    return (defect <= EXACT_ROTATION * EXACT_ROTATION) & (dot(origin, origin) <= 3 * MAX_MAGNITUDE * MAX_MAGNITUDE)

@@ -1,0 +1,167 @@
+"""Inverse kinematics in closed form: shoulder, elbow, wrist.
+
+Each stage hands the cosine and sine of its angles to the next, so no stage calls cos or sin, and a later angle makes
+up for the rounding of an earlier one. That is what keeps the pose exact at a singularity, where the earlier angle is
+all but arbitrary. There are no loops and no early returns here, so that a batch is solved several poses at a time.
+
+In the arm's plane the wrist centre is at (reach, height) from the shoulder. Seen from the upper arm it is at
+(along, across) from the elbow.
+"""
+
+import math
+
+from puma560_common.jit import inline
+from puma560_kinematics.codes import DOWN, LEFT
+from puma560_kinematics.geometry import Frame, Geometry, Joints, Vector
+from puma560_kinematics.kernels.trig import atan2, cos_sin, direction, nearest_turn
+from puma560_kinematics.kernels.vectors import dot, into, out_of, subtract
+from puma560_kinematics.tolerances import REACH_TOLERANCE
+
+# m. This near an edge of reach the square root would turn rounding into 1e-7 rad, so the edge itself is taken.
+_SNAP = 2e-15
+
+Target = tuple[Vector, Vector, Vector]  # the x axis, z axis and origin of canonical frame 6, in canonical frame 0
+Angle = tuple[float, float]  # cosine and sine
+
+
+@inline
+def wrist_target(geometry: Geometry, pose: Frame) -> Target:
+    """Take the tool and the base off a pose."""
+    base, tool = geometry.base, geometry.tool
+    x = out_of(pose, into(tool, (1.0, 0.0, 0.0)))
+    z = out_of(pose, into(tool, (0.0, 0.0, 1.0)))
+    centre = subtract(pose[3], out_of(pose, into(tool, tool[3])))
+    return into(base, x), into(base, z), into(base, subtract(centre, base[3]))
+
+
+@inline
+def reach_limits(geometry: Geometry) -> tuple[float, float]:
+    """How near to the axis of joint 2 the wrist centre can come, and how far from it."""
+    forearm = math.sqrt(geometry.a3 * geometry.a3 + geometry.d4 * geometry.d4)
+    return abs(geometry.a2 - forearm), geometry.a2 + forearm
+
+
+@inline
+def within_reach(geometry: Geometry, centre: Vector) -> bool:
+    nearest, farthest = reach_limits(geometry)
+    nearest, farthest = max(nearest - REACH_TOLERANCE, 0.0), farthest + REACH_TOLERANCE
+    offset = max(geometry.d3 - REACH_TOLERANCE, 0.0)
+    radius_squared = centre[0] * centre[0] + centre[1] * centre[1]
+    span_squared = max(radius_squared - geometry.d3 * geometry.d3, 0.0) + centre[2] * centre[2]
+    outside_cylinder = radius_squared >= offset * offset
+    return outside_cylinder & (span_squared >= nearest * nearest) & (span_squared <= farthest * farthest)
+
+
+@inline
+def reach_miss(geometry: Geometry, centre: Vector) -> float:
+    """By how many metres the wrist centre is too far (positive) or too near (negative); 0 if it is neither."""
+    if within_reach(geometry, centre):
+        return 0.0
+    nearest, farthest = reach_limits(geometry)
+    distance = math.sqrt(dot(centre, centre))
+    beyond = distance - math.hypot(farthest, geometry.d3)
+    if beyond > 0.0:
+        return beyond
+    inside_cylinder = geometry.d3 - math.hypot(centre[0], centre[1])
+    return -max(inside_cylinder, math.hypot(nearest, geometry.d3) - distance, 1e-300)
+
+
+@inline
+def _solve_shoulder(geometry: Geometry, centre: Vector, side: float) -> tuple[Angle, float]:
+    """Joint 1, and the reach. `side` is 1 for a right shoulder, whose reach is positive, and -1 for a left one."""
+    x, y, _ = centre
+    d3 = geometry.d3
+    radius_squared = x * x + y * y
+    reach = side * math.sqrt(radius_squared - d3 * d3 if radius_squared > (d3 + _SNAP) * (d3 + _SNAP) else 0.0)
+    return direction(reach * x - d3 * y, reach * y + d3 * x), reach
+
+
+@inline
+def _solve_elbow(geometry: Geometry, reach: float, height: float, bend: float) -> tuple[Angle, Angle]:
+    """Joints 2 and 3. `bend` is the sign of `across`."""
+    a2, a3, d4 = geometry.a2, geometry.a3, geometry.d4
+    nearest, farthest = reach_limits(geometry)
+    span_squared = reach * reach + height * height
+    span_squared = span_squared if span_squared < (farthest - _SNAP) * (farthest - _SNAP) else farthest * farthest
+    span_squared = span_squared if span_squared > (nearest + _SNAP) * (nearest + _SNAP) else nearest * nearest
+    forearm_squared = a3 * a3 + d4 * d4
+    along = (span_squared - (a2 * a2 + forearm_squared)) * (0.5 / a2)
+    # Heron's formula for the triangle of upper arm, forearm and span stays accurate as the triangle goes flat.
+    stretched, folded = span_squared == farthest * farthest, span_squared == nearest * nearest
+    area = (span_squared - nearest * nearest) * (farthest * farthest - span_squared)
+    across = bend * math.sqrt(0.0 if stretched | folded else area) * (0.5 / a2)
+    c3 = (a3 * along - d4 * across) * (1.0 / forearm_squared)
+    s3 = (d4 * along + a3 * across) * (1.0 / forearm_squared)
+    outwards = a2 + along
+    return direction(reach * outwards + height * across, height * outwards - reach * across), (c3, s3)
+
+
+@inline
+def _into_forearm(v: Vector, joint1: Angle, c23: float, s23: float) -> Vector:
+    c1, s1 = joint1
+    radial = c1 * v[0] + s1 * v[1]
+    return c23 * radial + s23 * v[2], s1 * v[0] - c1 * v[1], s23 * radial - c23 * v[2]
+
+
+@inline
+def _solve_wrist(x: Vector, z: Vector, held: Angle, hold_within: float) -> tuple[Angle, Angle, Angle, bool]:
+    """Joints 4 to 6 unflipped, from the target's axes in frame 3, and whether joint 4 was `held` for want of a cue."""
+    singular = z[0] * z[0] + z[1] * z[1] <= hold_within * hold_within
+    regular = direction(-z[0], -z[1])
+    c4, s4 = held if singular else regular
+    c5, s5 = z[2], -(c4 * z[0] + s4 * z[1])
+    return (c4, s4), (c5, s5), (c5 * (c4 * x[0] + s4 * x[1]) + s5 * x[2], c4 * x[1] - s4 * x[0]), singular
+
+
+@inline
+def _model_angle(angle: Angle, sign: float, offset: float) -> float:
+    return nearest_turn(sign * (atan2(angle[1], angle[0]) - offset), 0.0)
+
+
+@inline
+def solve_branch(
+    geometry: Geometry, target: Target, branch: int, held_q4: float, hold_within: float
+) -> tuple[Joints, bool]:
+    """The unflipped angles of one branch, each within ±pi, and whether the wrist is singular.
+
+    Where |sin(q5)| <= `hold_within`, joint 4 is `held_q4`. Out of reach, the angles are those at the edge of reach.
+    """
+    x, z, centre = target
+    signs, offsets = geometry.signs, geometry.offsets
+    side = -1.0 if branch & LEFT else 1.0
+    joint1, reach = _solve_shoulder(geometry, centre, side)
+    joint2, joint3 = _solve_elbow(geometry, reach, centre[2], side if branch & DOWN else -side)
+    (c2, s2), (c3, s3) = joint2, joint3
+    c23, s23 = c2 * c3 - s2 * s3, s2 * c3 + c2 * s3
+    x, z = _into_forearm(x, joint1, c23, s23), _into_forearm(z, joint1, c23, s23)
+    joint4, joint5, joint6, singular = _solve_wrist(x, z, cos_sin(signs[3] * held_q4 + offsets[3]), hold_within)
+    q4 = _model_angle(joint4, signs[3], offsets[3])
+    q = (
+        _model_angle(joint1, signs[0], offsets[0]),
+        _model_angle(joint2, signs[1], offsets[1]),
+        _model_angle(joint3, signs[2], offsets[2]),
+        held_q4 if singular else q4,
+        _model_angle(joint5, signs[4], offsets[4]),
+        _model_angle(joint6, signs[5], offsets[5]),
+    )
+    return q, singular
+
+
+@inline
+def flipped(geometry: Geometry, q: Joints, singular: bool) -> Joints:
+    """The other wrist branch. At the singularity the two are one."""
+    q4, q6 = q[3] - math.copysign(math.pi, q[3]), q[5] - math.copysign(math.pi, q[5])
+    q5 = nearest_turn(-q[4] - 2.0 * geometry.signs[4] * geometry.offsets[4], 0.0)
+    return q if singular else (q[0], q[1], q[2], q4, q5, q6)
+
+
+@inline
+def nearest_turns(q: Joints, seed: Joints) -> Joints:
+    return (
+        nearest_turn(q[0], seed[0]),
+        nearest_turn(q[1], seed[1]),
+        nearest_turn(q[2], seed[2]),
+        nearest_turn(q[3], seed[3]),
+        nearest_turn(q[4], seed[4]),
+        nearest_turn(q[5], seed[5]),
+    )

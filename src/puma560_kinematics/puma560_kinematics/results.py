@@ -1,0 +1,171 @@
+"""What `Puma560` answers with."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, overload
+
+from puma560_kinematics import checks
+from puma560_kinematics.codes import BRANCH, LABELS
+from puma560_kinematics.geometry import FloatArray
+
+if TYPE_CHECKING:
+    from puma560_kinematics.arm import Puma560
+
+
+def label(branch: int, part: str) -> str:
+    bit, names = LABELS[part]
+    return names[bool(branch & bit)]
+
+
+def branches_with(shoulder: str | None, elbow: str | None, wrist: str | None) -> int:
+    """A bit for each branch that has the labels given."""
+    wanted = zip(LABELS, (shoulder, elbow, wrist), strict=True)
+    masks = (_mask(part, checks.choice(name, part, LABELS[part][1])) for part, name in wanted if name is not None)
+    return functools.reduce(int.__and__, masks, 0xFF)
+
+
+@functools.cache
+def _mask(part: str, name: str) -> int:
+    return sum(1 << branch for branch in range(8) if label(branch, part) == name)
+
+
+class Solution:
+    """One branch's answer. `q` holds the six angles; the rest is worked out when asked for."""
+
+    __slots__ = ("_among", "_row", "q")
+
+    def __init__(self, q: FloatArray, among: Solutions, row: int) -> None:
+        self.q = q
+        self._among = among
+        self._row = row
+
+    @property
+    def branch(self) -> int:
+        """`4 * left + 2 * down + flip`, which is also this branch's index in `ik_batch`."""
+        return int(self._among._table[self._row, BRANCH])
+
+    @property
+    def shoulder(self) -> str:
+        """Either "right" or "left": the side of the waist on which the arm lies, looking towards the wrist."""
+        return label(self.branch, "shoulder")
+
+    @property
+    def elbow(self) -> str:
+        """Either "up" or "down": whether the elbow is above the line from the shoulder to the wrist centre."""
+        return label(self.branch, "elbow")
+
+    @property
+    def wrist(self) -> str:
+        """Either "noflip", where q5 is positive, or "flip"."""
+        return label(self.branch, "wrist")
+
+    @property
+    def out_of_range(self) -> tuple[str, ...]:
+        """The names of the joints that are outside their ranges."""
+        arm = self._among._arm
+        return arm._analysis.joints_out_of_range(arm._geometry, self.q.tolist())
+
+    @property
+    def within_limits(self) -> bool:
+        return not self.out_of_range
+
+    @property
+    def singular(self) -> tuple[str, ...]:
+        """Which of "shoulder", "elbow" and "wrist" are within 1e-6 m or rad of their singularity."""
+        arm = self._among._arm
+        return arm._analysis.singular_parts(arm._geometry, self.q.tolist())
+
+    @property
+    def free_direction(self) -> FloatArray | None:
+        """If the wrist is singular, the joint motion (6,) that leaves the tool still, for one radian of joint 4."""
+        arm = self._among._arm
+        return arm._analysis.free_direction(arm._geometry, self.q.tolist()) if "wrist" in self.singular else None
+
+    def __repr__(self) -> str:
+        angles = ", ".join(f"{angle:.6g}" for angle in self.q.round(12) + 0.0)
+        return f"<Solution {self.shoulder} {self.elbow} {self.wrist} q=[{angles}]>"
+
+
+@dataclass(frozen=True)
+class NoSolution:
+    """Why a pose has no solution. `str()` of it is a sentence."""
+
+    cause: str  # "too_far", "too_near" or "out_of_range"
+    excess: float  # metres by which the wrist centre misses the reach, or radians by which the joint misses its range
+    joint: str  # for "out_of_range", the worst joint of the branch that comes nearest; otherwise ""
+    detail: str
+
+    def __str__(self) -> str:
+        return self.detail
+
+
+class Solutions(Sequence[Solution]):
+    """The solutions for one pose, nearest the seed first. If there are none, `failure` says why."""
+
+    __slots__ = ("_arm", "_count", "_table", "failure")
+
+    def __init__(self, arm: Puma560, table: FloatArray, count: int, failure: NoSolution | None) -> None:
+        self._arm = arm
+        self._table = table
+        self._count = count
+        self.failure = failure
+
+    @property
+    def q(self) -> FloatArray:
+        """The angles of all the solutions, one to a row."""
+        return self._table[: self._count, :6]
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Solution]:
+        return (Solution(q, self, row) for row, q in zip(range(self._count), self.q, strict=False))
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        if isinstance(index, slice):
+            return list(self)[index]
+        if not -self._count <= index < self._count:
+            raise IndexError(f"no solution: {self.failure}" if self.failure else f"only {self._count} solutions")
+        row = index % self._count
+        return Solution(self._table[row, :6], self, row)
+
+    def __repr__(self) -> str:
+        return f"<no solution: {self.failure}>" if self.failure else "[" + ",\n ".join(map(repr, self)) + "]"
+
+
+@dataclass(frozen=True, eq=False)
+class Singularity:
+    """One of the three. `lost_direction` is a unit vector in base_link."""
+
+    distance: float
+    lost_direction: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Singularities:
+    """One configuration's standing towards each singularity."""
+
+    shoulder: Singularity  # metres of the wrist centre from the plane of axes 1 and 2; it cannot move along axis 2
+    elbow: Singularity  # radians from stretched or folded; the wrist centre cannot move along the arm
+    wrist: Singularity  # radians between axes 4 and 6; the wrist cannot turn about the normal to axes 5 and 6
+    determinant: float  # of the Jacobian, in m³; the same in every frame and for every tool
+
+    @property
+    def manipulability(self) -> float:
+        """Yoshikawa's measure, sqrt(det(J Jᵀ))."""
+        return abs(self.determinant)
+
+
+@dataclass(frozen=True, eq=False)
+class JointRates:
+    qd: FloatArray  # rad/s
+    residual: FloatArray  # the twist asked for less the twist achieved, in the same frame

@@ -1,0 +1,14 @@
+"""Compiles every kernel of the library, or loads it from the cache: `python -m puma560_kinematics.warmup`."""
+
+import importlib
+
+
+def warm_up() -> None:
+    """After this, no call of the library compiles anything."""
+    # These kernels have fixed types, so importing them compiles them.
+    for module in ("single", "batch"):
+        importlib.import_module(f"puma560_kinematics.kernels.{module}")
+
+
+if __name__ == "__main__":
+    warm_up()
