@@ -1,0 +1,139 @@
+"""What the planner can be asked to do. Poses are the tool's, in base_link; metres, radians and seconds.
+
+Each move starts where the one before it ends. A malformed move cannot be made: its constructor raises `InputError`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from puma560_common.errors import InputError, Refused
+
+MAX_MOVES = 10_000  # in one goal
+MAX_COORDINATE = 100.0  # m or rad
+
+# The lowest and highest value of each option. Joint limits bind long before the highest.
+OPTION_RANGES = {
+    "speed": (1e-5, 10.0),
+    "acceleration": (1e-4, 100.0),
+    "angular_speed": (1e-5, 20.0),
+    "angular_acceleration": (1e-4, 200.0),
+    "jerk": (1e-3, 1e5),
+    "blend": (0.0, 1.0),
+    "orientation_tolerance": (0.0, 0.5),
+}
+_ROUNDED_QUATERNION = 0.01  # how far from 1 the length of a typed quaternion may be
+
+
+class MoveRefused(Refused):
+    """The move at `index` cannot be made, so none is. `cause` says where along it, and why."""
+
+    def __init__(self, index: int, cause: str) -> None:
+        super().__init__(index, cause)
+        self.index = index
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"move {self.index}: {self.cause}"
+
+
+class _Checked:
+    """Checks a move's fields, and keeps its vectors as tuples of floats."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name in OPTION_RANGES and not (value is None and OPTION_RANGES[name][0] > 0.0):
+                object.__setattr__(self, name, number(value, name, *OPTION_RANGES[name]))
+            elif name in ("position", "via", "joints"):
+                object.__setattr__(self, name, vector(value, name, 6 if name == "joints" else 3))
+            elif name == "quaternion" and value is not None:
+                object.__setattr__(self, name, _unit_quaternion(value))
+
+
+@dataclass(frozen=True)
+class _ToolMove(_Checked):
+    """A move of the tool along a path. The tool turns about one axis, by the shorter way, to `quaternion` (x, y, z, w).
+
+    Without a quaternion the orientation is kept. A speed or acceleration of None takes the planner's default.
+    `blend` rounds the corner at the move's end within that radius. `jerk` (m/s³) makes the profile jerk-limited.
+    `orientation_tolerance` lets the orientation give way near the wrist singularity, so that the speed need not.
+    With `independent`, position and orientation each follow their own profile and may end at different times.
+    """
+
+    position: Any
+    quaternion: Any = None
+    speed: float | None = None
+    acceleration: float | None = None
+    blend: float = 0.0
+    _: KW_ONLY
+    angular_speed: float | None = None
+    angular_acceleration: float | None = None
+    jerk: float | None = None
+    orientation_tolerance: float = 0.0
+    independent: bool = False
+
+
+@dataclass(frozen=True)
+class Line(_ToolMove):
+    """A straight path to `position`."""
+
+
+@dataclass(frozen=True)
+class SemicircleUp(_ToolMove):
+    """A half circle to `position`, arching upwards in the vertical plane through both ends."""
+
+
+@dataclass(frozen=True)
+class _Via:
+    via: Any
+
+
+@dataclass(frozen=True)
+class Arc(_ToolMove, _Via):
+    """A circular path through `via` to `position`."""
+
+
+@dataclass(frozen=True)
+class JointMove(_Checked):
+    """A straight path in joint space. `speed`, `acceleration` and `jerk` are those of the joint that turns furthest."""
+
+    joints: Any
+    speed: float | None = None
+    acceleration: float | None = None
+    blend: float = 0.0
+    _: KW_ONLY
+    jerk: float | None = None
+
+
+ToolMove = Line | Arc | SemicircleUp
+Move = Line | Arc | SemicircleUp | JointMove
+
+
+def number(value: Any, name: str, low: float, high: float) -> float:
+    try:
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"expected a number, not {value!r:.40}", name) from None
+    if not low <= result <= high:
+        raise InputError(f"{result:g} is outside the range {low:g} to {high:g}", name)
+    return result
+
+
+def vector(values: Any, name: str, count: int, largest: float = MAX_COORDINATE) -> tuple[float, ...]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"expected {count} numbers, not {values!r:.40}", name)
+    result = tuple([number(value, name, -largest, largest) for value in values])
+    if len(result) != count:
+        raise InputError(f"expected {count} numbers, not {len(result)}", name)
+    return result
+
+
+def _unit_quaternion(values: Any) -> tuple[float, ...]:
+    quaternion = vector(values, "quaternion", 4)
+    length = math.hypot(*quaternion)
+    if abs(length - 1.0) > _ROUNDED_QUATERNION:
+        raise InputError(f"its length is {length:.4g}, not 1", "quaternion")
+    return tuple(part / length for part in quaternion) if abs(length - 1.0) > 1e-15 else quaternion
