@@ -1,8 +1,13 @@
-from glob import glob
+from pathlib import Path
 
 from setuptools import find_packages, setup
 
 PACKAGE = "puma560_description"
+
+
+def files(pattern):
+    return [str(path) for path in Path().glob(pattern)]
+
 
 setup(
     name=PACKAGE,
@@ -13,9 +18,9 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml", f"{PACKAGE}/physical.yaml"]),
-        (f"share/{PACKAGE}/models", glob(f"{PACKAGE}/models/*.yaml")),
-        (f"share/{PACKAGE}/urdf", glob(f"{PACKAGE}/urdf/*.xacro")),
-        (f"share/{PACKAGE}/rviz", glob("rviz/*.rviz")),
+        (f"share/{PACKAGE}/models", files(f"{PACKAGE}/models/*.yaml")),
+        (f"share/{PACKAGE}/urdf", files(f"{PACKAGE}/urdf/*.xacro")),
+        (f"share/{PACKAGE}/rviz", files("rviz/*.rviz")),
     ],
     extras_require={"test": ["pytest"]},
 )

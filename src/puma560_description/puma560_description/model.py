@@ -104,9 +104,9 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
 def _find(name_or_path: str) -> Path:
     if name_or_path in MODEL_NAMES:
         return DATA_DIRECTORY / "models" / f"{name_or_path}.yaml"
-    if os.sep in name_or_path or "." in name_or_path or os.path.isfile(name_or_path):
-        return Path(os.path.expanduser(name_or_path))
-    raise InputError(f"{name_or_path[:60]!r} is neither a model nor a file; {suggest(name_or_path, MODEL_NAMES)}")
+    if os.sep in name_or_path or "." in name_or_path:
+        return Path(name_or_path)
+    raise InputError(f"{name_or_path[:60]!r} is neither a model's name nor a .yaml file; {suggest(name_or_path, MODEL_NAMES)}")
 
 
 def _geometry(rows: list[Section]) -> dict[str, ArrayLike]:

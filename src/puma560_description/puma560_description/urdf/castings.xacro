@@ -95,7 +95,7 @@
       <xacro:puma560_cylinder colour="steel" radius="0.0435" start="-0.066" end="-0.038"/>
       <xacro:puma560_wrist_cheek side="1"/>
       <xacro:puma560_wrist_cheek side="-1"/>
-      <xacro:puma560_cylinder radius="0.05" start="-0.072" end="0.029"/>
+      <xacro:puma560_cylinder radius="0.0435" start="-0.072" end="-0.038"/>
     </link>
   </xacro:macro>
 
@@ -103,6 +103,7 @@
     <xacro:puma560_box colour="steel" dx="0.056" dy="0.011" dz="0.038" y="${side * 0.0325}" z="-0.019"/>
     <xacro:puma560_cylinder colour="steel" radius="0.028" axis="y" start="${side * 0.027}" end="${side * 0.038}"/>
     <xacro:puma560_cylinder colour="trim" radius="0.012" axis="y" start="${side * 0.038}" end="${side * 0.041}"/>
+    <xacro:puma560_box dx="0.056" dy="0.014" dz="0.066" y="${side * 0.034}" z="-0.005"/>
   </xacro:macro>
 
   <!-- Origin at the wrist centre, z along joint 5. -->
@@ -120,7 +121,7 @@
       <xacro:puma560_inertial body="${physical.bodies.tool_plate}"/>
       <xacro:puma560_cylinder colour="steel" radius="0.017" start="0" end="${length - 0.01}"/>
       <xacro:puma560_cylinder colour="steel" radius="0.0255" start="${length - 0.01}" end="${length}"/>
-      <xacro:puma560_cylinder radius="0.017" start="${length / 2}" end="${length - 0.01}"/>
+      <xacro:puma560_cylinder radius="0.017" start="0" end="${length - 0.01}"/>
       <xacro:puma560_cylinder radius="0.0255" start="${length - 0.01}" end="${length}"/>
     </link>
   </xacro:macro>
