@@ -1,0 +1,1 @@
+"""The hardware components that come with the suite."""

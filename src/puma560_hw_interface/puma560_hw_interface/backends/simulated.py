@@ -1,0 +1,86 @@
+"""What the simulated arms share: time that passes only when the loop says so."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from math import ceil
+from typing import Any
+
+from puma560_hw_interface.component import AT_REST, HardwareComponent, HardwareInfo, Joints
+from puma560_hw_interface.spline import Sample
+
+_LONGEST_CATCH_UP = 1.0  # s; any arm has come to rest by then
+
+
+class SimulatedHardware(HardwareComponent):
+    """An arm that starts at q = 0, and whose brakes hold it while it is not active.
+
+    It moves in `write`, from the previous command to the new one, so that a late cycle on a busy computer does not
+    reach it as a step. `read` reports where that left it.
+    """
+
+    command_interfaces = ("position", "velocity")
+    lockstep = True
+    longest_step: float  # s
+
+    def __init__(self, info: HardwareInfo, options: Any) -> None:
+        super().__init__(info, options)
+        self.powered = False
+        self._time: float | None = None
+        self._previous: Sample = (AT_REST, AT_REST)
+
+    def activate(self, now: float) -> None:
+        self.powered = True
+        self._time = now
+        self._previous = (self.command["position"], AT_REST)
+
+    def deactivate(self) -> None:
+        self.powered = False
+
+    def read(self, now: float) -> float | None:
+        if not self.powered:
+            self._brake_until(now)
+        self._measure()
+        return self._time
+
+    def write(self, now: float) -> None:
+        steps, step = self._pass_time(now)
+        command = self.command["position"], self.command["velocity"]
+        for index in range(1, steps):
+            self._drive(*_between(self._previous, command, index / steps, steps * step), step)
+        if steps:
+            self._drive(*command, step)
+        self._previous = command
+
+    def _brake_until(self, now: float) -> None:
+        steps, step = self._pass_time(now)
+        for _ in range(steps):
+            self._brake(step)
+
+    def _pass_time(self, now: float) -> tuple[int, float]:
+        """Into how many steps, of what length, the time since the last call divides."""
+        elapsed = 0.0 if self._time is None else min(now - self._time, _LONGEST_CATCH_UP)
+        self._time = now
+        steps = ceil(elapsed / self.longest_step - 1e-6)
+        return (steps, elapsed / steps) if steps > 0 else (0, 0.0)
+
+    @abstractmethod
+    def _drive(self, position: Joints, velocity: Joints, step: float) -> None:
+        """Follow a command for `step` seconds."""
+
+    @abstractmethod
+    def _brake(self, step: float) -> None:
+        """Pass `step` seconds with the motors off."""
+
+    @abstractmethod
+    def _measure(self) -> None:
+        """Fill `state`."""
+
+
+def _between(first: Sample, second: Sample, s: float, duration: float) -> Sample:
+    """The command at the fraction `s` of the way, exact at constant acceleration."""
+    positions, velocities = [], []
+    for p0, v0, p1, v1 in zip(*first, *second, strict=True):
+        positions.append(p0 + s * (p1 - p0) - s * (1.0 - s) * (v1 - v0) * duration / 2.0)
+        velocities.append(v0 + s * (v1 - v0))
+    return positions, velocities

@@ -1,0 +1,259 @@
+"""Read, update, write; the hardware's lifecycle; and what happens on a fault."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+
+from puma560_common.errors import InputError, Refused
+from puma560_common.trajectory import Trajectory
+from puma560_description import Model
+from puma560_hw_interface.checks import JointLimits
+from puma560_hw_interface.component import AT_REST, Fault, HardwareComponent, Joints
+from puma560_hw_interface.controller import TrajectoryController
+from puma560_hw_interface.feedback import Feedback
+from puma560_hw_interface.goal import Goal, Outcome
+from puma560_hw_interface.settings import LoopSettings
+from puma560_hw_interface.spline import Sample
+
+_SETTLING_TIME = 0.05  # s from the command's rest until the motors go off
+_STANDSTILL = 0.05  # rad/s
+
+
+class ControlLoop:
+    """One arm under control. Call `step` `rate` times a second. It is not thread-safe.
+
+    `settings` are the node's parameters `rate`, `following_error`, `following_lag`, `feedback_timeout` and
+    `overrun_timeout`. Every `now` is in seconds, on one clock.
+
+    Deactivation and every fault end alike: the command brakes to rest, then the motors go off. A fault stays in
+    `fault` until `reset`.
+    """
+
+    def __init__(self, model: Model, hardware: HardwareComponent, **settings: float) -> None:
+        _check_interfaces(hardware)
+        self.model = model
+        self.hardware = hardware
+        self.settings = LoopSettings(**settings)
+        self.feedback = Feedback(hardware, self.settings)
+        self.fault: Fault | None = None
+        self.configured = False
+        self.active = False
+        self._controller: TrajectoryController | None = None  # there while the motors are on
+        self._last_cycle = -inf
+        self._last_command = -inf
+        self._last_motion = -inf
+
+    @property
+    def position(self) -> Joints:
+        """Measured, in rad."""
+        return self.feedback.position
+
+    @property
+    def velocity(self) -> Joints:
+        """Measured, in rad/s."""
+        return self.feedback.velocity
+
+    @property
+    def command(self) -> Joints:
+        """The position sent to the drives, or the measured one while they are off."""
+        return self.output[0]
+
+    @property
+    def output(self) -> Sample:
+        """The positions and velocities sent to the drives."""
+        return self._controller.output if self._controller else (self.position, AT_REST)
+
+    @property
+    def reference(self) -> Sample:
+        """The positions and velocities that the trajectory asks for."""
+        return self._controller.reference if self._controller else self.output
+
+    @property
+    def ready(self) -> bool:
+        """Whether trajectories are taken."""
+        return self.active and self.fault is None
+
+    @property
+    def powered(self) -> bool:
+        """Whether the motors are on. They stay on to brake after deactivation or a fault."""
+        return self._controller is not None
+
+    @property
+    def moving(self) -> bool:
+        """Whether the command has yet to come to rest."""
+        return self._controller is not None and self._controller.moving
+
+    def configure(self) -> None:
+        """Connect to the hardware."""
+        if self.configured:
+            raise Refused("the hardware is already configured")
+        try:
+            self.hardware.configure()
+        except BaseException:
+            self.hardware.cleanup()
+            raise
+        self.feedback = Feedback(self.hardware, self.settings)
+        self.configured = True
+
+    def activate(self, now: float) -> None:
+        """Switch the motors on, holding the measured position, or raise `Refused`."""
+        if not self.configured:
+            raise Refused("the hardware is not configured")
+        if self.fault:
+            raise Refused(self.why_not_ready())
+        if not self.active:
+            self._power_on(now)
+            self.active = True
+
+    def deactivate(self, now: float) -> None:
+        """Abort any goal and switch the motors off. A moving arm brakes first, so keep stepping while `powered`."""
+        if self._controller and self.ready:
+            self._controller.abort(Outcome.INTERRUPTED, "the controller was deactivated", now)
+            if not self.moving and now - self._last_motion >= _SETTLING_TIME:
+                self._power_off()
+        self.active = False
+
+    def cleanup(self) -> None:
+        """Disconnect. If the motors are still on they go off at once."""
+        if self._controller:
+            self._controller.abort(Outcome.INTERRUPTED, "the controller was shut down", self._last_cycle)
+            self._power_off()
+        if self.configured:
+            self.configured = self.active = False
+            self.hardware.cleanup()
+
+    def submit(self, trajectory: Trajectory, now: float, goal: Goal | None = None) -> None:
+        """Follow `trajectory` in place of what runs, or raise `Refused` and leave that alone."""
+        if self._controller:
+            self._check_overrun(self._controller, now)
+        if not (self._controller and self.ready):
+            raise Refused(self.why_not_ready())
+        if not self._controller.moving:
+            self._last_command = now
+        self._controller.submit(trajectory, now, self.feedback.position, goal)
+
+    def cancel(self, goal: Goal, now: float) -> None:
+        """Brake, if `goal` is still running."""
+        if self._controller:
+            self._check_overrun(self._controller, now)
+            self._controller.cancel(goal, now)
+
+    def emergency_stop(self, now: float) -> None:
+        """Brake as hard as the limits allow, switch the motors off, and refuse to move until `reset`."""
+        self._trip(Fault("emergency_stop", "an emergency stop was requested"), now)
+
+    def reset(self, now: float) -> None:
+        """Clear the fault and hold the measured position, or raise `Refused` and keep it. No motion resumes."""
+        if self.fault and self.active:
+            self._power_on(now)
+        self.fault = None
+
+    def why_not_ready(self) -> str:
+        if self.fault:
+            return f"the arm is stopped until it is reset ({self.fault})"
+        return "" if self.active else "the controller is not active"
+
+    def step(self, now: float) -> None:
+        """One cycle: read, update, write. Nothing that the hardware raises gets out."""
+        if not self.configured:
+            return
+        controller = self._controller
+        if controller:
+            self._check_overrun(controller, now)
+        self._read(now)
+        if controller:
+            controller.update(now, (self.feedback.position, self.feedback.velocity))
+            self._write(controller.output, now)
+            if controller.moving:
+                self._last_motion = now
+            elif not self.ready and not 0.0 <= now - self._last_motion < _SETTLING_TIME:
+                self._power_off()
+        self._last_cycle = now
+
+    def _read(self, now: float) -> None:
+        try:
+            if self.feedback.read(now, now - self._last_cycle) and self._controller:
+                self.feedback.check_following(self._controller.output)
+        except Exception as error:
+            if self._controller:  # with the motors off there is nothing to stop, and activation reads anew
+                self._trip(_as_fault(error), now)
+
+    def _write(self, output: Sample, now: float) -> None:
+        self._set_command(output)
+        self._last_command = now
+        try:
+            self.hardware.write(now)
+        except Exception as error:
+            self._trip(_as_fault(error), now)
+            self._power_off()
+
+    def _set_command(self, output: Sample) -> None:
+        command = self.hardware.command
+        command["position"] = output[0]
+        if "velocity" in command:
+            command["velocity"] = output[1]
+
+    def _check_overrun(self, controller: TrajectoryController, now: float) -> None:
+        pause = now - self._last_command
+        if controller.moving and not 0.0 <= pause <= self.settings.overrun_timeout:
+            controller.freeze(now)
+            cause = f"the loop paused for {pause:.3f} s" if pause > 0.0 else f"the clock went back by {-pause:.3f} s"
+            self._trip(Fault("overrun", f"{cause} while the arm was moving"), now)
+
+    def _trip(self, fault: Fault, now: float) -> None:
+        """Latch the first fault, since later ones tend to be its effects."""
+        if self.fault:
+            return
+        self.fault = fault
+        if self._controller:
+            outcome = Outcome.PATH_TOLERANCE_VIOLATED if fault.name == "following_error" else Outcome.INTERRUPTED
+            self._controller.abort(outcome, str(fault), now)
+
+    def _power_on(self, now: float) -> None:
+        if self._controller:
+            raise Refused("the arm is still stopping")
+        _refuse_on_error(lambda: self.feedback.read(now, 0.0))
+        if max(map(abs, self.velocity)) > _STANDSTILL:
+            raise Refused("the arm is still moving")
+        self._set_command((self.position, AT_REST))
+        try:
+            _refuse_on_error(lambda: self.hardware.activate(now))
+        except Refused:
+            _refuse_on_error(self.hardware.error)
+            raise
+        limits = JointLimits(self.model, self.hardware.speed_scale, self.position)
+        self._controller = TrajectoryController(limits, self.position, now)
+
+    def _power_off(self) -> None:
+        if not self._controller:
+            return
+        self._controller = None
+        try:
+            if self.fault and self.fault.name != "emergency_stop":
+                self.hardware.error()
+            else:
+                self.hardware.deactivate()
+        except Exception as error:
+            self.fault = self.fault or _as_fault(error)
+
+
+def _as_fault(error: Exception) -> Fault:
+    return error if isinstance(error, Fault) else Fault("hardware_error", f"{type(error).__name__}: {error}")
+
+
+def _refuse_on_error(action: Callable[[], object]) -> None:
+    try:
+        action()
+    except Exception as error:
+        raise Refused(f"the hardware is not ready ({_as_fault(error)})") from error
+
+
+def _check_interfaces(hardware: HardwareComponent) -> None:
+    for kind, offered, known in (
+        ("command", hardware.command_interfaces, ("position", "velocity")),
+        ("state", hardware.state_interfaces, ("position", "velocity", "effort")),
+    ):
+        if "position" not in offered or not set(offered) <= set(known):
+            cause = f"the {kind} interfaces {offered} must include 'position', and be among {known}"
+            raise InputError(cause, type(hardware).__name__)

@@ -1,0 +1,162 @@
+"""The trajectory controller: turns trajectories into one continuous command, and judges goals."""
+
+from __future__ import annotations
+
+from math import dist
+from operator import sub
+
+import numpy as np
+
+from puma560_common.errors import Refused
+from puma560_common.trajectory import FloatArray, Trajectory
+from puma560_description import JOINT_NAMES
+from puma560_hw_interface.checks import MAX_DURATION, JointLimits, check_form
+from puma560_hw_interface.component import AT_REST, Joints
+from puma560_hw_interface.goal import Goal, Outcome
+from puma560_hw_interface.motions import Blend, Brake, Motion, Pursuit
+from puma560_hw_interface.spline import Sample, Spline
+
+_AT_ONCE = 0.005  # s; a first point due this soon is where the trajectory starts, not somewhere to travel to
+_START_TOLERANCE = 0.01  # rad
+_LATENESS = 0.05  # s; a moving joint may also be this much travel, or acceleration, from a new trajectory
+
+
+class TrajectoryController:
+    """Holds `position` until it is given a trajectory.
+
+    `reference` is what the trajectory asks for. `output` goes to the drives, and differs only while the controller
+    eases onto a trajectory or smooths one that the drives could not follow.
+    """
+
+    def __init__(self, limits: JointLimits, position: Joints, now: float) -> None:
+        self._limits = limits
+        self.output: Sample = (position, AT_REST)
+        self._motion: Motion = Brake(self.output, now, limits)
+        self._reference: Motion = self._motion
+        self._time = now
+        self._goal: Goal | None = None
+        self._canceling = False
+        self.moving = False
+
+    @property
+    def reference(self) -> Sample:
+        return self.output if self._reference is self._motion else self._reference.sample(self._time)
+
+    def update(self, now: float, measured: Sample) -> None:
+        """Advance `output` to `now`."""
+        self._time = now
+        if self.moving:
+            self.output = self._motion.sample(now)
+            self.moving = now < self._motion.end
+        if self._goal:
+            self._judge(self._goal, now, measured)
+
+    def submit(self, trajectory: Trajectory, now: float, measured: Joints, goal: Goal | None = None) -> None:
+        """Replace what runs, or raise `Refused` and leave it alone."""
+        check_form(trajectory)
+        spline = Spline(trajectory)
+        if spline.end < now:
+            raise Refused(f"the trajectory ended {now - spline.end:.3f} s ago")
+        if not spline.end - now <= MAX_DURATION:
+            raise Refused(f"the trajectory must end within {MAX_DURATION:g} s from now")
+        start = self._motion.sample(now) if self.moving else self.output
+        if len(spline.times) == 1 or not self._is_on(spline, start, now, measured):
+            self._check_start(trajectory, start, now, measured)
+            spline = Spline(_lead_in(trajectory, start, now))
+        self._play(self._ease_onto(spline, start, now), spline)
+        self._finish(Outcome.INTERRUPTED, "replaced by a new trajectory")
+        self._goal = goal
+
+    def cancel(self, goal: Goal, now: float) -> None:
+        """Brake. The goal ends once the command is at rest."""
+        if goal is self._goal and not self._canceling:
+            self._brake(now)
+            self._canceling = True
+
+    def abort(self, outcome: Outcome, detail: str, now: float) -> None:
+        """Brake, and end any goal at once."""
+        self._brake(now)
+        self._finish(outcome, detail)
+
+    def freeze(self, now: float) -> None:
+        """Hold the last output, where the drives have been left for too long to take up the motion again."""
+        self.output = (self.output[0], AT_REST)
+        self.moving = False
+        self._brake(now)
+
+    def _is_on(self, spline: Spline, start: Sample, now: float, measured: Joints) -> bool:
+        """Whether the spline is already under way, and about where the arm is."""
+        return spline.times[0] <= now + _AT_ONCE and not _jump(spline.sample(now)[0], start, measured)
+
+    def _check_start(self, trajectory: Trajectory, start: Sample, now: float, measured: Joints) -> None:
+        first = trajectory.times[0]
+        is_start = first <= _AT_ONCE and trajectory.stamp + first <= now + _AT_ONCE
+        if is_start and (jump := _jump(trajectory.positions[0].tolist(), start, measured)):
+            raise Refused(f"the first point is due at once, and {jump}")
+
+    def _ease_onto(self, spline: Spline, start: Sample, now: float) -> Motion:
+        limits = self._limits
+        if not limits.check(spline):
+            return Pursuit(spline, start, now, limits)
+        position, velocity = spline.sample(now)
+        if dist(start[0], position) < 1e-8 and dist(start[1], velocity) < 1e-5:
+            return spline
+        offsets, drifts = list(map(sub, start[0], position)), list(map(sub, start[1], velocity))
+        if any(abs(drift) > limit * _LATENESS for drift, limit in zip(drifts, limits.acceleration, strict=True)):
+            return Pursuit(spline, start, now, limits)
+        return Blend(spline, (offsets, drifts), now, limits)
+
+    def _play(self, motion: Motion, reference: Motion) -> None:
+        self._motion, self._reference = motion, reference
+        self.moving = True
+
+    def _brake(self, now: float) -> None:
+        brake = Brake(self._motion.sample(now) if self.moving else self.output, now, self._limits)
+        self._motion = self._reference = brake
+
+    def _judge(self, goal: Goal, now: float, measured: Sample) -> None:
+        late = now - self._reference.end
+        if self._canceling:
+            if not self.moving and (late > goal.goal_time or not goal.end.violation(self.output, measured)):
+                self._finish(Outcome.CANCELED, "")
+        elif late < 0.0:
+            if violation := goal.path.violation(self.reference, measured):
+                self.abort(Outcome.PATH_TOLERANCE_VIOLATED, violation, now)
+        elif not (violation := goal.end.violation(self.reference, measured)):
+            self._finish(Outcome.SUCCEEDED, "")
+        elif late > goal.goal_time:
+            self.abort(Outcome.GOAL_TOLERANCE_VIOLATED, f"{goal.goal_time:g} s after the last point, {violation}", now)
+
+    def _finish(self, outcome: Outcome, detail: str) -> None:
+        if self._goal:
+            self._goal.detail = detail
+            self._goal.outcome = outcome  # last, since another thread may be watching it
+        self._goal = None
+        self._canceling = False
+
+
+def _jump(target: Joints, start: Sample, measured: Joints) -> str:
+    """Describe the jump from the command to `target`, if it is one. Clients may start from the measured position."""
+    if dist(target, start[0]) > _START_TOLERANCE:
+        for name, wanted, position, velocity, actual in zip(JOINT_NAMES, target, *start, measured, strict=True):
+            if min(abs(wanted - position), abs(wanted - actual)) > _START_TOLERANCE + _LATENESS * abs(velocity):
+                return f"{name} would jump by {wanted - position:.3g} rad"
+    return ""
+
+
+def _lead_in(trajectory: Trajectory, start: Sample, now: float) -> Trajectory:
+    """The trajectory from `start`, now, through the points that are still to come."""
+    times = trajectory.times + (trajectory.stamp - now)
+    times[-1] = max(times[-1], 2 * _AT_ONCE)  # the last point is never skipped
+    ahead = times > _AT_ONCE
+
+    def prepend(first: Joints, rest: FloatArray | None) -> FloatArray | None:
+        return None if rest is None else np.vstack([first, rest[ahead]])
+
+    return Trajectory(
+        now,
+        np.append(0.0, times[ahead]),
+        np.vstack([start[0], trajectory.positions[ahead]]),
+        prepend(start[1], trajectory.velocities),
+        prepend(AT_REST, trajectory.accelerations),
+    )

@@ -1,0 +1,74 @@
+"""The arm's last good measurements, and the faults that show in them."""
+
+from __future__ import annotations
+
+from math import dist, inf, isfinite
+
+from puma560_description import JOINT_NAMES
+from puma560_hw_interface.component import AT_REST, JOINT_COUNT, Fault, HardwareComponent, Joints
+from puma560_hw_interface.settings import LoopSettings
+from puma560_hw_interface.spline import Sample
+
+_DIFFERENTIATION_TIME = 0.02  # s; over one cycle, a single encoder step would read as 0.05 rad/s
+
+
+class Feedback:
+    """Reads a component. `stamp` is when `position`, `velocity` and `effort` were measured, or -inf before that."""
+
+    def __init__(self, hardware: HardwareComponent, settings: LoopSettings) -> None:
+        self._hardware = hardware
+        self._settings = settings
+        self.position: Joints = AT_REST
+        self.velocity: Joints = AT_REST
+        self.effort: Joints = ()
+        self.stamp = -inf
+        self._silence = inf
+
+    def read(self, now: float, elapsed: float) -> bool:
+        """Take what is new, and return whether there was any. Raises a `Fault` if the feedback cannot be trusted."""
+        stamp = self._hardware.read(now)
+        if stamp is None:
+            # Time in which this process was held up is not the hardware's silence.
+            self._silence += min(max(elapsed, 0.0), 2.0 / self._settings.rate)
+            if self._silence == inf:
+                raise Fault("stale_feedback", "no feedback from the hardware yet")
+            if self._silence > self._settings.feedback_timeout:
+                raise Fault("stale_feedback", f"no feedback for {self._settings.feedback_timeout:g} s")
+            return False
+        state = self._hardware.state
+        for interface, values in state.items():
+            if len(values) != JOINT_COUNT or not isfinite(sum(values)):
+                raise Fault("invalid_feedback", _describe_invalid(interface, values))
+        position = tuple(state["position"])
+        self.velocity = tuple(state["velocity"]) if "velocity" in state else self._differentiate(position, stamp)
+        self.effort = tuple(state.get("effort", ()))
+        self.position, self.stamp, self._silence = position, stamp, 0.0
+        return True
+
+    def check_following(self, command: Sample) -> None:
+        """Raise a `Fault` if a joint is too far from the `command` that the drives were last given."""
+        at_rest, lag = self._settings.following_error, self._settings.following_lag
+        if dist(command[0], self.position) <= at_rest:
+            return
+        for name, wanted, rate, position, velocity in zip(
+            JOINT_NAMES, *command, self.position, self.velocity, strict=True
+        ):
+            error, allowed = abs(wanted - position), at_rest + lag * max(abs(rate), abs(velocity))
+            if error > allowed:
+                raise Fault("following_error", f"{name} is {error:.4f} rad from its command; {allowed:.4f} is allowed")
+
+    def _differentiate(self, position: Joints, stamp: float) -> Joints:
+        elapsed = stamp - self.stamp
+        if not 0.0 <= elapsed < inf:
+            return AT_REST
+        return [
+            (velocity * _DIFFERENTIATION_TIME + new - old) / (_DIFFERENTIATION_TIME + elapsed)
+            for new, old, velocity in zip(position, self.position, self.velocity, strict=True)
+        ]
+
+
+def _describe_invalid(interface: str, values: Joints) -> str:
+    for name, value in zip(JOINT_NAMES, values, strict=False):
+        if not isfinite(value):
+            return f"{name}/{interface} is {value}"
+    return f"the interface '{interface}' has {len(values)} values, not {JOINT_COUNT} angles"
