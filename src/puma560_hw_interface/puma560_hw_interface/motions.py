@@ -6,7 +6,7 @@ from math import ceil, copysign, dist, hypot, inf, sqrt
 from typing import Protocol
 
 from puma560_hw_interface.checks import JointLimits
-from puma560_hw_interface.component import AT_REST, Joints
+from puma560_hw_interface.component import AT_REST
 from puma560_hw_interface.spline import Sample, Spline
 
 

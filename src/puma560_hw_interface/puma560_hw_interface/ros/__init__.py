@@ -1,0 +1,1 @@
+"""The ROS side of the controller: messages in and out of the plain `ControlLoop`."""

@@ -1,0 +1,107 @@
+"""`hardware/status` for programs, and `diagnostics` and the log for people."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from puma560_common.ros import LATCHED
+from puma560_description import JOINT_NAMES
+from puma560_hw_interface.servo_thread import ServoThread
+from puma560_interfaces.msg import HardwareStatus
+
+_DIAGNOSTICS_PERIOD = 1.0  # s
+_SLOW = 0.95  # of the rate
+
+
+class HealthPublisher:
+    def __init__(self, node: Node, servo: ServoThread, hardware_name: str, last_refusal: Callable[[], str]) -> None:
+        self._node = node
+        self._servo = servo
+        self._hardware_name = hardware_name
+        self._last_refusal = last_refusal
+        self._statuses = node.create_publisher(HardwareStatus, "hardware/status", LATCHED)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", 10)
+        self._changed = node.create_guard_condition(self.announce)
+        node.create_timer(_DIAGNOSTICS_PERIOD, self._on_timer)
+        self._status = HardwareStatus()
+        self._announced_fault = servo.loop.fault
+        self._timing = (servo.loop.settings.rate, 0.0)
+
+    def after_cycle(self) -> None:
+        """On the servo thread: wake the executor when a fault has appeared."""
+        if self._servo.loop.fault is not self._announced_fault:
+            self._changed.trigger()
+
+    def announce(self, why_inactive: str = "") -> None:
+        """Publish the status if it has changed."""
+        loop = self._servo.loop
+        with self._servo:
+            fault = loop.fault
+            status = HardwareStatus(
+                header=self._status.header,
+                ready=loop.ready,
+                fault=fault.name if fault else "",
+                detail=fault.detail if fault else why_inactive or loop.why_not_ready(),
+                speed_scale=float(loop.hardware.speed_scale),
+            )
+        if fault and fault is not self._announced_fault:
+            self._node.get_logger().error(f"the arm is stopped until it is reset ({fault})")
+        self._announced_fault = fault
+        if status != self._status:
+            self._status = status
+            status.header.stamp = self._node.get_clock().now().to_msg()
+            self._statuses.publish(status)
+            self._publish_diagnostics()
+
+    def _on_timer(self) -> None:
+        self._timing = self._servo.take_timing()
+        self._publish_diagnostics()
+
+    def _publish_diagnostics(self) -> None:
+        message = DiagnosticArray(status=[self._hardware_entry(), self._loop_entry()])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+    def _hardware_entry(self) -> DiagnosticStatus:
+        status, loop = self._status, self._servo.loop
+        if status.fault:
+            level, summary = DiagnosticStatus.ERROR, f"{status.fault}: {status.detail}"
+        else:
+            level, summary = (DiagnosticStatus.OK, "ready") if status.ready else (DiagnosticStatus.WARN, status.detail)
+        return self._entry(
+            "hardware",
+            level,
+            summary,
+            fault=status.fault,
+            motors="on" if loop.powered else "off",
+            speed_scale=f"{status.speed_scale:g}",
+            command_interfaces=_interface_names(loop.hardware.command_interfaces),
+            state_interfaces=_interface_names(loop.hardware.state_interfaces),
+        )
+
+    def _loop_entry(self) -> DiagnosticStatus:
+        (rate, longest_period), wanted = self._timing, self._servo.loop.settings.rate
+        return self._entry(
+            "control loop",
+            DiagnosticStatus.WARN if rate < _SLOW * wanted else DiagnosticStatus.OK,
+            f"{rate:.0f} of {wanted:.0f} Hz",
+            rate_hz=f"{rate:.1f}",
+            longest_period_ms=f"{longest_period * 1000:.2f}",
+            last_refusal=self._last_refusal(),
+        )
+
+    def _entry(self, name: str, level: bytes, summary: str, **values: str) -> DiagnosticStatus:
+        return DiagnosticStatus(
+            level=level,
+            name=f"{self._node.get_name()}: {name}",
+            message=summary,
+            hardware_id=f"puma560 {self._hardware_name}",
+            values=[KeyValue(key=key, value=value) for key, value in values.items()],
+        )
+
+
+def _interface_names(interfaces: tuple[str, ...]) -> str:
+    return " ".join(f"{joint}/{interface}" for joint in JOINT_NAMES for interface in interfaces)

@@ -1,0 +1,72 @@
+"""`joint_states` and `controller_state`, published from the servo thread straight after a cycle."""
+
+from __future__ import annotations
+
+from math import hypot, inf
+
+from control_msgs.msg import JointTrajectoryControllerState
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+
+from puma560_common.ros import NodeClock, declare
+from puma560_description import JOINT_NAMES
+from puma560_hw_interface.ros.messages import error_point, point_from
+from puma560_hw_interface.servo_thread import ServoThread
+
+_LINGER = 1.0  # s after a motion for which the full rate is kept, as in a pause
+_CREEP = 0.05  # rad/s; an arm that is moved by hand counts as moving too
+
+
+class StatePublisher:
+    def __init__(self, node: Node, servo: ServoThread, clock: NodeClock) -> None:
+        self._servo = servo
+        self._clock = clock
+        self._moving_period = 1.0 / declare(node, "state_rate", 250.0, "Joint states a second in motion.", (1, 2000))
+        self._idle_period = 1.0 / declare(node, "idle_state_rate", 50.0, "Joint states a second at rest.", (1, 2000))
+        self._joint_states = node.create_publisher(JointState, "joint_states", 10)
+        self._controller_states = node.create_publisher(
+            JointTrajectoryControllerState, "joint_trajectory_controller/controller_state", 10
+        )
+        self._joint_state = JointState(name=JOINT_NAMES)
+        self._last_motion = -inf
+        self._due = -inf
+        self._published_stamp = -inf
+
+    def after_cycle(self, now: float) -> None:
+        """Publish if it is time, and if there is a new measurement: silence tells others that the hardware is lost."""
+        loop = self._servo.loop
+        if loop.moving or hypot(*loop.velocity) > _CREEP:
+            self._last_motion = now
+        period = self._moving_period if now - self._last_motion < _LINGER else self._idle_period
+        wait = self._due - now - 0.5 / loop.settings.rate
+        if 0.0 < wait <= period or loop.feedback.stamp in (self._published_stamp, -inf):
+            return
+        self._due = self._due + period if -period < wait <= 0.0 else now + period
+        self._publish_joint_state()
+        if self._controller_states.get_subscription_count():
+            self._publish_controller_state(now)
+
+    def _publish_joint_state(self) -> None:
+        message = self._joint_state
+        with self._servo:
+            feedback = self._servo.loop.feedback
+            self._published_stamp = feedback.stamp
+            message.position, message.velocity, message.effort = feedback.position, feedback.velocity, feedback.effort
+        message.header.stamp = self._clock.to_stamp(self._published_stamp)
+        self._joint_states.publish(message)
+
+    def _publish_controller_state(self, now: float) -> None:
+        loop = self._servo.loop
+        with self._servo:
+            reference, actual, output = loop.reference, (loop.position, loop.velocity), loop.output
+        message = JointTrajectoryControllerState(
+            joint_names=JOINT_NAMES,
+            reference=point_from(reference),
+            feedback=point_from(actual),
+            error=error_point(reference, actual),
+            output=point_from(output),
+        )
+        message.header.stamp = self._clock.to_stamp(now)
+        if hasattr(message, "speed_scaling_factor"):  # older releases of control_msgs lack it
+            message.speed_scaling_factor = 1.0
+        self._controller_states.publish(message)
