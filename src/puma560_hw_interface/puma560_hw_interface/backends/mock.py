@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import copysign, nan, sqrt
 
 from puma560_hw_interface.backends.simulated import SimulatedHardware
-from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareInfo, Joints
+from puma560_hw_interface.component import JOINT_COUNT, Joints
 from puma560_hw_interface.settings import Settings, setting
 
 
@@ -22,20 +22,12 @@ class MockOptions(Settings):
 
 
 class MockHardware(SimulatedHardware):
-    """`position` and `velocity` are the truth, which a fault can hide from `state`."""
+    """Each joint is a first-order lag with limits on acceleration, speed and range."""
 
     state_interfaces = ("position", "velocity")
     longest_step = 0.004
     Options = MockOptions
     options: MockOptions
-
-    def __init__(self, info: HardwareInfo, options: MockOptions) -> None:
-        super().__init__(info, options)
-        model = info.model
-        limits = (model.lower, model.upper, model.max_velocity, model.max_acceleration)
-        self._limits = list(zip(*(limit.tolist() for limit in limits), strict=True))
-        self.position: Joints = AT_REST
-        self.velocity: Joints = AT_REST
 
     def activate(self, now: float) -> None:
         self._fail_if_broken()
@@ -79,20 +71,10 @@ class MockHardware(SimulatedHardware):
             speeds.append(wanted)
         self._move_to(angles, speeds)
 
-    def _brake(self, step: float) -> None:
-        angles, speeds = [], []
-        for angle, speed, (lower, upper, _, acceleration) in zip(
-            self.position, self.velocity, self._limits, strict=True
-        ):
-            slower = copysign(max(abs(speed) - acceleration * step, 0.0), speed)
-            angles.append(min(max(angle + (speed + slower) * step / 2.0, lower), upper))
-            speeds.append(slower)
-        self._move_to(angles, speeds)
-
     def _move_to(self, angles: list[float], speeds: list[float]) -> None:
         if frozen := self.options.frozen_joint:
             angles[frozen - 1], speeds[frozen - 1] = self.position[frozen - 1], 0.0
-        self.position, self.velocity = angles, speeds
+        super()._move_to(angles, speeds)
 
     def _measure(self) -> None:
         step, offset = self.options.encoder_step, nan if self.options.nan else self.options.offset

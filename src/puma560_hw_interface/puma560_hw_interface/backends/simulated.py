@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from math import ceil
+from math import ceil, copysign
 from typing import Any
 
 from puma560_hw_interface.component import AT_REST, HardwareComponent, HardwareInfo, Joints
@@ -16,7 +16,8 @@ class SimulatedHardware(HardwareComponent):
     """An arm that starts at q = 0, and whose brakes hold it while it is not active.
 
     It moves in `write`, from the previous command to the new one, so that a late cycle on a busy computer does not
-    reach it as a step. `read` reports where that left it.
+    reach it as a step. `read` reports where that left it. `position` and `velocity` are the truth, which a fault can
+    hide from `state`.
     """
 
     command_interfaces = ("position", "velocity")
@@ -25,6 +26,11 @@ class SimulatedHardware(HardwareComponent):
 
     def __init__(self, info: HardwareInfo, options: Any) -> None:
         super().__init__(info, options)
+        model = info.model
+        limits = (model.lower, model.upper, model.max_velocity, model.max_acceleration)
+        self._limits = list(zip(*(limit.tolist() for limit in limits), strict=True))
+        self.position: Joints = AT_REST
+        self.velocity: Joints = AT_REST
         self.powered = False
         self._time: float | None = None
         self._previous: Sample = (AT_REST, AT_REST)
@@ -57,6 +63,18 @@ class SimulatedHardware(HardwareComponent):
         for _ in range(steps):
             self._brake(step)
 
+    def _brake(self, step: float) -> None:
+        """The brakes are taken to slow each joint at its acceleration limit, and then to hold any load."""
+        angles, speeds = [], []
+        for angle, speed, (lower, upper, _, limit) in zip(self.position, self.velocity, self._limits, strict=True):
+            slower = copysign(max(abs(speed) - limit * step, 0.0), speed)
+            angles.append(min(max(angle + (speed + slower) * step / 2.0, lower), upper))
+            speeds.append(slower)
+        self._move_to(angles, speeds)
+
+    def _move_to(self, angles: list[float], speeds: list[float]) -> None:
+        self.position, self.velocity = angles, speeds
+
     def _pass_time(self, now: float) -> tuple[int, float]:
         """Into how many steps, of what length, the time since the last call divides."""
         elapsed = 0.0 if self._time is None else min(now - self._time, _LONGEST_CATCH_UP)
@@ -67,10 +85,6 @@ class SimulatedHardware(HardwareComponent):
     @abstractmethod
     def _drive(self, position: Joints, velocity: Joints, step: float) -> None:
         """Follow a command for `step` seconds."""
-
-    @abstractmethod
-    def _brake(self, step: float) -> None:
-        """Pass `step` seconds with the motors off."""
 
     @abstractmethod
     def _measure(self) -> None:

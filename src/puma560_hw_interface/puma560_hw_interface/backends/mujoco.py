@@ -1,0 +1,105 @@
+"""The URDF under MuJoCo: masses, motor inertia, friction and torque limits, driven by a joint servo."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from puma560_common.errors import require
+from puma560_common.trajectory import FloatArray
+from puma560_description import robot_description
+from puma560_hw_interface.backends.simulated import SimulatedHardware
+from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareInfo, Joints
+from puma560_hw_interface.settings import Settings, setting
+
+_SLIDING = 0.002  # rad/s of commanded speed at which the servo expects the full Coulomb friction
+_NO_TORQUE = np.zeros(3)
+
+
+@dataclass
+class MujocoOptions(Settings):
+    bandwidth: float = setting(100.0, "Where the servo's three poles lie, rad/s; higher is stiffer.", (20.0, 120.0))
+
+
+class MujocoHardware(SimulatedHardware):
+    """The servo is PID on top of the model's own gravity, inertia and friction. It knows nothing of the tool force."""
+
+    state_interfaces = ("position", "velocity", "effort")
+    longest_step = 0.0025
+    Options = MujocoOptions
+    options: MujocoOptions
+
+    def __init__(self, info: HardwareInfo, options: MujocoOptions) -> None:
+        super().__init__(info, options)
+        self._mujoco = require("mujoco", "the hardware 'mujoco'")
+        self._physics = _build_physics(self._mujoco, info)
+        self._data = self._mujoco.MjData(self._physics)
+        self._tcp = self._physics.body("tcp").id
+        self._tool_force = np.zeros(3)
+        self._torque = np.zeros(JOINT_COUNT)
+        self._integral = np.zeros(JOINT_COUNT)
+        self._target = np.zeros((2, JOINT_COUNT))
+
+    def activate(self, now: float) -> None:
+        super().activate(now)
+        self._data.qpos, self._data.qvel = self.position, self.velocity
+        self._target = np.array([self.command["position"], AT_REST])
+        self._integral[:] = 0.0
+
+    def apply_tool_force(self, force: Sequence[float]) -> None:
+        self._tool_force[:] = force
+
+    def gravity_torque(self, position: Joints) -> FloatArray:
+        """The joint torques that hold the arm at `position`, N m."""
+        data = self._mujoco.MjData(self._physics)
+        data.qpos = position
+        self._mujoco.mj_forward(self._physics, data)
+        return np.array(data.qfrc_bias)
+
+    def _drive(self, position: Joints, velocity: Joints, step: float) -> None:
+        mujoco, physics, data = self._mujoco, self._physics, self._data
+        physics.opt.timestep = step
+        mujoco.mj_step1(physics, data)  # poses, inertia and gravity, for the servo to use
+        data.qfrc_applied = self._torque = self._servo(np.array([position, velocity]), step)
+        mujoco.mj_applyFT(
+            physics, data, self._tool_force, _NO_TORQUE, data.xpos[self._tcp], self._tcp, data.qfrc_applied
+        )
+        mujoco.mj_step2(physics, data)
+        self._move_to(data.qpos.tolist(), data.qvel.tolist())
+
+    def _servo(self, next_target: FloatArray, step: float) -> FloatArray:
+        """The motor torques that take the arm from the present target to the next."""
+        model, data, pole = self.info.model, self._data, self.options.bandwidth
+        (position, velocity), self._target = self._target, next_target
+        error = position - data.qpos
+        integral = self._integral + error * step
+        acceleration = (next_target[1] - velocity) / step
+        acceleration += 3.0 * pole * (velocity - data.qvel) + 3.0 * pole**2 * error + pole**3 * integral
+        torque = np.empty(JOINT_COUNT)
+        self._mujoco.mj_mulM(self._physics, data, torque, acceleration)
+        torque += data.qfrc_bias
+        torque += model.viscous_friction * velocity + model.coulomb_friction * np.tanh(velocity / _SLIDING)
+        limited = np.minimum(np.maximum(torque, -model.max_torque), model.max_torque)
+        self._integral = np.where(limited == torque, integral, self._integral)  # no wind-up
+        return limited
+
+    def _measure(self) -> None:
+        effort = self._torque.tolist() if self.powered else AT_REST
+        self.state.update(position=self.position, velocity=self.velocity, effort=effort)
+
+
+def _build_physics(mujoco: Any, info: HardwareInfo) -> Any:
+    """Friction and joint ranges come with the URDF. Motor inertia has no place there."""
+    robot = ElementTree.fromstring(robot_description(info.model, knife_length=info.knife_length))
+    for link in robot.iter("link"):
+        for shape in [*link.findall("visual"), *link.findall("collision")]:
+            link.remove(shape)  # nothing collides: the only contact is the tool force
+    ElementTree.SubElement(ElementTree.SubElement(robot, "mujoco"), "compiler", fusestatic="false")  # keeps tcp
+    physics = mujoco.MjModel.from_xml_string(ElementTree.tostring(robot, encoding="unicode"))
+    physics.dof_armature = info.model.motor_inertia
+    mujoco.mj_setConst(physics, mujoco.MjData(physics))
+    return physics
