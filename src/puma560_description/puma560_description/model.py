@@ -106,7 +106,7 @@ def _find(name_or_path: str) -> Path:
         return DATA_DIRECTORY / "models" / f"{name_or_path}.yaml"
     if os.sep in name_or_path or "." in name_or_path:
         return Path(name_or_path)
-    raise InputError(f"{name_or_path[:60]!r} is neither a model's name nor a .yaml file; {suggest(name_or_path, MODEL_NAMES)}")
+    raise InputError(f"{name_or_path[:60]!r} is neither a model nor a .yaml file; {suggest(name_or_path, MODEL_NAMES)}")
 
 
 def _geometry(rows: list[Section]) -> dict[str, ArrayLike]:

@@ -1,0 +1,91 @@
+"""The IK branches of one pose: a stick figure and a table row for each, and a ghost of the chosen one."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import viser
+
+from puma560_description import JOINT_NAMES
+from puma560_viewer.drawing import strip_to_segments
+from puma560_viewer.robot import Robot
+from puma560_viewer.robot_view import RobotView
+
+_GHOST = (0.95, 0.6, 0.15, 0.25)
+_OUT_OF_RANGE = (165, 165, 165)
+# Flipping the wrist moves no link's origin, so two branches share each stick figure, and its colour.
+_COLOURS = {
+    "right up": (0, 114, 178),
+    "right down": (0, 140, 100),
+    "left up": (213, 94, 0),
+    "left down": (170, 70, 150),
+}
+
+
+@dataclass(frozen=True)
+class Branch:
+    label: str  # such as "right up noflip"
+    q: Sequence[float]
+    within_limits: bool
+    singular: str
+
+    @property
+    def positions(self) -> dict[str, float]:
+        return dict(zip(JOINT_NAMES, self.q, strict=True))
+
+    @property
+    def arm_label(self) -> str:
+        return self.label.rpartition(" ")[0]
+
+    @property
+    def colour(self) -> tuple[int, int, int]:
+        return _COLOURS.get(self.arm_label, (0, 0, 0)) if self.within_limits else _OUT_OF_RANGE
+
+
+class BranchView:
+    def __init__(self, scene: viser.SceneApi, robot: Robot, tip: str) -> None:
+        self._robot = robot
+        self._chain = robot.links_to(tip)[1:]
+        self._ghost = RobotView(scene, "/ghost", robot.moving_parts(), _GHOST)
+        self._ghost.root.visible = False
+        self._sticks = scene.add_line_segments("/branches", np.zeros((1, 2, 3)), (0, 0, 0), thickness=0.006)
+
+    def show(self, branches: Sequence[Branch], chosen: Branch | None) -> None:
+        self._ghost.root.visible = chosen is not None
+        if chosen:
+            self._ghost.move(chosen.positions)
+        self._sticks.visible = bool(branches)
+        if branches:
+            # Of two that share a figure, one within limits comes last and so gives the colour.
+            figures = {b.arm_label: b for b in sorted(branches, key=lambda b: b.within_limits)}.values()
+            self._sticks.points = np.concatenate([self._segments(branch) for branch in figures])
+            colours = np.array([branch.colour for branch in figures], dtype=np.uint8)
+            self._sticks.colors = colours.repeat(2 * (len(self._chain) - 1), axis=0).reshape(-1, 2, 3)
+
+    def _segments(self, branch: Branch) -> np.ndarray:
+        poses = self._robot.link_poses(branch.positions)
+        return strip_to_segments([poses[link].translation() for link in self._chain])
+
+
+def branch_table(branches: Sequence[Branch], chosen: Branch | None) -> str:
+    """The branches and their angles in degrees, as HTML."""
+    if not branches:
+        return ""
+    head = "".join(f"<th>J{number}°</th>" for number in range(1, 7))
+    rows = "".join(_row(branch, branch is chosen) for branch in branches)
+    style = "width: calc(100% - 1.5em); margin: 0 0.75em 0.5em; font-size: 0.75em; text-align: right"
+    return f'<table style="{style}"><thead><tr><th></th>{head}</tr></thead><tbody>{rows}</tbody></table>'
+
+
+def _row(branch: Branch, is_chosen: bool) -> str:
+    style = f"color: rgb{branch.colour}; font-weight: {'bold' if is_chosen else 'normal'}"
+    if not branch.within_limits:
+        style += "; text-decoration: line-through"
+    hint = "" if branch.within_limits else "A joint is out of range"
+    angles = "".join(f"<td>{round(math.degrees(angle))}</td>" for angle in branch.q)
+    label = f'<td style="text-align: left">{html.escape(branch.label)}</td>'
+    return f'<tr style="{style}" title="{hint}">{label}{angles}</tr>'

@@ -1,0 +1,56 @@
+"""Shapes in viser's scene, given as ROS gives them: colours from 0 to 1, and sizes as whole widths."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import viser
+from numpy.typing import ArrayLike, NDArray
+from viser.transforms import SE3
+
+
+def add_solid(
+    scene: viser.SceneApi, name: str, kind: str, extent: tuple[float, float, float], pose: SE3, rgba: Sequence[float]
+) -> viser.SceneNodeHandle:
+    """A "box", "cylinder" or "sphere" that fills `extent`."""
+    style = _surface(rgba) | placement(pose)
+    if kind == "box":
+        return scene.add_box(name, dimensions=extent, **style)
+    if kind == "cylinder":
+        return scene.add_cylinder(name, radius=0.5, height=1.0, scale=extent, radial_segments=48, **style)
+    return scene.add_icosphere(name, radius=0.5, scale=extent, **style)
+
+
+def add_triangles(
+    scene: viser.SceneApi, name: str, corners: NDArray[np.float64], pose: SE3, rgba: Sequence[float]
+) -> viser.SceneNodeHandle:
+    """A surface with three `corners` to a triangle. Equal corners are joined, so that it shades smoothly."""
+    vertices, indices = np.unique(corners.round(6), axis=0, return_inverse=True)
+    faces = indices.reshape(-1, 3)
+    return scene.add_mesh_simple(name, vertices, faces, side="double", **_surface(rgba), **placement(pose))
+
+
+def strip_to_segments(values: ArrayLike) -> NDArray[Any]:
+    """Each row of `values` paired with the next, (N - 1, 2, 3), as viser takes lines."""
+    rows = np.asarray(values)
+    return np.stack([rows[:-1], rows[1:]], axis=1)
+
+
+def to_bytes(colours: ArrayLike) -> NDArray[np.uint8]:
+    return (np.clip(np.asarray(colours), 0.0, 1.0) * 255).round().astype(np.uint8)
+
+
+def placement(pose: SE3) -> dict[str, Any]:
+    return {"wxyz": pose.rotation().wxyz, "position": pose.translation()}
+
+
+def _surface(rgba: Sequence[float]) -> dict[str, Any]:
+    opaque = rgba[3] >= 1.0
+    return {
+        "color": tuple(to_bytes(rgba[:3]).tolist()),
+        "opacity": None if opaque else max(0.0, float(rgba[3])),
+        "cast_shadow": bool(opaque),
+        "receive_shadow": False,  # viser's shadow map is too coarse for shapes this small, and stripes them
+    }

@@ -1,0 +1,57 @@
+"""The stop and reset buttons, and whether the arm can move."""
+
+from __future__ import annotations
+
+import viser
+from rclpy.node import Node
+from rclpy.task import Future
+from std_msgs.msg import Empty
+from std_srvs.srv import Trigger
+
+from puma560_common.ros import LATCHED
+from puma560_interfaces.msg import HardwareStatus
+from puma560_viewer.inbox import Inbox
+from puma560_viewer.notice import BAD, GOOD, Notice
+
+
+class StopPanel:
+    def __init__(self, node: Node, gui: viser.GuiApi, inbox: Inbox) -> None:
+        self._status: HardwareStatus | None = None
+        self._reset_refusal = ""
+        self._stop_publisher = node.create_publisher(Empty, "hardware/emergency_stop", 10)
+        self._reset_client = node.create_client(Trigger, "hardware/reset")
+        node.create_subscription(HardwareStatus, "hardware/status", self._on_status, LATCHED)
+
+        stop = gui.add_button("STOP", color="red", icon=viser.Icon.HAND_STOP)
+        stop.on_click(self._stop)
+        self._notice = Notice(gui)
+        self._reset_button = gui.add_button("Reset", visible=False, hint="Clear the fault. Nothing starts moving.")
+        self._reset_button.on_click(inbox.deferred(self._reset))
+
+    def draw(self, joints_are_live: bool) -> None:
+        status = self._status if self._stop_publisher.get_subscription_count() else None
+        self._reset_button.visible = bool(status and status.fault)
+        if status is None:
+            self._notice.show("No controller is running, so STOP does nothing.", BAD)
+        elif status.fault:
+            self._notice.show(f"Stopped by {status.fault}: {status.detail}{self._reset_refusal}", BAD)
+        elif not status.ready:
+            self._notice.show(f"Not ready: {status.detail}", BAD)
+        elif not joints_are_live:
+            self._notice.show("No joint states are arriving, so the arm may not be where it is drawn.", BAD)
+        else:
+            self._notice.show("Ready", GOOD)
+
+    async def _stop(self, _: object) -> None:
+        """Published straight from the web server's thread, so that it never queues behind drawing."""
+        self._stop_publisher.publish(Empty())
+
+    def _on_status(self, status: HardwareStatus) -> None:
+        self._status, self._reset_refusal = status, ""
+
+    def _reset(self) -> None:
+        self._reset_client.call_async(Trigger.Request()).add_done_callback(self._on_reset)
+
+    def _on_reset(self, future: Future) -> None:
+        response = future.result()
+        self._reset_refusal = "" if response.success else f" (reset refused: {response.message})"

@@ -1,0 +1,118 @@
+"""Drag a target, see the branches that reach it, and move the arm there."""
+
+from __future__ import annotations
+
+import viser
+from geometry_msgs.msg import Point, Pose, Quaternion
+from rclpy.node import Node
+from rclpy.task import Future
+
+from puma560_description import JOINT_NAMES
+from puma560_interfaces.srv import SolveIk
+from puma560_viewer.branch_view import Branch, BranchView, branch_table
+from puma560_viewer.inbox import Inbox
+from puma560_viewer.mover import Mover
+from puma560_viewer.notice import BAD, Notice
+from puma560_viewer.robot_view import RobotView
+from puma560_viewer.target_handle import TargetHandle
+
+BASE, TIP = "base_link", "tcp"
+
+_NEAREST = "nearest"
+
+
+class TargetPanel:
+    """Knows no kinematics: the branches come from the IK service, and the planner checks the move."""
+
+    def __init__(self, node: Node, server: viser.ViserServer, inbox: Inbox, arm: RobotView) -> None:
+        self._arm = arm
+        self._solver = node.create_client(SolveIk, "kinematics/solve_ik")
+        self._question: Future | None = None
+        self._needs_solving = True
+        self._branches: list[Branch] = []
+        self._branch_view = BranchView(server.scene, arm.robot, TIP)
+
+        gui = server.gui
+        with gui.add_folder("Target"):
+            self._handle = TargetHandle(server, arm.path_of(BASE), inbox, self._on_target_moved)
+            gui.add_button("Put the target at the tool", color="gray").on_click(inbox.deferred(self._place_at_tool))
+            self._verdict = Notice(gui)
+            self._table = gui.add_html("")
+            self._choice = gui.add_dropdown("Branch", [_NEAREST])
+            self._move_button = gui.add_button("Move the arm there", disabled=True)
+            self._cancel_button = gui.add_button("Cancel the move", color="gray", visible=False)
+            self.mover = Mover(node, Notice(gui))
+        self._choice.on_update(inbox.deferred(self._show_branches))
+        self._move_button.on_click(inbox.deferred(self._move))
+        self._cancel_button.on_click(inbox.deferred(self.mover.cancel))
+        self._place_at_tool()
+
+    @staticmethod
+    def suits(arm: RobotView) -> bool:
+        """Whether `arm` has the frames and joints that the services speak of, and its position is known."""
+        return arm.has_link(BASE) and arm.has_link(TIP) and all(name in arm.positions for name in JOINT_NAMES)
+
+    def draw(self) -> None:
+        """Asks one question at a time, about the newest pose, however fast the target is dragged."""
+        if not self._solver.service_is_ready():
+            self._question, self._needs_solving = None, True
+            self._verdict.show("The kinematics node is not running.", BAD)
+        elif self._needs_solving and self._question is None:
+            self._ask()
+        self.mover.check_planner()
+        self._move_button.disabled = not self._can_move()
+        self._cancel_button.visible = self.mover.is_moving
+
+    def _place_at_tool(self) -> None:
+        poses = self._arm.robot.link_poses(self._arm.positions)
+        self._handle.place(poses[BASE].inverse() @ poses[TIP])
+
+    def _on_target_moved(self) -> None:
+        self._needs_solving = True
+
+    def _ask(self) -> None:
+        qw, qx, qy, qz, x, y, z = self._handle.pose.wxyz_xyz.tolist()
+        pose = Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
+        seed = [self._arm.positions[name] for name in JOINT_NAMES]
+        self._needs_solving = False
+        self._question = self._solver.call_async(SolveIk.Request(poses=[pose], seed=seed, ignore_limits=True))
+        self._question.add_done_callback(self._on_answer)
+
+    def _on_answer(self, question: Future) -> None:
+        if question is not self._question:
+            return
+        answer = question.result()
+        self._question = None
+        self._branches = [
+            Branch(label, answer.positions[6 * i : 6 * i + 6], answer.within_limits[i], answer.singular[i])
+            for i, label in enumerate(answer.branches)
+        ]
+        labels = sorted(branch.label for branch in self._branches if branch.within_limits)
+        self._choice.options = [_NEAREST, *labels]
+        self._show_branches()
+        if not self._branches:
+            self._verdict.show(f"No solution: {answer.detail or answer.reasons[0]}", BAD)
+
+    def _show_branches(self) -> None:
+        chosen = self._chosen()
+        self._branch_view.show(self._branches, chosen)
+        self._table.content = branch_table(self._branches, chosen)
+        if chosen:
+            count = sum(branch.within_limits for branch in self._branches)
+            singular = f" Singular: {chosen.singular}." if chosen.singular else ""
+            self._verdict.show(f"Branches within the joints' ranges: {count} of {len(self._branches)}.{singular}")
+        elif self._branches:
+            self._verdict.show("Every branch takes a joint out of its range.", BAD)
+
+    def _chosen(self) -> Branch | None:
+        """The service gives the nearest first."""
+        allowed = (branch for branch in self._branches if branch.within_limits)
+        return next((branch for branch in allowed if self._choice.value in (_NEAREST, branch.label)), None)
+
+    def _can_move(self) -> bool:
+        """Only to what is on show for the target as it now stands."""
+        return not self._needs_solving and self._question is None and self._chosen() is not None
+
+    def _move(self) -> None:
+        if self._can_move() and (chosen := self._chosen()):
+            self.mover.move(chosen.q)

@@ -1,0 +1,187 @@
+"""The `viewer` node. While no page is open it draws nothing and follows none of the fast topics."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from geometry_msgs.msg import WrenchStamped
+from nav_msgs.msg import Path
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+from rclpy.validate_topic_name import validate_topic_name
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+from puma560_common.errors import InputError
+from puma560_common.ros import LATCHED, declare
+from puma560_viewer.force_plot import ForcePlot
+from puma560_viewer.inbox import Inbox
+from puma560_viewer.markers import MarkerLayer, path_to_markers
+from puma560_viewer.robot import parse_urdf
+from puma560_viewer.robot_view import RobotView, stage
+from puma560_viewer.server import HOST, start_server, stop_server
+from puma560_viewer.stop_panel import StopPanel
+from puma560_viewer.target_panel import TargetPanel
+
+_FRAME_PERIOD = 1 / 30  # s
+_DISCOVERY_PERIOD = 0.25  # s
+_JOINTS_TIMEOUT = 1.0  # s
+_MAX_WARNINGS = 20
+# Best effort matches every publisher, and never makes the controller wait for us.
+_SAMPLES = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class Viewer(Node):
+    def __init__(self) -> None:
+        super().__init__("viewer")
+        port = declare(self, "port", 0, "On loopback. If it is taken, the next free one; 0 for any.", (0, 65000))
+        marker_topics = declare(self, "marker_topics", [""], "MarkerArray topics to draw.")
+        self._wrench_topic = declare(self, "wrench_topic", "", "A WrenchStamped topic whose force to plot.")
+        self._interactive = declare(self, "interactive", True, "Whether the page may move the arm.")
+        marker_topics = [_checked(topic, "marker_topics") for topic in marker_topics if topic]
+        _checked(self._wrench_topic, "wrench_topic")
+
+        self._server = start_server(port)
+        self._inbox = Inbox(self)
+        self._warned: set[str] = set()
+        self._urdf = ""
+        self._arm: RobotView | None = None
+        self._positions: dict[str, float] = {}
+        self._positions_time = -math.inf
+        self._stop_panel = StopPanel(self, self._server.gui, self._inbox)
+        self._force_plot = ForcePlot(self._server.gui) if self._wrench_topic else None
+        self._target_panel: TargetPanel | None = None
+        self._path = MarkerLayer(self._server.scene, self._warn)
+        self._layers = {topic: MarkerLayer(self._server.scene, self._warn) for topic in marker_topics}
+
+        self._undiscovered = set(marker_topics)
+        self._while_watched: list[Subscription] = []
+        self.create_subscription(String, "robot_description", self._on_description, LATCHED)
+        self._discovery_timer = self.create_timer(_DISCOVERY_PERIOD, self._discover_marker_topics)
+        self._frame_timer = self.create_timer(_FRAME_PERIOD, self._draw, autostart=False)
+        self._server.on_client_connect(self._inbox.deferred(self._follow_the_audience))
+        self._server.on_client_disconnect(self._inbox.deferred(self._follow_the_audience))
+
+        address = f"http://{HOST}:{self._server.get_port()}"
+        self.create_publisher(String, "viewer/address", LATCHED).publish(String(data=address))
+        self.get_logger().info(f"The view is at {address}")
+
+    def wind_down(self) -> bool:
+        """A move that the page began must not outlive its stop button."""
+        if self._target_panel is None or not self._target_panel.mover.is_moving:
+            return True
+        self._target_panel.mover.cancel()
+        return False
+
+    def destroy_node(self) -> None:
+        stop_server(self._server)
+        super().destroy_node()
+
+    def _follow_the_audience(self) -> None:
+        is_watched = bool(self._server.get_clients())
+        if is_watched and not self._while_watched:
+            self._wake()
+        elif not is_watched:
+            self._sleep()
+
+    def _wake(self) -> None:
+        self._while_watched = [
+            self.create_subscription(JointState, "joint_states", self._on_joint_states, _NEWEST),
+            self.create_subscription(Path, "planner/path", self._on_path, LATCHED),
+        ]
+        if self._force_plot:
+            self._while_watched.append(
+                self.create_subscription(WrenchStamped, self._wrench_topic, self._on_wrench, _SAMPLES)
+            )
+        self._frame_timer.reset()
+
+    def _sleep(self) -> None:
+        self._frame_timer.cancel()
+        while self._while_watched:
+            self.destroy_subscription(self._while_watched.pop())
+        if self._target_panel:
+            self._target_panel.mover.cancel()
+
+    def _discover_marker_topics(self) -> None:
+        """Subscribe as each publisher offers: asking for history would shut out one that keeps none."""
+        for topic in list(self._undiscovered):
+            if offers := [info.qos_profile for info in self.get_publishers_info_by_topic(topic)]:
+                self.create_subscription(MarkerArray, topic, self._layers[topic].receive, _matching(offers))
+                self._undiscovered.remove(topic)
+        if not self._undiscovered:
+            self._discovery_timer.cancel()
+
+    def _on_description(self, message: String) -> None:
+        if self._arm:
+            if message.data != self._urdf:
+                self._warn("robot_description has changed; restart the viewer to see the new robot")
+            return
+        try:
+            robot = parse_urdf(message.data)
+        except InputError as error:
+            self._warn(str(error))
+            return
+        stage(self._server, robot)
+        self._urdf, self._arm = message.data, RobotView(self._server.scene, "/arm", robot)
+
+    def _on_joint_states(self, message: JointState) -> None:
+        if len(message.name) == len(message.position):
+            self._positions.update(zip(message.name, message.position, strict=True))
+            self._positions_time = time.monotonic()
+
+    def _on_path(self, message: Path) -> None:
+        self._path.receive(path_to_markers(message))
+
+    def _on_wrench(self, message: WrenchStamped) -> None:
+        if self._force_plot:
+            force = message.wrench.force
+            self._force_plot.add(time.monotonic(), force.x, force.y, force.z)
+
+    def _draw(self) -> None:
+        now = time.monotonic()
+        self._stop_panel.draw(joints_are_live=now - self._positions_time < _JOINTS_TIMEOUT)
+        if self._force_plot:
+            self._force_plot.draw(now)
+        if self._arm is None:
+            return
+        with self._server.atomic():
+            self._arm.move(self._positions)
+            for layer in (self._path, *self._layers.values()):
+                layer.draw(self._arm)
+        self._positions.clear()
+        if self._target_panel:
+            self._target_panel.draw()
+        elif self._interactive and TargetPanel.suits(self._arm):
+            self._target_panel = TargetPanel(self, self._server, self._inbox, self._arm)
+
+    def _warn(self, text: str) -> None:
+        """Once each, because a bad message usually comes again and again."""
+        if text not in self._warned and len(self._warned) < _MAX_WARNINGS:
+            self._warned.add(text)
+            self.get_logger().warning(text)
+
+
+def _checked(topic: str, parameter: str) -> str:
+    """Subscribing comes later, when a bad name would bring the running stack down."""
+    try:
+        if topic:
+            validate_topic_name(topic)
+    except InvalidTopicNameException:
+        raise InputError(f"{topic[:60]!r} is not a topic name", parameter) from None
+    return topic
+
+
+def _matching(offers: list[QoSProfile]) -> QoSProfile:
+    """The most that all of `offers` can give."""
+    reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
+    latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
+    return QoSProfile(
+        depth=1000,
+        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+    )
