@@ -10,6 +10,9 @@ import sys
 from collections.abc import Sequence
 
 from puma560 import __version__, commands
+from puma560.provision import ROS_COMMANDS
+from puma560.provision.installed import provide_ros
+from puma560.provision.steps import SetupError
 from puma560_common import InputError, MissingDependency, Refused
 
 _FAILED = 1
@@ -23,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 done, 1 the job failed or was refused, 2 bad usage or input.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command_name", required=True)
     for module in pkgutil.iter_modules(commands.__path__):
         try:
             command = importlib.import_module(f"{commands.__name__}.{module.name}")
@@ -36,25 +39,37 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(argv)
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    args = _parse(arguments)
     try:
+        if args.command_name in ROS_COMMANDS:
+            provide_ros(arguments)
         status: int = args.run(args)
         sys.stdout.flush()
     except InputError as error:
         return _fail(f"error: {error}", _BAD_INPUT)
     except Refused as error:
         return _fail(f"refused: {error}", _FAILED)
-    except MissingDependency as error:
-        return _fail(f"error: {error}", _FAILED)
     except KeyboardInterrupt:
         return _fail("interrupted", _FAILED)
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain when it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _FAILED
-    except OSError as error:
+    except (MissingDependency, SetupError, OSError) as error:
         return _fail(f"error: {error}", _FAILED)
     return status
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    """A command that hands unknown arguments to another program says so with a default for `passed_on`."""
+    parser = build_parser()
+    args, unknown = parser.parse_known_args(arguments)
+    if hasattr(args, "passed_on"):
+        args.passed_on = unknown
+    elif unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return args
 
 
 def _fail(message: str, status: int) -> int:
