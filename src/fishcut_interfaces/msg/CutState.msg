@@ -4,6 +4,7 @@ std_msgs/Header header
 string strategy
 string phase        # travel, vertical_cut or horizontal_cut
 float64 progress    # 0 to 1
+float64 elapsed     # s since the job began
 bool paused
 uint8 contact       # as sensed; one of Contact's constants
 float64 force       # N, without the sensor's bias; 0 when only the contact topic is used

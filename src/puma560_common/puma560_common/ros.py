@@ -19,6 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.signals import StopSignals
 from puma560_common.trajectory import Trajectory
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -27,18 +28,6 @@ _NANOSECONDS = 1_000_000_000
 _WIND_DOWN_TIMEOUT = 4.0  # `launch` follows SIGINT with SIGTERM after 5 s
 
 Value = TypeVar("Value")
-
-
-class StopSignals:
-    """Notes SIGINT and SIGTERM, so that the program can stop at a point of its own choosing."""
-
-    def __init__(self) -> None:
-        self.received = False
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, self._note)
-
-    def _note(self, *_: object) -> None:
-        self.received = True
 
 
 def run_node(make_node: Callable[[], Node]) -> int:

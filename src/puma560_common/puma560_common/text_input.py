@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+from pathlib import Path
 from typing import TextIO
 
 from puma560_common.errors import InputError
@@ -38,7 +39,7 @@ def open_text(path: str | os.PathLike[str]) -> TextIO:
     U+FFFD, which is harmless in a comment and an error anywhere else.
     """
     try:
-        binary = open(path, "rb")  # noqa: SIM115 - the wrapper closes it
+        binary = Path(path).open("rb")  # noqa: SIM115 - the wrapper closes it
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", os.fspath(path)) from None
     return io.TextIOWrapper(binary, detect_encoding(binary.peek(256)[:256]), errors="replace")

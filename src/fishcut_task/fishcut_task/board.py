@@ -1,0 +1,62 @@
+"""The cutting board's frame: `along` runs from head to tail, `across` to the left of that, `height` up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+Vector = tuple[float, float, float]
+
+# The board's top face, in metres. It begins a little before the fish's head.
+START, MIN_LENGTH, HALF_WIDTH = -0.03, 0.65, 0.1
+
+
+class BoardPoint(NamedTuple):
+    along: float
+    across: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Board:
+    """A level board with the head end of its top face at `position` in base_link, turned by `yaw` about z."""
+
+    position: Vector
+    yaw: float
+    length: float = MIN_LENGTH
+
+    @cached_property
+    def _direction(self) -> tuple[float, float]:
+        return math.cos(self.yaw), math.sin(self.yaw)
+
+    def locate(self, point: Sequence[float]) -> BoardPoint:
+        """Where a point of base_link is on the board."""
+        cos, sin = self._direction
+        x, y, z = point[0] - self.position[0], point[1] - self.position[1], point[2] - self.position[2]
+        return BoardPoint(cos * x + sin * y, cos * y - sin * x, z)
+
+    def lies_under(self, point: BoardPoint) -> bool:
+        return START <= point.along <= self.length and abs(point.across) <= HALF_WIDTH and point.height >= 0.0
+
+    def point(self, along: float, height: float, across: float = 0.0) -> Vector:
+        """A point of the board, in base_link."""
+        x, y, z = self.vector_to_base((along, across, height))
+        return self.position[0] + x, self.position[1] + y, self.position[2] + z
+
+    def vector_to_base(self, vector: Vector) -> Vector:
+        cos, sin = self._direction
+        along, across, up = vector
+        return cos * along - sin * across, sin * along + cos * across, up
+
+    def knife_orientation(self, tilt: float) -> tuple[float, float, float, float]:
+        """The quaternion of a knife that points down with its edge (the tool's x axis) towards the head.
+
+        A positive `tilt` leans the handle towards the head, ahead of the tip.
+        """
+        # Rz(yaw + π) Ry(tilt) Rx(π), multiplied out.
+        cos_yaw, sin_yaw = -math.sin(self.yaw / 2), math.cos(self.yaw / 2)
+        cos_tilt, sin_tilt = math.cos(tilt / 2), math.sin(tilt / 2)
+        return cos_yaw * cos_tilt, sin_yaw * cos_tilt, -cos_yaw * sin_tilt, sin_yaw * sin_tilt

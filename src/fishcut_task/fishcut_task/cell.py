@@ -1,0 +1,46 @@
+"""Which nodes make up the cell. The launch file and the command line both read this."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from fishcut_task.choices import REAL_FISH
+from fishcut_task.recipe import Recipe
+from fishcut_task.simulation.fish import load_fish, parse_seed
+from puma560_bringup import ArmOptions, NodeSpec, arm_nodes
+from puma560_bringup.nodes import DEFAULT_MODEL
+
+
+def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
+    """The arm, the cutter and, unless `fish` is "real", the simulated fish. `recipe` was loaded with `arm.model`."""
+    arm = dataclasses.replace(
+        arm,
+        # A real arm refuses to assume a model, so the default one counts only if the user asked for it.
+        model=arm.model or (None if recipe.model.name == DEFAULT_MODEL else str(recipe.model.path)),
+        knife_length=recipe.knife_length,
+        viewer_markers=("fishcut/markers", "fishcut/trail"),
+        viewer_wrench="fishcut/wrench",
+        viewer_interactive=False,
+    )
+    nodes = arm_nodes(arm)
+    if fish != REAL_FISH:
+        load_fish(fish)  # for its errors, before anything starts
+        source = fish if parse_seed(fish) is not None else str(Path(fish).resolve())
+        nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source}, passive=True))
+    return [*nodes, cell_node("cutter", recipe, arm, {})]
+
+
+def cell_node(
+    name: str, recipe: Recipe, arm: ArmOptions, parameters: dict[str, Any], *, passive: bool = False
+) -> NodeSpec:
+    return NodeSpec(
+        package="fishcut_task",
+        executable=f"{name}_node",
+        module=f"fishcut_task.nodes.{name}",
+        name=name,
+        parameters={"recipe": str(recipe.path), "model": arm.model, **parameters},
+        params_file=arm.params_file,
+        passive=passive,
+    )

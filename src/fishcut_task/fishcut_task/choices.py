@@ -1,0 +1,10 @@
+"""The names that a user chooses among. The command line's help reads them, so this imports nothing heavy."""
+
+from pathlib import Path
+
+RECIPE_FOLDER = Path(__file__).parent / "recipes"
+RECIPES = tuple(sorted(path.stem for path in RECIPE_FOLDER.glob("*.yaml")))
+DEFAULT_RECIPE = "fillet"
+STRATEGIES = ("follow", "step", "blind")
+DEFAULT_FISH = "1"
+REAL_FISH = "real"  # in place of a seed: no simulator, a sensor of the user's publishes

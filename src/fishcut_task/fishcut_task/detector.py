@@ -1,0 +1,114 @@
+"""Telling air, flesh and bone apart from the force on the knife.
+
+Flesh and bone both push back, and deep flesh pushes harder than a light touch of bone. What differs is how the force
+grows: drag opposes the knife's travel and changes slowly with distance, while bone pushes up and stiffens at once. So
+the detector learns the drag as the knife goes, and calls bone whatever upward force is left.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from enum import IntEnum
+
+from fishcut_task.board import Vector
+from fishcut_task.recipe import Forces
+
+FILTER_TIME = 0.003  # s; longer would smooth more noise, but every millisecond is depth in bone
+TARE_TIME = 0.1  # s
+DRIFT_TIME = 1.0  # s; how slowly the bias follows the reading in air
+AIR_TIME = 0.06  # s of quiet that mean air; drag also passes through zero when the knife turns back
+RELEASE = 0.5  # the fraction of a threshold below which its state ends
+MAX_DRAG_GRADIENT = 800.0  # N per metre travelled; flesh is assumed to stay below this, and bone far above
+HEADING_LENGTH = 0.0015  # m of travel over which drag turns to a new direction
+
+
+class Contact(IntEnum):
+    """The values are those of the message."""
+
+    NONE = 0
+    FLESH = 1
+    BONE = 2
+
+
+def trail_behind(anchor: Vector, tip: Vector, slack: float) -> Vector:
+    """Where a point ends up that the tip pulls by a string of length `slack`."""
+    distance = math.dist(anchor, tip)
+    if distance <= slack:
+        return anchor
+    share = slack / distance
+    x, y, z = tip
+    return x + (anchor[0] - x) * share, y + (anchor[1] - y) * share, z + (anchor[2] - z) * share
+
+
+class ContactDetector:
+    """Feed it every reading. It reports nothing until it has been tared, with the knife in air."""
+
+    def __init__(self, thresholds: Forces) -> None:
+        self._thresholds = thresholds
+        self._bias = [0.0, 0.0, 0.0]
+        self._tare_start: float | None = None
+        self._tare_count = 0
+        self._time: float | None = None
+        self.tared = False
+        self._filtered: Vector = (0.0, 0.0, 0.0)
+        self._anchor: Vector | None = None
+        self._drag = 0.0
+        self._quiet_time = 0.0
+        self.contact = Contact.NONE
+        self.force = 0.0  # N, in all
+        self.bone_force = 0.0  # N, upward, beyond the drag
+
+    def tare(self, now: float) -> None:
+        """Take the mean of the next readings as the bias. `tared` says when that is done."""
+        self._tare_start = now
+
+    def update(self, reading: Sequence[float], rotation: Sequence[Sequence[float]], tip: Vector, now: float) -> None:
+        """Take the force on the knife, along sensor axes that `rotation` turns into base_link's, where `tip` is."""
+        elapsed = 0.0 if self._time is None else now - self._time
+        self._time = now
+        if not self.tared:
+            self._average_bias(reading, now)
+            return
+        x, y, z = (reading[0] - self._bias[0], reading[1] - self._bias[1], reading[2] - self._bias[2])
+        self._filter([row[0] * x + row[1] * y + row[2] * z for row in rotation], elapsed)
+        self._separate_drag(tip)
+        self._classify(elapsed)
+        if self.contact is Contact.NONE and self._quiet_time > 0.0:
+            self._shift_bias(reading, min(elapsed / DRIFT_TIME, 0.05))
+
+    def _average_bias(self, reading: Sequence[float], now: float) -> None:
+        if self._tare_start is not None:
+            self._tare_count += 1
+            self._shift_bias(reading, 1.0 / self._tare_count)
+            self.tared = now - self._tare_start >= TARE_TIME and self._tare_count >= 5
+
+    def _shift_bias(self, reading: Sequence[float], share: float) -> None:
+        self._bias = [bias + share * (value - bias) for bias, value in zip(self._bias, reading, strict=True)]
+
+    def _filter(self, force: Sequence[float], elapsed: float) -> None:
+        # Readings that were queued arrive together, and must still count.
+        share = max(elapsed / (elapsed + FILTER_TIME), 0.2)
+        x, y, z = self._filtered
+        self._filtered = (x + share * (force[0] - x), y + share * (force[1] - y), z + share * (force[2] - z))
+        self.force = math.hypot(*self._filtered)
+
+    def _separate_drag(self, tip: Vector) -> None:
+        before = self._anchor or tip
+        self._anchor = anchor = trail_behind(before, tip, HEADING_LENGTH)
+        heading = [(tip[axis] - anchor[axis]) / HEADING_LENGTH for axis in range(3)]
+        x, y, upward = self._filtered
+        resistance = -(x * heading[0] + y * heading[1] + upward * heading[2])
+        allowed = MAX_DRAG_GRADIENT * math.dist(before, anchor)
+        self._drag = max(0.0, self._drag + min(max(resistance - self._drag, -allowed), allowed))
+        self.bone_force = max(0.0, upward + self._drag * heading[2])
+
+    def _classify(self, elapsed: float) -> None:
+        flesh, bone = self._thresholds.flesh, self._thresholds.bone
+        self._quiet_time = self._quiet_time + elapsed if self.force < RELEASE * flesh else 0.0
+        if self.bone_force > (RELEASE * bone if self.contact is Contact.BONE else bone):
+            self.contact = Contact.BONE
+        elif self.force > flesh or (self.contact is not Contact.NONE and self._quiet_time < AIR_TIME):
+            self.contact = Contact.FLESH
+        else:
+            self.contact = Contact.NONE

@@ -1,0 +1,73 @@
+"""When the knife must wait, and when the job must end."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+
+from fishcut_task.recipe import Recipe
+from fishcut_task.senses import Senses
+
+# With no reading for this long the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
+STALE_AFTER = 0.06  # s
+STARTUP_TIMEOUT = 3.0  # s for the first reading of a job, which may come before discovery is over
+WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
+
+
+class Retreat(Enum):
+    """What is safe to do once the knife has stopped."""
+
+    STAY = auto()
+    WITHDRAW = auto()
+    GO_HOME = auto()
+
+
+class JobEnded(Exception):
+    """The job cannot go on. `outcome` is the name that it reports."""
+
+    def __init__(self, outcome: str, detail: str, retreat: Retreat = Retreat.STAY) -> None:
+        super().__init__(f"{outcome}: {detail}")
+        self.outcome = outcome
+        self.detail = detail
+        self.retreat = retreat
+
+
+class Guards:
+    def __init__(self, recipe: Recipe, senses: Senses, now: float) -> None:
+        self._recipe = recipe
+        self._senses = senses
+        self._start = now
+        self._force_limit = recipe.forces.limit
+        self._peak_force = 0.0  # kept, because a job that is braking only hears of a fault afterwards
+        self._needs_sensor = True
+
+    def allow_withdrawal(self) -> None:
+        """The way out is already cut, so it needs no sensor, and may begin at the force that ended the job."""
+        self._needs_sensor = False
+        self._peak_force = 0.0
+        self._force_limit = max(self._force_limit, self._senses.force + WITHDRAWAL_MARGIN)
+
+    def must_wait(self, now: float) -> bool:
+        return self._needs_sensor and now - min(self._senses.sensor_time, self._senses.joints_time) > STALE_AFTER
+
+    def fault(self, now: float) -> JobEnded | None:
+        senses = self._senses
+        self._peak_force = max(self._peak_force, senses.force)
+        if self._peak_force > self._force_limit:
+            detail = f"{self._peak_force:.1f} N on the knife is over the limit of {self._force_limit:.3g} N"
+            return JobEnded("excess_force", detail, Retreat.WITHDRAW)
+        if self._is_silent(senses.joints_time, now):
+            return JobEnded("arm_silent", f"no joint_states for {self._recipe.sensor_timeout:g} s")
+        if not self._needs_sensor:
+            return None
+        if senses.sensor_error:
+            return JobEnded("sensor_fault", senses.sensor_error, Retreat.WITHDRAW)
+        # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
+        if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
+            detail = f"nothing on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
+            return JobEnded("sensor_fault", detail, Retreat.WITHDRAW)
+        return None
+
+    def _is_silent(self, last_heard: float, now: float) -> bool:
+        if last_heard < self._start:
+            return now - self._start > STARTUP_TIMEOUT
+        return now - last_heard > self._recipe.sensor_timeout

@@ -1,0 +1,25 @@
+"""The knife's measured pose."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fishcut_task.board import Vector
+from fishcut_task.recipe import Recipe
+from puma560_kinematics import Puma560
+
+
+class Knife:
+    """Follows the joints. `position` and `rotation` are the tip's in base_link; `tip` is the same on the board."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._arm = Puma560.load(recipe.model, knife_length=recipe.knife_length)
+        self._board = recipe.board
+        self.place(recipe.home)
+
+    def place(self, joints: Sequence[float]) -> None:
+        self.joints = tuple(joints)
+        # Plain floats: at this size NumPy's overhead is most of the work.
+        self.rotation: list[list[float]] = self._arm.fk(joints).tolist()[:3]
+        self.position: Vector = (self.rotation[0].pop(), self.rotation[1].pop(), self.rotation[2].pop())
+        self.tip = self._board.locate(self.position)

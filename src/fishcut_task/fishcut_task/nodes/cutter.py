@@ -1,0 +1,153 @@
+"""The cutting behaviour as a node: the `fishcut/cut` action."""
+
+from __future__ import annotations
+
+import sys
+
+from geometry_msgs.msg import WrenchStamped
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action.server import ServerGoalHandle
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
+
+from fishcut_interfaces.action import Cut
+from fishcut_interfaces.msg import Contact, CutState
+from fishcut_task.choices import STRATEGIES
+from fishcut_task.job import Job
+from fishcut_task.nodes.messages import STATE_QOS, arm_joints, declare_recipe, state_to_message
+from fishcut_task.nodes.planner_client import PlannerClient
+from fishcut_task.state import COMPLETED
+from puma560_common.errors import suggest
+from puma560_common.ros import NodeClock, run_node
+
+TIMER_PERIOD = 0.02  # s
+FEEDBACK_PERIOD = 0.1  # s
+
+
+class CutterNode(Node):
+    def __init__(self) -> None:
+        super().__init__("cutter")
+        self._recipe = declare_recipe(self)
+        self._time = NodeClock(self)
+        self._planner = PlannerClient(self, self._time)
+        self._job: Job | None = None
+        self._goal: ServerGoalHandle | None = None
+        self._accepting = True
+        self._announced: tuple[str, int] | None = None
+        self._feedback_due = 0.0
+
+        # Best effort, as sensors publish; such a subscription also hears a reliable publisher.
+        self.create_subscription(JointState, "joint_states", self._on_joints, qos_profile_sensor_data)
+        if self._recipe.sensor == "wrench":
+            self.create_subscription(WrenchStamped, "fishcut/wrench", self._on_wrench, qos_profile_sensor_data)
+        else:
+            self.create_subscription(Contact, "fishcut/contact", self._on_contact, qos_profile_sensor_data)
+        self._states = self.create_publisher(CutState, "fishcut/state", STATE_QOS)
+        self.create_service(Trigger, "fishcut/pause", lambda _, response: self._pause(True, response))
+        self.create_service(Trigger, "fishcut/resume", lambda _, response: self._pause(False, response))
+        self._timer = self.create_timer(TIMER_PERIOD, self._on_timer, autostart=False)
+        self._discovery = self.create_timer(TIMER_PERIOD, self._serve_once_connected)
+
+    def wind_down(self) -> bool:
+        self._accepting = False
+        if self._job:
+            self._job.end("interrupted", "the cutter was shut down")
+        return self._goal is None
+
+    def _serve_once_connected(self) -> None:
+        """A command sent before discovery is over would be lost, so the action appears only then."""
+        if self._planner.connected:
+            self._discovery.cancel()
+            self._server = ActionServer(
+                self,
+                Cut,
+                "fishcut/cut",
+                execute_callback=self._conclude,
+                goal_callback=self._on_goal,
+                handle_accepted_callback=self._begin,
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+            )
+
+    def _on_goal(self, request: Cut.Goal) -> GoalResponse:
+        if request.strategy and request.strategy not in STRATEGIES:
+            objection = f"unknown strategy {request.strategy[:40]!r}; {suggest(request.strategy, STRATEGIES)}"
+        elif self._goal or not self._accepting:
+            objection = "a fish is being cut" if self._goal else "the cutter is shutting down"
+        else:
+            return GoalResponse.ACCEPT
+        self.get_logger().warning(f"Goal rejected: {objection}")
+        return GoalResponse.REJECT
+
+    def _begin(self, goal: ServerGoalHandle) -> None:
+        self._goal = goal
+        self._job = Job(self._recipe, goal.request.strategy or self._recipe.strategy, self._planner, self._time.now())
+        self._timer.reset()
+
+    def _conclude(self, goal: ServerGoalHandle) -> Cut.Result:
+        state = self._last_state
+        self._goal = None
+        if state.outcome == COMPLETED:
+            goal.succeed()
+        elif state.outcome == "cancelled":
+            goal.canceled()
+        else:
+            goal.abort()
+        self.get_logger().info(f"{state.outcome} {state.detail}")
+        return Cut.Result(outcome=state.outcome, detail=state.detail, cycle_time=state.elapsed, probes=state.probes)
+
+    def _pause(self, paused: bool, response: Trigger.Response) -> Trigger.Response:
+        if self._job:
+            self._job.pause(paused)
+        response.success = self._job is not None
+        response.message = "" if self._job else "no fish is being cut"
+        return response
+
+    def _on_joints(self, message: JointState) -> None:
+        if self._job and (joints := arm_joints(message, message.position)):
+            self._job.senses.on_joints(joints, self._time.now())
+
+    def _on_wrench(self, message: WrenchStamped) -> None:
+        if self._job:
+            force, torque = ((part.x, part.y, part.z) for part in (message.wrench.force, message.wrench.torque))
+            self._job.senses.on_wrench(force, torque, message.header.frame_id, self._time.now())
+            self._update(self._job)
+
+    def _on_contact(self, message: Contact) -> None:
+        if self._job:
+            self._job.senses.on_contact(message.state, self._time.now())
+            self._update(self._job)
+
+    def _on_timer(self) -> None:
+        if self._job and self._goal:
+            self._planner.keep_alive()
+            if self._goal.is_cancel_requested:
+                self._job.end("cancelled", "the goal was cancelled")
+            self._announced = None
+            self._update(self._job)
+
+    def _update(self, job: Job) -> None:
+        now = self._time.now()
+        job.update(now)
+        state = job.state
+        if self._goal is None or (self._announced == (state.phase, state.contact) and not state.outcome):
+            return
+        self._announced = (state.phase, state.contact)
+        self._last_state = state_to_message(state, self._time.to_stamp(now))
+        self._states.publish(self._last_state)
+        if state.outcome:
+            self._job = None
+            self._timer.cancel()
+            self._goal.execute()
+        elif now >= self._feedback_due:
+            self._feedback_due = now + FEEDBACK_PERIOD
+            self._goal.publish_feedback(Cut.Feedback(state=self._last_state))
+
+
+def main() -> int:
+    return run_node(CutterNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

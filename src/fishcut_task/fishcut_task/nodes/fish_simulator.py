@@ -1,0 +1,100 @@
+"""A simulated fish on the board. It reads the knife's measured pose, and publishes what a sensor would."""
+
+from __future__ import annotations
+
+import math
+import sys
+
+from geometry_msgs.msg import WrenchStamped
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+from fishcut_interfaces.msg import Contact, FishProfile
+from fishcut_task.board import Vector
+from fishcut_task.choices import DEFAULT_FISH
+from fishcut_task.knife import Knife
+from fishcut_task.nodes.markers import scene_markers
+from fishcut_task.nodes.messages import arm_joints, declare_recipe
+from fishcut_task.simulation.fish import load_fish
+from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
+from puma560_common.errors import InputError, suggest
+from puma560_common.ros import LATCHED, NodeClock, declare, run_node
+
+
+class FishSimulatorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("fish_simulator")
+        self._recipe = declare_recipe(self)
+        self._knife = Knife(self._recipe)
+        self._time = NodeClock(self)
+        # Reliable, so that any subscriber hears them, whichever reliability it asks for.
+        self._contact = self.create_publisher(Contact, "fishcut/contact", 5)
+        self._wrench = self.create_publisher(WrenchStamped, "fishcut/wrench", 5)
+        self._tool_force = self.create_publisher(WrenchStamped, "hardware/tool_force", 1)
+        self._markers = self.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
+        self._profile = self.create_publisher(FishProfile, "fishcut/simulated_fish", LATCHED)
+
+        description = "A seed or a CSV file. Setting it lays the next fish on the board."
+        fish = self.declare_parameter(
+            "fish", DEFAULT_FISH, ParameterDescriptor(description=description, dynamic_typing=True)
+        )
+        self._lay_fish(str(fish.value))
+        self._set_fault(declare(self, "sensor_fault", "none", f"One of {', '.join(SENSOR_FAULTS)}.", read_only=False))
+        self.add_on_set_parameters_callback(self._on_parameters)
+        self.create_subscription(JointState, "joint_states", self._on_joints, qos_profile_sensor_data)
+
+    def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
+        setters = {"fish": self._lay_fish, "sensor_fault": self._set_fault}
+        try:
+            for parameter in parameters:
+                if parameter.name in setters:
+                    setters[parameter.name](str(parameter.value))
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _lay_fish(self, seed_or_path: str) -> None:
+        fish = load_fish(seed_or_path)
+        self._sensor = SimulatedSensor(fish, self._recipe.board)
+        along, skin, bone = fish.along.tolist(), fish.skin.tolist(), fish.bone.tolist()
+        self._profile.publish(FishProfile(name=fish.name, along=along, skin=skin, bone=bone))
+        self._markers.publish(scene_markers(self._recipe.board, fish))
+
+    def _set_fault(self, fault: str) -> None:
+        if fault not in SENSOR_FAULTS:
+            raise InputError(f"unknown value {fault[:40]!r}; {suggest(fault, SENSOR_FAULTS)}", "sensor_fault")
+        self._fault = fault
+
+    def _on_joints(self, message: JointState) -> None:
+        joints = arm_joints(message, message.position)
+        if not joints or not math.isfinite(sum(joints)):
+            return
+        self._knife.place(joints)
+        self._sensor.fault = self._fault
+        force_before = self._sensor.true_force
+        for reading in self._sensor.sample(self._knife, self._time.from_stamp(message.header.stamp)):
+            header = Header(stamp=self._time.to_stamp(reading.time), frame_id="tcp")
+            self._wrench.publish(_wrench(header, reading.force))
+            self._contact.publish(Contact(header=header, state=int(reading.contact)))
+        if any(force_before) or any(self._sensor.true_force):
+            header = Header(stamp=message.header.stamp, frame_id="base_link")
+            self._tool_force.publish(_wrench(header, self._sensor.true_force))
+
+
+def _wrench(header: Header, force: Vector) -> WrenchStamped:
+    message = WrenchStamped(header=header)
+    message.wrench.force.x, message.wrench.force.y, message.wrench.force.z = force
+    return message
+
+
+def main() -> int:
+    return run_node(FishSimulatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""Between the cell's plain types and ROS: messages, and the parameters that all its nodes have."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+from builtin_interfaces.msg import Time
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import JointState
+
+from fishcut_interfaces import msg
+from fishcut_task.choices import DEFAULT_RECIPE
+from fishcut_task.detector import Contact
+from fishcut_task.recipe import Recipe, load_recipe
+from fishcut_task.state import JobState, Probe
+from puma560_common.ros import declare
+from puma560_description import JOINT_NAMES
+
+# Latched, so that a job that ends at once is still heard of; deep, so that no change of phase is skipped.
+STATE_QOS = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+_STATE_FIELDS = [field.name for field in dataclasses.fields(JobState)]
+
+
+def declare_recipe(node: Node) -> Recipe:
+    recipe = declare(node, "recipe", DEFAULT_RECIPE, "A shipped recipe's name, or a YAML file.")
+    return load_recipe(recipe, declare(node, "model", "", "A model's name or YAML file, in place of the recipe's."))
+
+
+def arm_joints(message: JointState, values: Sequence[float]) -> list[float] | None:
+    """The arm's six of `values`, an array of `message`, in the model's order. None if it is about other joints."""
+    by_name = dict(zip(message.name, values, strict=False))
+    return [by_name[name] for name in JOINT_NAMES] if all(name in by_name for name in JOINT_NAMES) else None
+
+
+def state_to_message(state: JobState, stamp: Time) -> msg.CutState:
+    fields = {name: getattr(state, name) for name in _STATE_FIELDS}
+    fields.update(contact=int(state.contact), probes=[msg.Probe(**probe._asdict()) for probe in state.probes])
+    message = msg.CutState(**fields)
+    message.header.stamp = stamp
+    return message
+
+
+def state_from_message(message: msg.CutState) -> JobState:
+    fields = {name: getattr(message, name) for name in _STATE_FIELDS}
+    probes = tuple(Probe(probe.along, probe.skin, probe.height, probe.bone) for probe in message.probes)
+    fields.update(contact=Contact(message.contact), probes=probes)
+    return JobState(**fields)

@@ -1,0 +1,138 @@
+"""Watches jobs from outside: draws the knife's trail, and writes each job's results."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import WrenchStamped
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
+from visualization_msgs.msg import MarkerArray
+
+from fishcut_interfaces.msg import Contact, CutState, FishProfile
+from fishcut_task.knife import Knife
+from fishcut_task.nodes.markers import Trail, scene_markers
+from fishcut_task.nodes.messages import STATE_QOS, arm_joints, state_from_message
+from fishcut_task.results.log import JobLog
+from fishcut_task.results.report import Report, Setup
+from fishcut_task.simulation.fish import Fish
+from fishcut_task.state import JobState
+from puma560_common.ros import LATCHED, NodeClock
+
+CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
+_SAMPLES = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+@dataclasses.dataclass
+class _Watched:
+    log: JobLog
+    trail: Trail
+    start: float
+    state: JobState
+    heard: float
+
+
+class Observer:
+    """Attaches to `node`, and calls `on_report` when a job has ended. With `simulated`, it scores against the fish."""
+
+    def __init__(
+        self,
+        node: Node,
+        setup: Setup,
+        folder: Path,
+        on_report: Callable[[Report], None],
+        *,
+        simulated: bool,
+        record: bool,
+    ) -> None:
+        self._setup, self._folder, self._on_report = setup, folder, on_report
+        self._simulated, self._record = simulated, record
+        self._time = NodeClock(node)
+        self._knife = Knife(setup.recipe)
+        self._job: _Watched | None = None
+        self._ignore_before = 0.0
+        self._verdict: tuple[str, str] | None = None
+        self._trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
+        node.create_subscription(CutState, "fishcut/state", self._on_state, STATE_QOS)
+        node.create_subscription(JointState, "joint_states", self._on_joints, _SAMPLES)
+        node.create_timer(0.1, self._on_timer)
+        if simulated:
+            node.create_subscription(FishProfile, "fishcut/simulated_fish", self._on_fish, LATCHED)
+        else:
+            self._scene = node.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
+            self._scene.publish(scene_markers(setup.recipe.board, None))
+        if record:
+            node.create_subscription(WrenchStamped, "fishcut/wrench", self._on_wrench, _SAMPLES)
+            node.create_subscription(Contact, "fishcut/contact", self._on_contact, _SAMPLES)
+
+    @property
+    def ready(self) -> bool:
+        return self._setup.fish is not None or not self._simulated
+
+    @property
+    def watching(self) -> bool:
+        return self._job is not None
+
+    def blame(self, outcome: str, detail: str) -> None:
+        """Report this as why the job ended: the caller knows a cause of which the cutter sees only the effect."""
+        self._verdict = self._verdict or (outcome, detail)
+
+    def _on_fish(self, message: FishProfile) -> None:
+        fish = Fish(message.name, np.array(message.along), np.array(message.skin), np.array(message.bone))
+        self._setup = dataclasses.replace(self._setup, fish=fish)
+
+    def _on_state(self, message: CutState) -> None:
+        state = state_from_message(message)
+        start = self._time.from_stamp(message.header.stamp) - state.elapsed
+        if self._job is None:
+            if start < self._ignore_before:
+                return  # of a job that began before we listened, or that we have given up on
+            self._job = _Watched(JobLog(self._setup, self._folder, record=self._record), Trail(), start, state, start)
+        self._job.state, self._job.heard = state, self._time.now()
+        if state.outcome:
+            self._finish(self._job)
+
+    def _on_joints(self, message: JointState) -> None:
+        job, joints = self._job, arm_joints(message, message.position)
+        if job and joints and math.isfinite(sum(joints)) and (elapsed := self._since(job, message.header.stamp)) >= 0:
+            self._knife.place(joints)
+            job.log.add(elapsed, self._knife, job.state)
+            job.trail.extend(self._knife.position, job.state.contact)
+            if job.log.recording:
+                job.log.recording.joints(elapsed, joints, arm_joints(message, message.velocity) or [])
+
+    def _on_wrench(self, message: WrenchStamped) -> None:
+        if (job := self._job) and job.log.recording:
+            force, torque = ((part.x, part.y, part.z) for part in (message.wrench.force, message.wrench.torque))
+            job.log.recording.wrench(self._since(job, message.header.stamp), message.header.frame_id, force, torque)
+
+    def _on_contact(self, message: Contact) -> None:
+        if (job := self._job) and job.log.recording:
+            job.log.recording.contact(self._since(job, message.header.stamp), message.state)
+
+    def _on_timer(self) -> None:
+        if job := self._job:
+            self._send_trail(job)
+            if self._time.now() - job.heard > CUTTER_TIMEOUT:
+                job.state.outcome, job.state.detail = "cutter_silent", "the cutter stopped reporting"
+                self._finish(job)
+
+    def _finish(self, job: _Watched) -> None:
+        self._send_trail(job)
+        self._job, self._ignore_before = None, job.start + 0.001
+        if self._verdict:
+            job.state.outcome, job.state.detail = self._verdict
+        self._on_report(job.log.finish(job.state)[0])
+
+    def _send_trail(self, job: _Watched) -> None:
+        if changes := job.trail.take_changes():
+            self._trail.publish(MarkerArray(markers=changes))
+
+    def _since(self, job: _Watched, stamp: Time) -> float:
+        return self._time.from_stamp(stamp) - job.start

@@ -1,0 +1,101 @@
+"""The job's `Motion` over ROS: the planner's action and its topics."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from geometry_msgs.msg import Vector3, Vector3Stamped
+from rclpy.action import ActionClient
+from rclpy.action.client import ClientGoalHandle
+from rclpy.node import Node
+from rclpy.task import Future
+from std_msgs.msg import Empty, Float64
+
+from fishcut_task.board import Vector
+from fishcut_task.motion import MoveResult
+from fishcut_task.state import COMPLETED
+from puma560_common.ros import NodeClock
+from puma560_interfaces.action import Move as MoveAction
+from puma560_planner.messages import motion_to_message
+from puma560_planner.moves import Move
+
+KEEPALIVE_TIMEOUT = 0.25  # s after this process dies, the planner stops the knife
+ANSWER_TIMEOUT = 15.0  # s for the planner to check a goal, which is slow without Numba
+FEEDBACK_TIMEOUT = 1.0  # s
+
+
+@dataclass
+class _Goal:
+    deadline: float  # for the planner's next word
+    handle: ClientGoalHandle | None = None
+    stop_wanted: bool = False
+    result: MoveResult | None = None
+
+
+class PlannerClient:
+    def __init__(self, node: Node, clock: NodeClock) -> None:
+        self._clock = clock
+        self._action = ActionClient(node, MoveAction, "planner/move")
+        self._speed = node.create_publisher(Float64, "planner/speed", 10)
+        self._offset = node.create_publisher(Vector3Stamped, "planner/offset", 1)
+        self._keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
+        self._goal = _Goal(0.0, result=MoveResult(COMPLETED))
+
+    @property
+    def connected(self) -> bool:
+        topics = (self._speed, self._offset, self._keepalive)
+        return self._action.server_is_ready() and all(topic.get_subscription_count() for topic in topics)
+
+    @property
+    def result(self) -> MoveResult | None:
+        return self._goal.result
+
+    def keep_alive(self) -> None:
+        """Call this often while a job runs. Each side gives up on the other's silence."""
+        self._keepalive.publish(Empty())
+        if self._goal.result is None and self._clock.now() > self._goal.deadline:
+            self.stop()
+            self._goal.result = MoveResult("planner_silent", "the planner stopped answering")
+
+    def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None:
+        self._goal = goal = _Goal(self._clock.now() + ANSWER_TIMEOUT)
+        request = MoveAction.Goal(
+            motions=[motion_to_message(move) for move in moves],
+            check_only=check_only,
+            keepalive_timeout=KEEPALIVE_TIMEOUT,
+        )
+        future = self._action.send_goal_async(request, lambda _: self._on_feedback(goal))
+        future.add_done_callback(lambda response: self._on_response(goal, response))
+
+    def stop(self) -> None:
+        goal = self._goal
+        if goal.result is None and goal.handle and not goal.stop_wanted:
+            goal.handle.cancel_goal_async()
+        goal.stop_wanted = True
+
+    def set_speed(self, fraction: float) -> None:
+        self._speed.publish(Float64(data=fraction))
+
+    def set_offset(self, offset: Vector) -> None:
+        message = Vector3Stamped(vector=Vector3(x=offset[0], y=offset[1], z=offset[2]))
+        message.header.frame_id = "base_link"
+        message.header.stamp = self._clock.to_stamp(self._clock.now())
+        self._offset.publish(message)
+
+    def _on_response(self, goal: _Goal, response: Future) -> None:
+        handle = response.result()
+        if not handle.accepted:
+            goal.result = MoveResult("refused", "the planner did not take the goal", -1)
+            return
+        goal.handle = handle
+        handle.get_result_async().add_done_callback(lambda answer: self._on_result(goal, answer))
+        if goal.stop_wanted:
+            handle.cancel_goal_async()
+
+    def _on_feedback(self, goal: _Goal) -> None:
+        goal.deadline = self._clock.now() + FEEDBACK_TIMEOUT
+
+    def _on_result(self, goal: _Goal, answer: Future) -> None:
+        result = answer.result().result
+        goal.result = goal.result or MoveResult(result.outcome, result.detail, result.index)

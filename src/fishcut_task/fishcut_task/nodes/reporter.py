@@ -1,0 +1,66 @@
+"""Under `ros2 launch`, what the command line does otherwise: begin the first job, and report on every one."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from rclpy.action import ActionClient
+from rclpy.node import Node
+
+from fishcut_interfaces.action import Cut
+from fishcut_task.nodes.messages import declare_recipe
+from fishcut_task.nodes.observer import Observer
+from fishcut_task.results.folder import default_folder, make_folder
+from fishcut_task.results.recording import require_mcap
+from fishcut_task.results.report import Report, Setup, summarise
+from puma560_common.ros import LATCHED, declare, run_node
+from puma560_interfaces.msg import HardwareStatus
+
+
+class ReporterNode(Node):
+    def __init__(self) -> None:
+        super().__init__("reporter")
+        hardware = declare(self, "hardware", "mock", "The back end's name, for the report.")
+        simulated = declare(self, "simulated", True, "Whether there is a simulated fish to score against.")
+        record = declare(self, "record", False, "Write an MCAP file of each job.")
+        autostart = declare(self, "autostart", False, "Cut one fish as soon as the cell is ready.")
+        self._strategy = declare(self, "strategy", "", "The strategy of that first job; empty for the recipe's.")
+        self._folder = Path(
+            declare(self, "out", "", "The folder for results; empty for out/<time>.") or default_folder()
+        )
+        if record:
+            require_mcap()
+        make_folder(self._folder)
+        setup = Setup(declare_recipe(self), None, hardware, "live")
+        self._observer = Observer(self, setup, self._folder, self._log_report, simulated=simulated, record=record)
+        self._arm_ready = False
+        if autostart:
+            self._cut = ActionClient(self, Cut, "fishcut/cut")
+            self.create_subscription(HardwareStatus, "hardware/status", self._on_status, LATCHED)
+            self._starter = self.create_timer(0.1, self._start_when_ready)
+
+    def wind_down(self) -> bool:
+        return not self._observer.watching
+
+    def _on_status(self, status: HardwareStatus) -> None:
+        self._arm_ready = status.ready
+        if status.fault and not self._starter.is_canceled():
+            self._starter.cancel()  # or a reset would set the knife moving
+            self.get_logger().error(f"Not starting a job: {status.fault}: {status.detail}")
+
+    def _start_when_ready(self) -> None:
+        if self._arm_ready and self._observer.ready and self._cut.server_is_ready():
+            self._starter.cancel()
+            self._cut.send_goal_async(Cut.Goal(strategy=self._strategy))
+
+    def _log_report(self, report: Report) -> None:
+        self.get_logger().info("\n" + summarise(report, self._folder))
+
+
+def main() -> int:
+    return run_node(ReporterNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

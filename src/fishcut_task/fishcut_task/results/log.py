@@ -1,0 +1,57 @@
+"""Collects one job's samples as they come, and turns them into its results."""
+
+from __future__ import annotations
+
+import json
+import time
+from pathlib import Path
+from typing import TextIO
+
+from fishcut_task.knife import Knife
+from fishcut_task.results.folder import make_room
+from fishcut_task.results.recording import Recording
+from fishcut_task.results.report import Report, Setup, make_report
+from fishcut_task.results.trace import CSV_HEADER, Sample, Trace
+from fishcut_task.state import JobState
+from puma560_description import robot_description
+
+_FILES = ("report.json", "report.png", "trace.csv", "recording.mcap")
+
+
+class JobLog:
+    """With a `folder`, trace.csv grows row by row, so that even a killed run keeps its motion."""
+
+    def __init__(self, setup: Setup, folder: Path | None = None, *, record: bool = False) -> None:
+        self._setup = setup
+        self._folder = folder
+        self._samples: list[Sample] = []
+        self._csv: TextIO | None = None
+        self.recording: Recording | None = None
+        if folder:
+            make_room(folder, _FILES)
+            self._csv = (folder / "trace.csv").open("x", buffering=1)
+            self._csv.write(CSV_HEADER)
+        if folder and record:
+            urdf = robot_description(setup.recipe.model, knife_length=setup.recipe.knife_length)
+            self.recording = Recording(folder / "recording.mcap", time.time_ns(), urdf)
+
+    def add(self, elapsed: float, knife: Knife, state: JobState) -> None:
+        if state.paused and self._samples and knife.joints == self._samples[-1].joints:
+            return  # a pause may last for hours
+        sample = Sample(elapsed, knife.joints, knife.position, knife.tip, state.contact, state.phase, state.force)
+        self._samples.append(sample)
+        if self._csv:
+            self._csv.write(sample.csv_row())
+
+    def finish(self, state: JobState) -> tuple[Report, Trace]:
+        trace = Trace.of(self._samples)
+        report = make_report(self._setup, state, trace)
+        if self.recording:
+            self.recording.close()
+        if self._folder and self._csv:
+            self._csv.close()
+            (self._folder / "report.json").write_text(json.dumps(report, indent=2) + "\n")
+            from fishcut_task.results.figure import draw_report  # Matplotlib takes half a second to import
+
+            draw_report(self._folder / "report.png", self._setup, report, trace)
+        return report, trace

@@ -1,0 +1,112 @@
+"""The job's primitives as the planner's moves. Only geometry: nothing here senses or decides."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from fishcut_task.board import BoardPoint
+from fishcut_task.recipe import Recipe, Station
+from puma560_kinematics import Puma560, pose_to
+from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
+
+CUT_BLEND = 0.008  # m; below half the least spacing of stations
+TRAVEL_BLEND = 0.03  # m
+RETRACE_LIFT = 0.001  # m above the way the knife came, so that it does not scrape the bone going back
+
+
+class Route:
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self._board = recipe.board
+        home_pose = Puma560.load(recipe.model, knife_length=recipe.knife_length).fk(recipe.home)
+        self._home_orientation = pose_to(home_pose, "quaternion").tolist()
+        self._home = self._board.locate(home_pose[:3, 3].tolist())
+        self._over_home = self._home._replace(height=max(self._home.height, recipe.travel_height))
+
+    def get_clear(self, tip: BoardPoint) -> list[Move]:
+        """From wherever the knife is to the travel height: straight up if it may be in a fish, else by way of home."""
+        if self._board.lies_under(tip):
+            return self.rise(tip)
+        return [self._joint_move_home(), *self.rise(self._home)]
+
+    def rise(self, tip: BoardPoint) -> list[Move]:
+        return [self._line(tip._replace(height=max(tip.height, self._recipe.travel_height)))]
+
+    def point_to_point(self, station: Station) -> list[Move]:
+        return [self._line_to(station.along, self._recipe.travel_height, self._recipe.speeds.travel)]
+
+    def descend(self, station: Station) -> list[Move]:
+        return [self._line_to(station.along, self._recipe.lowest_height, self._recipe.speeds.descent)]
+
+    def hop(self, tip: BoardPoint, height: float, station: Station) -> list[Move]:
+        """Up to `height` and over a half circle to `station`, ending on the way down and still moving."""
+        speeds = self._recipe.speeds
+        half_circle = SemicircleUp(
+            position=self._board.point(station.along, height),
+            quaternion=self._board.knife_orientation(station.tilt),
+            speed=speeds.travel,
+            acceleration=speeds.acceleration,
+        )
+        return [self._line(tip._replace(height=height)), half_circle]
+
+    def horizontal_cut(self, heights: Sequence[float]) -> list[Move]:
+        """From the last station back through the others, each at its height, in one motion."""
+        points = list(zip(self._recipe.stations, heights, strict=True))[-2::-1]
+        return [self._line_to(station.along, height, self._recipe.speeds.cut, CUT_BLEND) for station, height in points]
+
+    def retrace(self, track: Sequence[BoardPoint]) -> list[Move]:
+        """Back along a horizontal cut's `track`, then up through the slit by which the knife came in."""
+        speed = self._recipe.speeds.cut
+        back = [self._line_to(point.along, point.height + RETRACE_LIFT, speed, CUT_BLEND) for point in reversed(track)]
+        return back + self.rise(track[0])
+
+    def go_home(self, tip: BoardPoint) -> list[Move]:
+        return [
+            *self.rise(tip),
+            self._line(self._over_home, self._home_orientation, blend=TRAVEL_BLEND),
+            self._line(self._home),
+            self._joint_move_home(),  # home may be singular, where the pose alone does not fix J4 and J6
+        ]
+
+    def rehearsal(self, tip: BoardPoint) -> list[tuple[str, Move]]:
+        """The job at its deepest and its highest, each move with a name for a refusal."""
+        recipe = self._recipe
+        stations = recipe.stations
+        bottoms = [BoardPoint(station.along, 0.0, recipe.lowest_height) for station in stations]
+        names = [describe_station(recipe, index) for index in range(len(stations))]
+        parts = [("the way up from the start", self.get_clear(tip))]
+        parts.append((names[0], self.point_to_point(stations[0]) + self.descend(stations[0])))
+        for before, index in pairwise(range(len(stations))):
+            hop = self.hop(bottoms[before], recipe.travel_height, stations[index])
+            parts.append((names[index], hop + self.descend(stations[index])))
+        cut = self.horizontal_cut([recipe.lowest_height] * len(stations))
+        parts += [(f"the cut back to {name}", [move]) for name, move in zip(names[-2::-1], cut, strict=True)]
+        parts.append(("the way home", self.go_home(bottoms[0])))
+        return [(name, move) for name, moves in parts for move in moves]
+
+    def _joint_move_home(self) -> JointMove:
+        return JointMove(self._recipe.home, speed=0.25)
+
+    def _line_to(self, along: float, height: float, speed: float, blend: float = 0.0) -> Line:
+        orientation = self._board.knife_orientation(self._recipe.tilt_at(along))
+        return self._line(BoardPoint(along, 0.0, height), orientation, speed, blend)
+
+    def _line(
+        self,
+        end: BoardPoint,
+        orientation: Sequence[float] | None = None,
+        speed: float | None = None,
+        blend: float = 0.0,
+    ) -> Line:
+        return Line(
+            position=self._board.point(end.along, end.height, end.across),
+            quaternion=orientation,
+            speed=speed or self._recipe.speeds.travel,
+            acceleration=self._recipe.speeds.acceleration,
+            blend=blend,
+        )
+
+
+def describe_station(recipe: Recipe, index: int) -> str:
+    return f"station {index + 1} ({recipe.stations[index].along * 1000:g} mm along the board)"

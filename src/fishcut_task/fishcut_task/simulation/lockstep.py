@@ -1,0 +1,126 @@
+"""The whole cell in one process on a simulated clock: the same cores as over ROS, deterministic and fast."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+
+from fishcut_task.board import Vector
+from fishcut_task.job import Job
+from fishcut_task.motion import MoveResult
+from fishcut_task.recipe import Recipe
+from fishcut_task.results.log import JobLog
+from fishcut_task.simulation.fish import Fish
+from fishcut_task.simulation.sensor import BONE_STIFFNESS, NO_FORCE, Reading, SimulatedSensor
+from fishcut_task.state import COMPLETED, JobState
+from puma560_common import InputError, Trajectory
+from puma560_hw_interface import ControlLoop, create_hardware
+from puma560_kinematics import Puma560
+from puma560_planner import MoveRefused, Planner
+from puma560_planner.moves import Move
+
+SERVO_PERIOD = 0.002
+SERVO_CYCLES_PER_SAMPLE = 2  # joint_states and the sensor run at 250 Hz
+SAMPLES_PER_TICK = 2  # and the planner at 125 Hz
+
+
+class LockstepArm:
+    """The planner, the controller and simulated hardware, called directly. To the job it is a `Motion`."""
+
+    def __init__(self, recipe: Recipe, hardware: str) -> None:
+        self.hardware = create_hardware(hardware, recipe.model, knife_length=recipe.knife_length)
+        if not self.hardware.lockstep:
+            raise InputError(f"{hardware} keeps its own time, so it cannot be simulated; use fishcut", "--hardware")
+        self.now = 0.0
+        self._cycles = 0
+        self.loop = ControlLoop(recipe.model, self.hardware, rate=1.0 / SERVO_PERIOD)
+        self.loop.configure()
+        self.loop.activate(self.now)
+        self._planner = Planner(Puma560.load(recipe.model, knife_length=recipe.knife_length))
+        self._planner.reset(self.loop.position, self.now)
+        self._answer: MoveResult | None = MoveResult(COMPLETED)  # to a request that set nothing moving
+
+    @property
+    def result(self) -> MoveResult | None:
+        if fault := self.loop.fault:
+            return MoveResult(fault.name, fault.detail)
+        if self._answer:
+            return self._answer
+        status = self._planner.status
+        return None if status.active else MoveResult(status.outcome, status.detail)
+
+    def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None:
+        try:
+            if check_only:
+                self._planner.check(moves)
+            else:
+                self._submit(self._planner.start(moves, self.now))
+            self._answer = MoveResult(COMPLETED) if check_only else None
+        except MoveRefused as refusal:
+            self._answer = MoveResult("refused", refusal.cause, refusal.index)
+
+    def stop(self) -> None:
+        self._submit(self._planner.stop(self.now))
+
+    def set_speed(self, fraction: float) -> None:
+        self._submit(self._planner.set_speed(fraction, self.now))
+
+    def set_offset(self, offset: Vector) -> None:
+        self._submit(self._planner.set_offset(offset, self.now))
+
+    def advance(self) -> None:
+        """On to the next sample of the joints."""
+        if self._cycles % (SERVO_CYCLES_PER_SAMPLE * SAMPLES_PER_TICK) == 0:
+            self._submit(self._planner.tick(self.now))
+        for _ in range(SERVO_CYCLES_PER_SAMPLE):
+            self._cycles += 1
+            self.now = self._cycles * SERVO_PERIOD
+            self.loop.step(self.now)
+
+    def close(self) -> None:
+        self.loop.deactivate(self.now)
+        self.loop.cleanup()
+
+    def _submit(self, piece: Trajectory | None) -> None:
+        if piece is not None and not self.loop.fault:
+            self.loop.submit(piece, self.now)
+
+
+class LockstepCell:
+    """An arm, a fish and one job."""
+
+    def __init__(
+        self, recipe: Recipe, fish: Fish, strategy: str, hardware: str = "mock", bone_stiffness: float = BONE_STIFFNESS
+    ) -> None:
+        self.arm = LockstepArm(recipe, hardware)
+        self.sensor = SimulatedSensor(fish, recipe.board, bone_stiffness)
+        self.job = Job(recipe, strategy, self.arm, self.arm.now)
+
+    def run(self, log: JobLog, each_sample: Callable[[], object] = lambda: None) -> JobState:
+        with contextlib.closing(self.arm):
+            while not self.job.state.outcome:
+                self._step(log)
+                each_sample()
+        return self.job.state
+
+    def _step(self, log: JobLog) -> None:
+        arm, senses = self.arm, self.job.senses
+        arm.advance()
+        senses.on_joints(arm.loop.position, arm.now)
+        if log.recording:
+            log.recording.joints(arm.now, arm.loop.position, arm.loop.velocity)
+        for reading in self.sensor.sample(senses.knife, arm.now):
+            self._deliver(reading, log)
+        arm.hardware.apply_tool_force(self.sensor.true_force)
+        self.job.update(arm.now)
+        log.add(arm.now, senses.knife, self.job.state)
+
+    def _deliver(self, reading: Reading, log: JobLog) -> None:
+        senses = self.job.senses
+        if senses.measures_force:
+            senses.on_wrench(reading.force, NO_FORCE, "tcp", self.arm.now)
+        else:
+            senses.on_contact(reading.contact, self.arm.now)
+        if log.recording:
+            log.recording.wrench(reading.time, "tcp", reading.force, NO_FORCE)
+            log.recording.contact(reading.time, reading.contact)

@@ -1,0 +1,103 @@
+"""Many simulated fish on all cores, and the table that compares the strategies."""
+
+from __future__ import annotations
+
+import csv
+import multiprocessing
+import os
+import signal
+import statistics
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from fishcut_task.recipe import load_recipe
+from fishcut_task.results.folder import make_room
+from fishcut_task.results.log import JobLog
+from fishcut_task.results.report import Report, Setup
+from fishcut_task.simulation.fish import load_fish
+from fishcut_task.simulation.lockstep import LockstepCell
+from fishcut_task.simulation.sensor import BONE_STIFFNESS
+from fishcut_task.state import COMPLETED
+
+_COLUMNS = ("simulated_fish", "strategy", "outcome", "yield", "max_bone_penetration_mm", "cycle_time_s", "max_force_n")
+
+
+class Trial(NamedTuple):
+    """One job in lockstep. Its inputs go by name, so that another process can run it."""
+
+    recipe: str
+    fish: str
+    strategy: str
+    model: str = ""
+    hardware: str = "mock"
+    bone_stiffness: float = BONE_STIFFNESS
+    folder: Path | None = None
+    record: bool = False
+
+
+class Result(NamedTuple):
+    report: Report
+    pace: float  # simulated seconds in a second of wall time, without the final scoring and drawing
+
+
+def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> Result:
+    recipe, fish = load_recipe(trial.recipe, trial.model), load_fish(trial.fish)
+    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, trial.bone_stiffness)
+    log = JobLog(Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=trial.record)
+
+    def stop_if_interrupted() -> None:
+        if interrupted():
+            cell.job.end("cancelled", "interrupted")
+
+    began = time.perf_counter()
+    state = cell.run(log, stop_if_interrupted)
+    pace = state.elapsed / (time.perf_counter() - began)
+    return Result(log.finish(state)[0], pace)
+
+
+def run_trials(trials: Sequence[Trial]) -> Iterator[Result]:
+    """The results in the trials' order. Closing the iterator ends the workers."""
+    workers = min(len(os.sched_getaffinity(0)), len(trials))
+    with multiprocessing.get_context("spawn").Pool(workers, initializer=_ignore_ctrl_c) as pool:
+        yield from pool.imap(run_trial, trials)
+
+
+def _ignore_ctrl_c() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def comparison(results: Sequence[Result]) -> str:
+    """A Markdown table with a row for each strategy."""
+    rows = [
+        ("Simulated", "Completed", "Mean yield", "Flesh left", "Worst into bone", "Mean cycle", "Real time, median"),
+        ("---",) * 7,
+    ]
+    for strategy in dict.fromkeys(result.report["strategy"] for result in results):
+        own = [result for result in results if result.report["strategy"] == strategy]
+        reports = [result.report for result in own]
+        mean_yield = statistics.fmean(report["yield"] for report in reports)
+        paces = [result.pace for result in own]
+        rows.append(
+            (
+                strategy,
+                f"{sum(report['outcome'] == COMPLETED for report in reports)} of {len(reports)}",
+                f"{mean_yield:.2%}",
+                f"{1.0 - mean_yield:.2%}",
+                f"{max(report['max_bone_penetration_mm'] for report in reports):.2f} mm",
+                f"{statistics.fmean(report['cycle_time_s'] for report in reports):.2f} s",
+                f"{statistics.median(paces):.0f}× (least {min(paces):.0f}×)",
+            )
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows)
+
+
+def write_summary(folder: Path, results: Sequence[Result]) -> None:
+    """summary.csv, with a row for each job."""
+    make_room(folder, ["summary.csv"])
+    with (folder / "summary.csv").open("x", newline="") as file:
+        writer = csv.DictWriter(file, _COLUMNS, extrasaction="ignore")
+        writer.writeheader()
+        writer.writerows(result.report for result in results)

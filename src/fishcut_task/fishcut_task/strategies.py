@@ -1,0 +1,83 @@
+"""How the horizontal cut answers what it feels. Each strategy lifts or lowers the knife from the probed line."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from fishcut_task.detector import Contact
+from fishcut_task.recipe import Recipe
+from fishcut_task.senses import Senses
+
+TICK = 0.008  # s between corrections, as the planner's default rate
+MAX_LIFT = 0.035  # m above or below the probed line
+
+
+class Correction(NamedTuple):
+    lift: float  # m above the probed line
+    feed: float = 1.0  # fraction of the cutting speed
+
+
+class Blind:
+    """Straight through the probed points, whatever is felt. A baseline."""
+
+    # How far above the last skin felt the knife hops to the next station; None for the recipe's travel height.
+    hop_clearance: float | None = None
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self._lift = 0.0
+
+    def correct(self, senses: Senses, lowest_lift: float) -> Correction:
+        """Called every tick of the cut. Below `lowest_lift` the knife would come too near the board."""
+        return Correction(0.0)
+
+
+class Step(Blind):
+    """The published method: on each bone contact, step up for one tick and go on."""
+
+    def correct(self, senses: Senses, lowest_lift: float) -> Correction:
+        if senses.contact is Contact.BONE:
+            self._lift = min(self._lift + self._recipe.speeds.cut * TICK, MAX_LIFT)
+        return Correction(self._lift)
+
+
+class Follow(Blind):
+    """Ride the bone at a light force, down as well as up.
+
+    The force error sets the knife's vertical speed, and its sum learns the bone's slope against the probed line. The
+    feed falls as the force rises, which gives the knife time to climb a steep place.
+    """
+
+    hop_clearance = 0.03
+
+    SPEED_GAIN = 0.0012  # m/s per N
+    SLOPE_GAIN = 0.15  # slope per N s
+    MAX_SLOPE = 0.25
+    MAX_CLIMB = 0.02  # m/s; caps the overshoot on stiff bone
+    EASING_FORCE = 8.0  # N above the target at which the feed is down to its minimum
+    MIN_FEED = 0.2
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__(recipe)
+        self._slope = 0.0
+
+    def correct(self, senses: Senses, lowest_lift: float) -> Correction:
+        error = self._force_error(senses)
+        feed = min(max(1.0 - error / self.EASING_FORCE, self.MIN_FEED), 1.0)
+        target = self._recipe.forces.bone
+        self._slope += self.SLOPE_GAIN * min(error, 2.0 * target) * TICK
+        self._slope = min(max(self._slope, -self.MAX_SLOPE), self.MAX_SLOPE)
+        climb = self._slope * feed * self._recipe.speeds.cut + min(self.SPEED_GAIN * error, self.MAX_CLIMB)
+        self._lift = min(max(self._lift + climb * TICK, lowest_lift, -MAX_LIFT), MAX_LIFT)
+        return Correction(self._lift, round(feed, 1))
+
+    def _force_error(self, senses: Senses) -> float:
+        target = self._recipe.forces.bone
+        if senses.bone_force is not None:
+            return senses.bone_force - target
+        # With contact alone the loop is a relay, which rises faster than it sinks.
+        return 3.0 * target if senses.contact is Contact.BONE else -target
+
+
+def make_strategy(name: str, recipe: Recipe) -> Blind:
+    return {"follow": Follow, "step": Step, "blind": Blind}[name](recipe)

@@ -1,0 +1,81 @@
+import random
+
+import numpy as np
+import pytest
+from fish_samples import THIN_FISH_CSV, fish_from_mm, write
+
+from fishcut_task.board import BoardPoint
+from fishcut_task.detector import Contact
+from fishcut_task.knife import Knife
+from fishcut_task.recipe import load_recipe
+from fishcut_task.simulation.fish import load_fish, random_fish
+from fishcut_task.simulation.sensor import NOISE, SimulatedSensor, Tissue
+from puma560_common import InputError
+
+HEADER = "along_mm,skin_mm,bone_mm\n"
+
+
+def test_every_seeded_fish_is_one_that_the_default_recipe_promises_to_cut():
+    recipe = load_recipe("fillet")
+    stations = np.array([station.along for station in recipe.stations])
+    for seed in range(500):
+        fish = random_fish(seed)
+        assert 0.4 <= np.ptp(fish.along) <= 0.6
+        assert fish.skin.max() <= 0.13
+        assert np.all(fish.bone < fish.skin)
+        assert np.all(fish.bone_at(stations) > recipe.lowest_height)
+
+
+def test_a_seed_always_gives_the_same_fish_and_another_seed_does_not():
+    assert np.array_equal(load_fish("7").bone, load_fish("7").bone)
+    assert load_fish("7").along[-1] != load_fish("8").along[-1]
+
+
+def test_a_european_spreadsheet_gives_the_same_fish(tmp_path):
+    plain = load_fish(write(tmp_path, "plain.csv", THIN_FISH_CSV))
+    text = "Fisch Nr. 3;;\n" + THIN_FISH_CSV.upper().replace(",", ";").replace(".", ",")
+    (tmp_path / "excel.csv").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    saved = load_fish(str(tmp_path / "excel.csv"))
+    assert np.array_equal(saved.bone, plain.bone)
+    assert saved.bone_at(np.array([0.2575])) == pytest.approx(0.05075)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("0,60,30\n100,60,70", r"f.csv:3: bone_mm is 70, but must lie between"),
+        ("0,60,30\n0,60,30", r"f.csv:3: along_mm must increase"),
+        ("0,0.06,0.03\n0.5,0.06,0.03", r"f.csv:3: along_mm never exceeds 0.5; if that is in metres, write 500"),
+        ("0,60,30\n100,nan,30", r"f.csv:3: skin_mm is 'nan'"),
+        ("0,60,30", r"at least two rows"),
+    ],
+)
+def test_a_bad_profile_names_the_line_and_the_cause(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        load_fish(write(tmp_path, "f.csv", HEADER + rows))
+
+
+@pytest.mark.parametrize("seed", ["-1", str(2**32), "9" * 5000], ids=len)
+def test_a_seed_out_of_range_is_refused(seed):
+    with pytest.raises(InputError, match="a seed runs from 0"):
+        load_fish(seed)
+
+
+def test_drag_grows_with_depth_and_bone_is_a_spring():
+    tissue = Tissue(fish_from_mm((0, 100, 50), (500, 100, 50)), random.Random(0), 15_000.0)
+    felt = {height: tissue.press(BoardPoint(0.2, 0.0, height / 1000)) for height in (110, 90, 60, 50.001, 49)}
+    assert [contact for contact, _ in felt.values()] == [Contact.NONE, *[Contact.FLESH] * 3, Contact.BONE]
+    upward = [force[2] for _, force in felt.values()]
+    assert upward == sorted(upward)
+    assert upward[-1] - upward[-2] == pytest.approx(15.0, abs=0.2)
+
+
+def test_the_sensor_has_bias_noise_drift_and_delay():
+    recipe = load_recipe("fillet")
+    sensor, knife = SimulatedSensor(random_fish(3), recipe.board), Knife(recipe)
+    arrivals = [(now, reading) for now in np.arange(0, 30, 0.004) for reading in sensor.sample(knife, now)]
+    forces = np.array([reading.force for _, reading in arrivals])
+    assert all(0.003 <= now - reading.time <= 0.015 for now, reading in arrivals)
+    assert np.linalg.norm(forces[:250].mean(axis=0)) > 0.5
+    assert forces[:250].std(axis=0) == pytest.approx([NOISE] * 3, rel=0.2)
+    assert np.linalg.norm(forces[-250:].mean(axis=0) - forces[:250].mean(axis=0)) > 0.1

@@ -1,0 +1,150 @@
+"""`puma560 fishcut` and `puma560 simulate`: the cutting job, over ROS or in lockstep."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, STRATEGIES
+from puma560_common import InputError
+
+if TYPE_CHECKING:
+    from fishcut_task.recipe import Recipe
+    from fishcut_task.results.report import Report
+    from fishcut_task.simulation.study import Trial
+
+MAX_COUNT = 100_000
+
+
+def add_parsers(subparsers: Any) -> None:
+    live = subparsers.add_parser("fishcut", help="start the stack, cut a fish, report and exit")
+    _add_job_options(live, fish_help=f", or '{REAL_FISH}' when your own sensor publishes")
+    live.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration")
+    live.add_argument("--namespace", default="", help="the namespace of every node and topic")
+    live.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
+    live.set_defaults(run=run_live)
+
+    lockstep = subparsers.add_parser("simulate", help="the same job on a simulated clock, without ROS")
+    _add_job_options(lockstep, fish_help="")
+    count_help = "cut N fish, with seeds from --fish up; without --strategy, beside the published step"
+    lockstep.add_argument("--count", type=int, default=1, metavar="N", help=count_help)
+    lockstep.set_defaults(run=run_lockstep)
+
+
+def _add_job_options(parser: argparse.ArgumentParser, fish_help: str) -> None:
+    recipes = f"a YAML file, or one of {', '.join(RECIPES)} (default: %(default)s)"
+    fish = f"the fish to simulate (default: %(default)s){fish_help}"
+    parser.add_argument("--recipe", default=DEFAULT_RECIPE, metavar="FILE", help=recipes)
+    parser.add_argument("--fish", default=DEFAULT_FISH, metavar="SEED|CSV", help=fish)
+    parser.add_argument("--strategy", choices=STRATEGIES, help="of the horizontal cut (default: the recipe's)")
+    parser.add_argument("--model", help="a model's name or a YAML file (default: the recipe's)")
+    parser.add_argument("--hardware", default="mock", help="the back end (default: %(default)s)")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="the folder for results (default: out/<time>)")
+    parser.add_argument("--record", action="store_true", help="also write recording.mcap")
+    parser.add_argument("--no-viewer", dest="viewer", action="store_false", help="do not serve the browser view")
+
+
+def run_live(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from fishcut_task.nodes.one_job import cut_one_fish
+    from puma560_bringup import ArmOptions
+
+    recipe, folder = _recipe_and_folder(args)
+    arm = ArmOptions(
+        model=args.model,
+        hardware=args.hardware,
+        calibration=args.calibration,
+        namespace=args.namespace,
+        params_file=args.params_file,
+        viewer=args.viewer,
+    )
+    with tqdm(
+        total=1.0, desc="starting", bar_format="{desc:<15}{percentage:3.0f}%|{bar}|", disable=None, leave=False
+    ) as bar:
+
+        def show_progress(progress: float, phase: str) -> None:
+            bar.n = progress
+            bar.set_description_str(phase.replace("_", " "))
+
+        def show_address(address: str) -> None:
+            bar.write(f"Viewer: {address}")
+            sys.stdout.flush()
+
+        strategy = args.strategy or recipe.strategy
+        report = cut_one_fish(
+            recipe,
+            args.fish,
+            strategy,
+            arm,
+            folder,
+            record=args.record,
+            on_viewer=show_address,
+            on_progress=show_progress,
+        )
+    return _conclude(report, folder)
+
+
+def run_lockstep(args: argparse.Namespace) -> int:
+    from fishcut_task.simulation.study import Trial, run_trial
+    from puma560_common.signals import StopSignals
+
+    if not 1 <= args.count <= MAX_COUNT:
+        raise InputError(f"expected 1 to {MAX_COUNT:,}, not {args.count}", "--count")
+    recipe, folder = _recipe_and_folder(args)
+    strategy = args.strategy or recipe.strategy
+    trial = Trial(args.recipe, args.fish, strategy, args.model or "", args.hardware, record=args.record)
+    if args.count > 1:
+        return _run_study(args, trial, folder)
+    signals = StopSignals()
+    return _conclude(run_trial(trial._replace(folder=folder), lambda: signals.received).report, folder)
+
+
+def _run_study(args: argparse.Namespace, first: Trial, folder: Path) -> int:
+    from tqdm import tqdm
+
+    from fishcut_task.results.folder import make_folder
+    from fishcut_task.simulation.fish import parse_seed
+    from fishcut_task.simulation.study import Result, comparison, run_trials, write_summary
+
+    seed = parse_seed(first.fish)
+    if seed is None:
+        raise InputError("takes its fish from seeds, so --fish cannot be a file", "--count")
+    make_folder(folder)
+    strategies = dict.fromkeys([first.strategy, args.strategy or "step"])
+    keep_each = args.out or args.record  # a report for every fish takes longer than cutting it
+    trials = [
+        first._replace(fish=str(fish), strategy=name, folder=folder / f"{name}-{fish}" if keep_each else None)
+        for fish in range(seed, seed + args.count)
+        for name in strategies
+    ]
+    results: list[Result] = []
+    try:
+        with contextlib.closing(run_trials(trials)) as running:
+            results.extend(tqdm(running, total=len(trials), unit="job", leave=False, disable=None))
+    finally:
+        if results:
+            write_summary(folder, results)
+            print(f"{comparison(results)}\nResults: {folder / 'summary.csv'}")
+    reports = [result.report for result in results if result.report["strategy"] == first.strategy]
+    return int(any(report["outcome"] != "completed" for report in reports))
+
+
+def _recipe_and_folder(args: argparse.Namespace) -> tuple[Recipe, Path]:
+    from fishcut_task.recipe import load_recipe
+    from fishcut_task.results.folder import default_folder
+    from fishcut_task.results.recording import require_mcap
+
+    if args.record:
+        require_mcap()
+    return load_recipe(args.recipe, args.model or ""), args.out or default_folder()
+
+
+def _conclude(report: Report, folder: Path) -> int:
+    from fishcut_task.results.report import summarise
+
+    print(summarise(report, folder))
+    return int(report["outcome"] != "completed")
