@@ -40,22 +40,29 @@ _numba = _import_numba()
 
 ENABLED = _numba is not None
 
+_typed_kernels: list[Any] = []  # the machine code lasts only as long as its dispatcher
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` at its first call with each set of types, and keep the result on disk."""
-    return _compile(function)
+    return cast(Function, _compile(function)) if ENABLED else function
 
 
 def typed_kernel(result: str, *parameters: str) -> Callable[[Function], Function]:
-    """Like `kernel`, but compiled now for the types given, and never again whatever the arrays' layout.
+    """Compile a function for Python to call, now, for the types given, and never again. It cannot allocate.
 
-    Types are spelt as Numba does: "float64", "int64[:, ::1]". "const float64[:]" takes any array that is only read.
+    The call goes straight to the machine code, which saves a quarter of a microsecond and checks no type: the caller
+    must pass exactly what is declared. Types are spelt as Numba does: "float64", "int64[:, ::1]". A "const float64[:]"
+    may be strided and read-only.
     """
 
     def decorate(function: Function) -> Function:
         if not ENABLED:
             return function
-        return _compile(function, _parse_type(result)(*map(_parse_type, parameters)))
+        signature = _parse_type(result)(*map(_parse_type, parameters))
+        dispatcher = _compile(function, signature, _nrt=False)
+        _typed_kernels.append(dispatcher)
+        return cast(Function, dispatcher.get_overload(signature))
 
     return decorate
 
@@ -79,6 +86,27 @@ def compiled_as(replacement: Callable[..., Any]) -> Callable[[Function], Functio
     return decorate
 
 
+def _plain_scratch(size: int) -> Any:
+    return [0.0] * size
+
+
+def _stack_scratch(_typing_context: Any, size: Any) -> Any:
+    from numba.core import cgutils
+    from numba.types import CPointer, float64
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_value_type(float64), size=size.literal_value)
+
+    return CPointer(float64)(size), generate
+
+
+# scratch(size) is room for `size` floats, a constant, until the kernel returns. Compiled, it is on the stack: that
+# costs nothing, and the compiler knows that it overlaps no other memory, so it can vectorise the loops over it.
+scratch: Callable[[int], Any] = (
+    _numba.extending.intrinsic(prefer_literal=True)(_stack_scratch) if ENABLED else _plain_scratch
+)
+
+
 def _parse_type(text: str) -> Any:
     name, _, axes = text.removeprefix("const ").partition("[")
     scalar = getattr(_numba.types, name)
@@ -88,14 +116,12 @@ def _parse_type(text: str) -> Any:
     return _numba.types.Array(scalar, axes.count(",") + 1, layout, readonly=text.startswith("const "))
 
 
-def _compile(function: Function, *signature: Any) -> Function:
-    if not ENABLED:
-        return function
+def _compile(function: Function, *signature: Any, **options: Any) -> Any:
     directory = _cache_directory(function.__module__)
     users_directory = _numba.config.CACHE_DIR
     _numba.config.CACHE_DIR = directory
     try:
-        return cast(Function, _numba.njit(*signature, cache=bool(directory), **_OPTIONS)(function))
+        return _numba.njit(*signature, cache=bool(directory), **_OPTIONS, **options)(function)
     finally:
         _numba.config.CACHE_DIR = users_directory
 

@@ -1,7 +1,8 @@
 """`Puma560`, the library's front door.
 
 `fk`, `ik` and `jacobian` take about a microsecond, so each is written to reach its kernel in as few steps as it can.
-The kernel checks the values, and only if it objects does `checks` look for the reason.
+A kernel trusts the type and shape of its arrays, which are checked here. It checks their values itself, and only if
+it objects does `checks` look for the reason.
 """
 
 from __future__ import annotations
@@ -10,11 +11,12 @@ import os
 from typing import Any
 
 import numpy as np
+from numpy import empty, ndarray
 from numpy.typing import ArrayLike, NDArray
 
 from puma560_description import Model, load_model
 from puma560_kinematics import checks
-from puma560_kinematics.codes import ALL_BRANCHES, DROP_OUT_OF_RANGE, FIT_RANGES, JACOBIAN_FRAMES, UNSOUND
+from puma560_kinematics.codes import ALL_BRANCHES, COUNT_MASK, DROP_OUT_OF_RANGE, FIT_RANGES, JACOBIAN_FRAMES, UNSOUND
 from puma560_kinematics.conversion import convert_angles
 from puma560_kinematics.geometry import FloatArray
 from puma560_kinematics.reduction import reduce_model
@@ -22,6 +24,7 @@ from puma560_kinematics.results import JointRates, NoSolution, Singularities, So
 
 ModelSource = str | os.PathLike[str] | Model
 
+_FLOAT = np.dtype(float)
 _HOME = np.zeros(6)
 _MAX_KNIFE_LENGTH = 1.0  # m
 
@@ -86,14 +89,14 @@ class Puma560:
 
     def fk(self, q: ArrayLike) -> FloatArray:
         """The tool's pose in base_link, `base @ A1..A6 @ tool`: (6,) -> (4, 4), or (N, 6) -> (N, 4, 4)."""
-        q = checks.shaped(q, "q", (6,), True)
+        q = checks.shaped(q, "q", (6,), batch=True)
         if q.ndim == 1:
-            pose = np.empty((4, 4))
+            pose = empty((4, 4))
             sound = self._single.fk(self._packed, q, pose)
         else:
             from puma560_kinematics.kernels import batch
 
-            pose = np.empty((len(q), 4, 4))
+            pose = empty((len(q), 4, 4))
             sound = batch.fk(self._packed, np.ascontiguousarray(q), pose)
         if not sound:
             checks.finite(q, "q")
@@ -116,28 +119,31 @@ class Puma560:
         "left"), `elbow` ("up", "down") and `wrist` ("noflip", "flip") keep only the branches with that label.
         If no solution is left, the result is empty and its `failure` says why.
         """
-        pose = checks.shaped(pose, "pose", (4, 4))
+        if type(pose) is not ndarray or pose.dtype is not _FLOAT or pose.shape != (4, 4):
+            pose = checks.shaped(pose, "pose", (4, 4))
         options = ALL_BRANCHES if shoulder is elbow is wrist is None else branches_with(shoulder, elbow, wrist)
         if respect_limits:
             options |= FIT_RANGES | DROP_OUT_OF_RANGE
         elif seed is None:
             options |= FIT_RANGES
-        seed = _HOME if seed is None else checks.shaped(seed, "seed", (6,))
-        table = np.empty((8, 8))
-        count = self._single.ik(self._packed, pose, seed, options, table)
-        if count == UNSOUND:
+        if seed is None:
+            seed = _HOME
+        elif type(seed) is not ndarray or seed.dtype is not _FLOAT or seed.shape != (6,):
+            seed = checks.shaped(seed, "seed", (6,))
+        table = empty((8, 6))
+        listing = self._single.ik(self._packed, pose, seed, options, table)
+        if listing == UNSOUND:
             pose = checks.transforms(pose, "pose")
-            count = self._single.ik(self._packed, pose, checks.finite(seed, "seed"), options, table)
-        if count == 0:
-            return Solutions(self, table, 0, self._explain(pose, seed, options))
-        return Solutions(self, table, count, None)
+            listing = self._single.ik(self._packed, pose, checks.finite(seed, "seed"), options, table)
+        count = listing & COUNT_MASK
+        return Solutions(self, table[:count], listing, None if count else self._explain(pose, seed, options))
 
     def _explain(self, pose: FloatArray, seed: FloatArray, options: int) -> NoSolution:
-        table = np.empty((8, 8))
-        count = self._single.ik(self._packed, pose, seed, options & ~DROP_OUT_OF_RANGE, table)
-        if count == 0:
-            return self._analysis.out_of_reach(self._geometry, pose)
-        return self._analysis.out_of_range(self._model, Solutions(self, table, count, None))
+        table = empty((8, 6))
+        listing = self._single.ik(self._packed, pose, seed, options & ~DROP_OUT_OF_RANGE, table)
+        if count := listing & COUNT_MASK:
+            return self._analysis.out_of_range(self._model, Solutions(self, table[:count], listing, None))
+        return self._analysis.out_of_reach(self._geometry, pose)
 
     def ik_batch(self, poses: ArrayLike) -> tuple[FloatArray, NDArray[np.bool_]]:
         """All branches of (N, 4, 4) poses: `q` (N, 8, 6) within ±pi, and `valid` (N, 8). Ranges are not looked at.
@@ -148,7 +154,7 @@ class Puma560:
         from puma560_kinematics.kernels import batch
 
         poses = np.ascontiguousarray(checks.stacked(poses, "poses", (4, 4)))
-        q, valid = np.empty((len(poses), 48)), np.empty((len(poses), 8), dtype=bool)
+        q, valid = empty((len(poses), 48)), empty((len(poses), 8), dtype=bool)
         if not batch.ik(self._packed, poses, q, valid):
             batch.ik(self._packed, checks.transforms(poses, "poses", batch=True), q, valid)
         return q.reshape(-1, 8, 6), valid
@@ -159,17 +165,15 @@ class Puma560:
         "base" gives the tool's twist along base_link's axes, "tool" the same along the tool's own, and "wrist" the
         twist at the wrist centre along the axes of the table's frame 3.
         """
-        q = checks.shaped(q, "q", (6,), True)
         code = JACOBIAN_FRAMES[frame if frame == "base" else checks.choice(frame, "frame", JACOBIAN_FRAMES)]
-        if q.ndim == 1:
-            matrix = np.empty((6, 6))
-            if not self._single.jacobian(self._packed, q, code, matrix):
-                checks.finite(q, "q")
-            return matrix
-        matrices = np.empty((len(q), 6, 6))
-        for angles, matrix in zip(checks.finite(q, "q"), matrices, strict=True):
-            self._single.jacobian(self._packed, angles, code, matrix)
-        return matrices
+        if type(q) is not ndarray or q.dtype is not _FLOAT or q.shape != (6,):
+            q = checks.shaped(q, "q", (6,), batch=True)
+            if q.ndim == 2:
+                return np.reshape([self.jacobian(angles, frame) for angles in checks.finite(q, "q")], (-1, 6, 6))
+        matrix = empty((6, 6))
+        if not self._single.jacobian(self._packed, q, code, matrix):
+            checks.finite(q, "q")
+        return matrix
 
     def joint_rates(
         self, q: ArrayLike, twist: ArrayLike, frame: str = "base", *, arm_band: float = 0.02, wrist_band: float = 0.05

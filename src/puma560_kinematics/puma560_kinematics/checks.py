@@ -24,7 +24,7 @@ class BadValue(InputError):
         return BadValue, (self.code, self.cause, self.place)
 
 
-def shaped(values: ArrayLike, name: str, shape: tuple[int, ...], batch: bool = False) -> FloatArray:
+def shaped(values: ArrayLike, name: str, shape: tuple[int, ...], *, batch: bool = False) -> FloatArray:
     """An array of floats of this shape or, if `batch`, perhaps a stack of them."""
     try:
         array = np.asarray(values, float)
@@ -55,7 +55,7 @@ def finite(array: FloatArray, name: str) -> FloatArray:
 
 
 def numbers(values: ArrayLike, name: str, shape: tuple[int, ...], *, batch: bool = False) -> FloatArray:
-    return finite(shaped(values, name, shape, batch), name)
+    return finite(shaped(values, name, shape, batch=batch), name)
 
 
 def within(value: float, name: str, low: float, high: float) -> float:

@@ -10,7 +10,7 @@ JACOBIAN_FRAMES = {"base": BASE_FRAME, "tool": TOOL_FRAME, "wrist": WRIST_FRAME}
 
 # The IK kernel's options are a bit for each branch wanted, and two more.
 ALL_BRANCHES, FIT_RANGES, DROP_OUT_OF_RANGE = 0xFF, 1 << 8, 1 << 9
-# A row of its table holds six angles and then these columns.
-BRANCH, DISTANCE = 6, 7
-# What it returns in place of a count when its input is no good.
+# It returns a listing: the number of solutions in the lowest bits, then three bits for the branch of each.
+COUNT_BITS, COUNT_MASK = 4, 0xF
+# What it returns in place of that when its input is no good.
 UNSOUND = -1

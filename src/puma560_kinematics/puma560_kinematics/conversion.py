@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from puma560_common import Refused
 from puma560_description import Model
@@ -39,7 +40,7 @@ def convert_angles(q: FloatArray, source: Model, target: Model, tolerance: float
     return np.where(_in_range(turned, target) & ~_in_range(converted, target), turned, converted)
 
 
-def _in_range(q: FloatArray, model: Model) -> FloatArray:
+def _in_range(q: FloatArray, model: Model) -> NDArray[np.bool_]:
     return (model.lower <= q) & (q <= model.upper)
 
 

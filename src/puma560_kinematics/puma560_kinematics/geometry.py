@@ -29,6 +29,8 @@ class Geometry(NamedTuple):
     d4: float
     signs: Joints
     offsets: Joints
+    offset_cosines: Joints
+    offset_sines: Joints
     lower: Joints
     upper: Joints
     base: Frame  # canonical frame 0, at the shoulder, in base_link

@@ -34,13 +34,16 @@ def reduce_model(model: Model, base: FloatArray, tool: FloatArray) -> Geometry:
     a2 = float(np.linalg.norm(upper_arm))
     z = [z0, z1, z1, z3, z4, z5, z5]
     x = [x0, np.cross(z0, z1), upper_arm / a2, np.cross(z1, z3), np.cross(z3, z4), np.cross(z5, z4), x6]
+    offsets = [_angle(x[i], x[i + 1], about=z[i]) for i in range(6)]
     return Geometry(
         a2=a2,
         a3=_tidy((wrist - elbow) @ x[3]),
         d3=_tidy((wrist - shoulder) @ z1),
         d4=_tidy((wrist - elbow) @ z3),
         signs=to_joints(np.sign([z[i] @ axes[i] for i in range(6)])),
-        offsets=to_joints([_angle(x[i], x[i + 1], about=z[i]) for i in range(6)]),
+        offsets=to_joints(offsets),
+        offset_cosines=to_joints(_tidy_array(np.cos(offsets))),
+        offset_sines=to_joints(_tidy_array(np.sin(offsets))),
         lower=to_joints(model.lower),
         upper=to_joints(model.upper),
         base=to_frame(base @ _transform(x[0], z[0], shoulder)),
@@ -87,17 +90,17 @@ def _angle(start: FloatArray, end: FloatArray, about: FloatArray) -> float:
 def _transform(x: FloatArray, z: FloatArray, origin: FloatArray) -> FloatArray:
     transform = np.eye(4)
     transform[:3] = np.column_stack([x, np.cross(z, x), z, origin])
-    return _tidy_matrix(transform)
+    return _tidy_array(transform)
 
 
 def _relative(reference: FloatArray, transform: FloatArray) -> FloatArray:
-    return _tidy_matrix(np.linalg.inv(reference) @ transform)
+    return _tidy_array(np.linalg.inv(reference) @ transform)
 
 
-def _tidy(value: float | np.floating) -> float:
+def _tidy(value: float | FloatArray) -> float:
     """Clear the residue of cos(90°), so that right angles stay exact."""
-    return float(value) if abs(value) > 1e-15 else 0.0
+    return float(value) if abs(float(value)) > 1e-15 else 0.0
 
 
-def _tidy_matrix(matrix: FloatArray) -> FloatArray:
-    return np.vectorize(_tidy)(matrix)
+def _tidy_array(values: FloatArray) -> FloatArray:
+    return np.vectorize(_tidy)(values)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, overload
 
 from puma560_kinematics import checks
-from puma560_kinematics.codes import BRANCH, LABELS
+from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, LABELS
 from puma560_kinematics.geometry import FloatArray
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def branches_with(shoulder: str | None, elbow: str | None, wrist: str | None) ->
     """A bit for each branch that has the labels given."""
     wanted = zip(LABELS, (shoulder, elbow, wrist), strict=True)
     masks = (_mask(part, checks.choice(name, part, LABELS[part][1])) for part, name in wanted if name is not None)
-    return functools.reduce(int.__and__, masks, 0xFF)
+    return functools.reduce(int.__and__, masks, ALL_BRANCHES)
 
 
 @functools.cache
@@ -37,15 +38,14 @@ class Solution:
 
     __slots__ = ("_among", "_row", "q")
 
-    def __init__(self, q: FloatArray, among: Solutions, row: int) -> None:
-        self.q = q
-        self._among = among
-        self._row = row
+    q: FloatArray
+    _among: Solutions
+    _row: int
 
     @property
     def branch(self) -> int:
         """`4 * left + 2 * down + flip`, which is also this branch's index in `ik_batch`."""
-        return int(self._among._table[self._row, BRANCH])
+        return self._among._listing >> (COUNT_BITS + 3 * self._row) & 7
 
     @property
     def shoulder(self) -> str:
@@ -103,26 +103,28 @@ class NoSolution:
 
 
 class Solutions(Sequence[Solution]):
-    """The solutions for one pose, nearest the seed first. If there are none, `failure` says why."""
+    """The solutions for one pose, nearest the seed first. If there are none, `failure` says why.
 
-    __slots__ = ("_arm", "_count", "_table", "failure")
+    `q` holds the angles of them all, one to a row.
+    """
 
-    def __init__(self, arm: Puma560, table: FloatArray, count: int, failure: NoSolution | None) -> None:
+    __slots__ = ("_arm", "_listing", "failure", "q")
+
+    def __init__(self, arm: Puma560, q: FloatArray, listing: int, failure: NoSolution | None) -> None:
         self._arm = arm
-        self._table = table
-        self._count = count
+        self._listing = listing
+        self.q = q
         self.failure = failure
 
-    @property
-    def q(self) -> FloatArray:
-        """The angles of all the solutions, one to a row."""
-        return self._table[: self._count, :6]
-
     def __len__(self) -> int:
-        return self._count
+        return len(self.q)
 
     def __iter__(self) -> Iterator[Solution]:
-        return (Solution(q, self, row) for row, q in zip(range(self._count), self.q, strict=False))
+        q = self.q
+        for row in range(len(q)):
+            solution = Solution()  # an __init__ would cost more than finding the solution did
+            solution.q, solution._among, solution._row = q[row], self, row
+            yield solution
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...
@@ -133,10 +135,9 @@ class Solutions(Sequence[Solution]):
     def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
         if isinstance(index, slice):
             return list(self)[index]
-        if not -self._count <= index < self._count:
-            raise IndexError(f"no solution: {self.failure}" if self.failure else f"only {self._count} solutions")
-        row = index % self._count
-        return Solution(self._table[row, :6], self, row)
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"no solution: {self.failure}" if self.failure else f"only {len(self)} solutions")
+        return next(itertools.islice(self, index % len(self), None))
 
     def __repr__(self) -> str:
         return f"<no solution: {self.failure}>" if self.failure else "[" + ",\n ".join(map(repr, self)) + "]"

@@ -6,14 +6,17 @@ This file holds what the planner's own kernels call. `packed` comes from `arm.pa
 
 import math
 
-from puma560_common.jit import kernel
+from puma560_common.jit import inline, kernel
 from puma560_kinematics.codes import DOWN, FLIP, LEFT
 from puma560_kinematics.geometry import Frame, Joints, Vector
 from puma560_kinematics.kernels.arrays import PackedGeometry, pack, unpack
 from puma560_kinematics.kernels.differential import singularity_factors, solve_rates
 from puma560_kinematics.kernels.forward import chain_at
 from puma560_kinematics.kernels.inverse import (
+    Angle,
+    canonical_angle,
     flipped,
+    measure_triangle,
     nearest_turns,
     reach_miss,
     solve_branch,
@@ -43,6 +46,11 @@ def branch_of(packed: PackedGeometry, q: Joints) -> int:
     return LEFT * left + DOWN * ((elbow > 0.0) != left) + FLIP * (wrist < 0.0)
 
 
+@inline
+def _radians(angle: Angle) -> float:
+    return math.atan2(angle[1], angle[0])
+
+
 @kernel
 def follow(packed: PackedGeometry, pose: Frame, branch: int, seed: Joints, hold_within: float) -> tuple[Joints, float]:
     """The angles for `pose` that continue from `seed`, and by how many metres it is too far (+) or too near (-).
@@ -53,7 +61,16 @@ def follow(packed: PackedGeometry, pose: Frame, branch: int, seed: Joints, hold_
     """
     geometry = unpack(packed)
     target = wrist_target(geometry, pose)
-    q, singular = solve_branch(geometry, target, branch, seed[3], hold_within)
+    triangle, held = measure_triangle(geometry, target[2]), canonical_angle(geometry, 3, seed[3])
+    angles, singular = solve_branch(geometry, target, triangle, branch, held, hold_within)
+    q = (
+        _radians(angles[0]),
+        _radians(angles[1]),
+        _radians(angles[2]),
+        seed[3] if singular else _radians(angles[3]),
+        _radians(angles[4]),
+        _radians(angles[5]),
+    )
     if math.cos(q[3] - seed[3]) < 0.0:
         q = flipped(geometry, q, singular)
     return nearest_turns(q, seed), reach_miss(geometry, target[2])

@@ -31,14 +31,21 @@ def _frame_at(values: FloatArray, start: int) -> Frame:
 
 
 def _unpack_array(packed: FloatArray) -> Geometry:
-    signs, offsets, lower, upper = (
-        joints_at(packed, 4),
-        joints_at(packed, 10),
-        joints_at(packed, 16),
-        joints_at(packed, 22),
+    return Geometry(
+        a2=packed[0],
+        a3=packed[1],
+        d3=packed[2],
+        d4=packed[3],
+        signs=joints_at(packed, 4),
+        offsets=joints_at(packed, 10),
+        offset_cosines=joints_at(packed, 16),
+        offset_sines=joints_at(packed, 22),
+        lower=joints_at(packed, 28),
+        upper=joints_at(packed, 34),
+        base=_frame_at(packed, 40),
+        tool=_frame_at(packed, 52),
+        frame_3=_frame_at(packed, 64),
     )
-    base, tool, frame_3 = _frame_at(packed, 28), _frame_at(packed, 40), _frame_at(packed, 52)
-    return Geometry(packed[0], packed[1], packed[2], packed[3], signs, offsets, lower, upper, base, tool, frame_3)
 
 
 @compiled_as(_unpack_array)
@@ -50,11 +57,6 @@ def unpack(packed: PackedGeometry) -> Geometry:
 def floats(array: FloatArray) -> Any:
     """Something to index as `array[i][j]`."""
     return array.tolist()
-
-
-@compiled_as(lambda size: np.empty(size))
-def scratch(size: int) -> Any:
-    return [0.0] * size
 
 
 @inline

@@ -1,8 +1,7 @@
 """The kernels behind `Puma560`'s calls for many configurations or poses.
 
-Items are copied a block at a time into scratch memory that is laid out by component. There, the same component of
-neighbouring items is adjacent, and the compiler turns the loop over a block into vector instructions. A short last
-block is filled up with copies of the last item, so that all those loops have one fixed length.
+Items are worked on a block at a time, in `lanes`. A short last block is filled up with copies of the last item, so
+that the loops over a block have one fixed length.
 """
 
 import math
@@ -11,49 +10,63 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from puma560_common.jit import ENABLED, inline, typed_kernel
-from puma560_kinematics.geometry import FloatArray, Frame, Joints, Vector
-from puma560_kinematics.kernels.arrays import PackedGeometry, are_sound, is_rigid, scratch, unpack, write_frame
+from puma560_common.jit import ENABLED, inline, scratch, typed_kernel
+from puma560_kinematics.geometry import FloatArray, Frame, Joints
+from puma560_kinematics.kernels.arrays import PackedGeometry, are_sound, is_rigid, unpack, write_frame
 from puma560_kinematics.kernels.forward import chain_at
-from puma560_kinematics.kernels.inverse import flipped, solve_branch, within_reach, wrist_target
-from puma560_kinematics.tolerances import WRIST_TOLERANCE
+from puma560_kinematics.kernels.inverse import (
+    Target,
+    Triangle,
+    canonical_angle,
+    flipped,
+    measure_triangle,
+    within_reach,
+    wrist_target,
+)
+from puma560_kinematics.kernels.lanes import (
+    SOLVED_COMPONENTS,
+    get_joints,
+    get_solved,
+    get_vector,
+    put_vector,
+    solve_into,
+    take_angles,
+)
 
-_BLOCK = 32 if ENABLED else 1
+_BLOCK = 16 if ENABLED else 1
+_BRANCH_LANES = 4 * _BLOCK  # a lane for each shoulder and elbow of each pose
+_BLOCK_SIZE, _SOLVED_SIZE = 16 * _BLOCK, SOLVED_COMPONENTS * _BRANCH_LANES
 
 
 @inline
-def _get(block: Any, component: int, lane: int) -> Vector:
-    start = component * _BLOCK + lane
-    return block[start], block[start + _BLOCK], block[start + 2 * _BLOCK]
+def _get_target(block: Any, lane: int) -> Target:
+    return get_vector(block, _BLOCK, 0, lane), get_vector(block, _BLOCK, 3, lane), get_vector(block, _BLOCK, 6, lane)
 
 
 @inline
-def _put(block: Any, component: int, lane: int, vector: Vector) -> None:
-    start = component * _BLOCK + lane
-    block[start], block[start + _BLOCK], block[start + 2 * _BLOCK] = vector
-
-
-@inline
-def _get_joints(block: Any, component: int, lane: int) -> Joints:
-    return _get(block, component, lane) + _get(block, component + 3, lane)
-
-
-@inline
-def _put_joints(block: Any, component: int, lane: int, q: Joints) -> None:
-    _put(block, component, lane, q[:3])
-    _put(block, component + 3, lane, q[3:])
+def _put_target(block: Any, lane: int, target: Target) -> None:
+    put_vector(block, _BLOCK, 0, lane, target[0])
+    put_vector(block, _BLOCK, 3, lane, target[1])
+    put_vector(block, _BLOCK, 6, lane, target[2])
 
 
 @inline
 def _get_frame(block: Any, lane: int) -> Frame:
-    return _get(block, 0, lane), _get(block, 3, lane), _get(block, 6, lane), _get(block, 9, lane)
+    x, y, z = _get_target(block, lane)
+    return x, y, z, get_vector(block, _BLOCK, 9, lane)
+
+
+@inline
+def _write_joints(angles: FloatArray, item: int, branch: int, q: Joints) -> None:
+    for joint in range(6):
+        angles[item, 6 * branch + joint] = q[joint]
 
 
 @typed_kernel("boolean", "float64[::1]", "const float64[:, ::1]", "float64[:, :, ::1]")
 def fk(packed: PackedGeometry, angles: FloatArray, poses: FloatArray) -> bool:
     """Fill `poses`, or return False if any angle is unsound."""
     geometry = unpack(packed)
-    given, frames = scratch(6 * _BLOCK), scratch(12 * _BLOCK)
+    given, frames = scratch(_BLOCK_SIZE), scratch(_BLOCK_SIZE)
     for start in range(0, len(angles), _BLOCK):
         size = min(_BLOCK, len(angles) - start)
         for lane in range(_BLOCK):
@@ -61,13 +74,13 @@ def fk(packed: PackedGeometry, angles: FloatArray, poses: FloatArray) -> bool:
                 given[joint * _BLOCK + lane] = float(angles[start + min(lane, size - 1), joint])
         sound = True
         for lane in range(_BLOCK):
-            sound &= are_sound(_get_joints(given, 0, lane))
+            sound &= are_sound(get_joints(given, _BLOCK, lane))
         if not sound:
             return False
         for lane in range(_BLOCK):
-            x, y, z, origin = chain_at(geometry, _get_joints(given, 0, lane)).tool
-            _put_joints(frames, 0, lane, x + y)
-            _put_joints(frames, 6, lane, z + origin)
+            x, y, z, origin = chain_at(geometry, get_joints(given, _BLOCK, lane)).tool
+            _put_target(frames, lane, (x, y, z))
+            put_vector(frames, _BLOCK, 9, lane, origin)
         for lane in range(size):
             write_frame(_get_frame(frames, lane), poses[start + lane])
     return True
@@ -77,7 +90,8 @@ def fk(packed: PackedGeometry, angles: FloatArray, poses: FloatArray) -> bool:
 def ik(packed: PackedGeometry, poses: FloatArray, angles: FloatArray, valid: NDArray[np.bool_]) -> bool:
     """Fill `angles` (N, 48) and `valid` (N, 8), or return False if any pose is not exactly rigid."""
     geometry = unpack(packed)
-    given, targets, solved = scratch(16 * _BLOCK), scratch(10 * _BLOCK), scratch(48 * _BLOCK)
+    held = canonical_angle(geometry, 3, 0.0)
+    given, targets, solved = scratch(_BLOCK_SIZE), scratch(_BLOCK_SIZE), scratch(_SOLVED_SIZE)
     for start in range(0, len(poses), _BLOCK):
         size = min(_BLOCK, len(poses) - start)
         for lane in range(_BLOCK):
@@ -89,23 +103,45 @@ def ik(packed: PackedGeometry, poses: FloatArray, angles: FloatArray, valid: NDA
         rigid = True
         for lane in range(_BLOCK):
             pose = _get_frame(given, lane)
-            rigid &= is_rigid(pose, _get(given, 12, lane) + (given[15 * _BLOCK + lane],))  # noqa: RUF005
-            x, z, centre = wrist_target(geometry, pose)
-            _put_joints(targets, 0, lane, x + z)
-            _put(targets, 6, lane, centre)
-            targets[9 * _BLOCK + lane] = 0.0 if within_reach(geometry, centre) else math.nan
+            rigid &= is_rigid(pose, get_vector(given, _BLOCK, 12, lane) + (given[15 * _BLOCK + lane],))  # noqa: RUF005
+            target = wrist_target(geometry, pose)
+            _put_target(targets, lane, target)
         if not rigid:
             return False
-        for branch in range(0, 8, 2):
+        for lane in range(_BLOCK):
+            centre = get_vector(targets, _BLOCK, 6, lane)
+            reach, along, across, scale1, scale2 = measure_triangle(geometry, centre)
+            put_vector(targets, _BLOCK, 9, lane, (1.0 if within_reach(geometry, centre) else 0.0, reach, along))
+            put_vector(targets, _BLOCK, 12, lane, (across, scale1, scale2))
+        for arm in range(4):
             for lane in range(_BLOCK):
-                target = _get(targets, 0, lane), _get(targets, 3, lane), _get(targets, 6, lane)
-                q, singular = solve_branch(geometry, target, branch, 0.0, WRIST_TOLERANCE)
-                _put_joints(solved, 6 * branch, lane, q)
-                _put_joints(solved, 6 * branch + 6, lane, flipped(geometry, q, singular))
+                _, reach, along = get_vector(targets, _BLOCK, 9, lane)
+                triangle = Triangle(reach, along, *get_vector(targets, _BLOCK, 12, lane))
+                solve_into(
+                    solved,
+                    _BRANCH_LANES,
+                    arm * _BLOCK + lane,
+                    geometry,
+                    _get_target(targets, lane),
+                    triangle,
+                    2 * arm,
+                    held,
+                )
+        take_angles(solved, _BRANCH_LANES)
+        for lane in range(_BRANCH_LANES):
+            q, singular = get_solved(solved, _BRANCH_LANES, lane)
+            put_vector(solved, _BRANCH_LANES, 6, lane, flipped(geometry, q, singular)[3:])
         for lane in range(size):
-            nan_if_unreachable = targets[9 * _BLOCK + lane]
-            for component in range(48):
-                angles[start + lane, component] = solved[component * _BLOCK + lane] + nan_if_unreachable
+            reachable = targets[9 * _BLOCK + lane] != 0.0
+            for arm in range(4):
+                q = get_joints(solved, _BRANCH_LANES, arm * _BLOCK + lane)
+                _write_joints(angles, start + lane, 2 * arm, q)
+                _write_joints(
+                    angles, start + lane, 2 * arm + 1, q[:3] + get_vector(solved, _BRANCH_LANES, 6, arm * _BLOCK + lane)
+                )
             for branch in range(8):
-                valid[start + lane, branch] = nan_if_unreachable == 0.0
+                valid[start + lane, branch] = reachable
+            if not reachable:
+                for component in range(48):
+                    angles[start + lane, component] = math.nan
     return True

@@ -9,11 +9,12 @@ In the arm's plane the wrist centre is at (reach, height) from the shoulder. See
 """
 
 import math
+from typing import NamedTuple
 
 from puma560_common.jit import inline
 from puma560_kinematics.codes import DOWN, LEFT
 from puma560_kinematics.geometry import Frame, Geometry, Joints, Vector
-from puma560_kinematics.kernels.trig import atan2, cos_sin, direction, nearest_turn
+from puma560_kinematics.kernels.trig import cos_sin, nearest_turn
 from puma560_kinematics.kernels.vectors import dot, into, out_of, subtract
 from puma560_kinematics.tolerances import REACH_TOLERANCE
 
@@ -22,6 +23,17 @@ _SNAP = 2e-15
 
 Target = tuple[Vector, Vector, Vector]  # the x axis, z axis and origin of canonical frame 6, in canonical frame 0
 Angle = tuple[float, float]  # cosine and sine
+Angles = tuple[Angle, Angle, Angle, Angle, Angle, Angle]
+
+
+class Triangle(NamedTuple):
+    """The shape of the arm that reaches a wrist centre. A branch gives `reach` and `across` their signs."""
+
+    reach: float  # positive for a right shoulder
+    along: float
+    across: float
+    scale1: float  # what makes a unit vector of joint 1's cosine and sine
+    scale2: float  # and of joint 2's
 
 
 @inline
@@ -67,33 +79,55 @@ def reach_miss(geometry: Geometry, centre: Vector) -> float:
 
 
 @inline
-def _solve_shoulder(geometry: Geometry, centre: Vector, side: float) -> tuple[Angle, float]:
-    """Joint 1, and the reach. `side` is 1 for a right shoulder, whose reach is positive, and -1 for a left one."""
-    x, y, _ = centre
-    d3 = geometry.d3
-    radius_squared = x * x + y * y
-    reach = side * math.sqrt(radius_squared - d3 * d3 if radius_squared > (d3 + _SNAP) * (d3 + _SNAP) else 0.0)
-    return direction(reach * x - d3 * y, reach * y + d3 * x), reach
+def measure_triangle(geometry: Geometry, centre: Vector) -> Triangle:
+    """The lengths that all branches share, and with them nearly all the square roots."""
+    a2, a3, d3, d4 = geometry.a2, geometry.a3, geometry.d3, geometry.d4
+    nearest, farthest = reach_limits(geometry)
+    radius_squared = centre[0] * centre[0] + centre[1] * centre[1]
+    reach_squared = radius_squared - d3 * d3 if radius_squared > (d3 + _SNAP) * (d3 + _SNAP) else 0.0
+    wanted_squared = reach_squared + centre[2] * centre[2]
+    stretched = wanted_squared >= (farthest - _SNAP) * (farthest - _SNAP)
+    folded = wanted_squared <= (nearest + _SNAP) * (nearest + _SNAP)
+    span_squared = farthest * farthest if stretched else nearest * nearest if folded else wanted_squared
+    along = (span_squared - (a2 * a2 + a3 * a3 + d4 * d4)) * (0.5 / a2)
+    # Heron's formula, for the triangle of upper arm, forearm and span, stays accurate as the triangle goes flat.
+    heron = (span_squared - nearest * nearest) * (farthest * farthest - span_squared) * (0.25 / (a2 * a2))
+    across_squared = 0.0 if stretched | folded else heron
+    return Triangle(
+        math.sqrt(reach_squared),
+        along,
+        math.sqrt(across_squared),
+        _inverse_root(radius_squared * (reach_squared + d3 * d3)),
+        _inverse_root(wanted_squared * ((a2 + along) * (a2 + along) + across_squared)),
+    )
 
 
 @inline
-def _solve_elbow(geometry: Geometry, reach: float, height: float, bend: float) -> tuple[Angle, Angle]:
-    """Joints 2 and 3. `bend` is the sign of `across`."""
-    a2, a3, d4 = geometry.a2, geometry.a3, geometry.d4
-    nearest, farthest = reach_limits(geometry)
-    span_squared = reach * reach + height * height
-    span_squared = span_squared if span_squared < (farthest - _SNAP) * (farthest - _SNAP) else farthest * farthest
-    span_squared = span_squared if span_squared > (nearest + _SNAP) * (nearest + _SNAP) else nearest * nearest
-    forearm_squared = a3 * a3 + d4 * d4
-    along = (span_squared - (a2 * a2 + forearm_squared)) * (0.5 / a2)
-    # Heron's formula for the triangle of upper arm, forearm and span stays accurate as the triangle goes flat.
-    stretched, folded = span_squared == farthest * farthest, span_squared == nearest * nearest
-    area = (span_squared - nearest * nearest) * (farthest * farthest - span_squared)
-    across = bend * math.sqrt(0.0 if stretched | folded else area) * (0.5 / a2)
-    c3 = (a3 * along - d4 * across) * (1.0 / forearm_squared)
-    s3 = (d4 * along + a3 * across) * (1.0 / forearm_squared)
-    outwards = a2 + along
-    return direction(reach * outwards + height * across, height * outwards - reach * across), (c3, s3)
+def _inverse_root(square: float) -> float:
+    return 1.0 / math.sqrt(square) if square > 1e-200 else 0.0
+
+
+@inline
+def _normalise(cos: float, sin: float, scale: float) -> Angle:
+    """A scale of 0 means that any angle will do."""
+    return cos * scale + (1.0 if scale == 0.0 else 0.0), sin * scale
+
+
+@inline
+def _solve_shoulder(geometry: Geometry, centre: Vector, reach: float, scale: float) -> Angle:
+    x, y, _ = centre
+    return _normalise(reach * x - geometry.d3 * y, reach * y + geometry.d3 * x, scale)
+
+
+@inline
+def _solve_elbow(
+    geometry: Geometry, reach: float, height: float, along: float, across: float, scale: float
+) -> tuple[Angle, Angle]:
+    """Joints 2 and 3."""
+    a3, d4, outwards = geometry.a3, geometry.d4, geometry.a2 + along
+    per_forearm = 1.0 / (a3 * a3 + d4 * d4)
+    joint2 = _normalise(reach * outwards + height * across, height * outwards - reach * across, scale)
+    return joint2, ((a3 * along - d4 * across) * per_forearm, (d4 * along + a3 * across) * per_forearm)
 
 
 @inline
@@ -106,45 +140,46 @@ def _into_forearm(v: Vector, joint1: Angle, c23: float, s23: float) -> Vector:
 @inline
 def _solve_wrist(x: Vector, z: Vector, held: Angle, hold_within: float) -> tuple[Angle, Angle, Angle, bool]:
     """Joints 4 to 6 unflipped, from the target's axes in frame 3, and whether joint 4 was `held` for want of a cue."""
-    singular = z[0] * z[0] + z[1] * z[1] <= hold_within * hold_within
-    regular = direction(-z[0], -z[1])
-    c4, s4 = held if singular else regular
-    c5, s5 = z[2], -(c4 * z[0] + s4 * z[1])
-    return (c4, s4), (c5, s5), (c5 * (c4 * x[0] + s4 * x[1]) + s5 * x[2], c4 * x[1] - s4 * x[0]), singular
-
-
-@inline
-def _model_angle(angle: Angle, sign: float, offset: float) -> float:
-    return nearest_turn(sign * (atan2(angle[1], angle[0]) - offset), 0.0)
+    tilt_squared = z[0] * z[0] + z[1] * z[1]
+    singular = tilt_squared <= hold_within * hold_within
+    # Joints 4 and 6 come out scaled by sin(q5), which makes no difference to their arc tangents.
+    c4, s4 = held if singular else (-z[0], -z[1])
+    lean = -(c4 * z[0] + s4 * z[1])
+    joint5 = z[2], lean if singular else math.sqrt(tilt_squared)
+    return (c4, s4), joint5, (z[2] * (c4 * x[0] + s4 * x[1]) + lean * x[2], c4 * x[1] - s4 * x[0]), singular
 
 
 @inline
 def solve_branch(
-    geometry: Geometry, target: Target, branch: int, held_q4: float, hold_within: float
-) -> tuple[Joints, bool]:
-    """The unflipped angles of one branch, each within ±pi, and whether the wrist is singular.
+    geometry: Geometry, target: Target, triangle: Triangle, branch: int, held: Angle, hold_within: float
+) -> tuple[Angles, bool]:
+    """The unflipped angles of one branch, as cosines and sines up to a factor, and whether the wrist is singular.
 
-    Where |sin(q5)| <= `hold_within`, joint 4 is `held_q4`. Out of reach, the angles are those at the edge of reach.
+    Where |sin(q5)| <= `hold_within`, joint 4 is `held`. Out of reach, the angles are those at the edge of reach.
     """
     x, z, centre = target
-    signs, offsets = geometry.signs, geometry.offsets
     side = -1.0 if branch & LEFT else 1.0
-    joint1, reach = _solve_shoulder(geometry, centre, side)
-    joint2, joint3 = _solve_elbow(geometry, reach, centre[2], side if branch & DOWN else -side)
+    reach, across = side * triangle.reach, (side if branch & DOWN else -side) * triangle.across
+    joint1 = _solve_shoulder(geometry, centre, reach, triangle.scale1)
+    joint2, joint3 = _solve_elbow(geometry, reach, centre[2], triangle.along, across, triangle.scale2)
     (c2, s2), (c3, s3) = joint2, joint3
     c23, s23 = c2 * c3 - s2 * s3, s2 * c3 + c2 * s3
     x, z = _into_forearm(x, joint1, c23, s23), _into_forearm(z, joint1, c23, s23)
-    joint4, joint5, joint6, singular = _solve_wrist(x, z, cos_sin(signs[3] * held_q4 + offsets[3]), hold_within)
-    q4 = _model_angle(joint4, signs[3], offsets[3])
-    q = (
-        _model_angle(joint1, signs[0], offsets[0]),
-        _model_angle(joint2, signs[1], offsets[1]),
-        _model_angle(joint3, signs[2], offsets[2]),
-        held_q4 if singular else q4,
-        _model_angle(joint5, signs[4], offsets[4]),
-        _model_angle(joint6, signs[5], offsets[5]),
-    )
-    return q, singular
+    joint4, joint5, joint6, singular = _solve_wrist(x, z, held, hold_within)
+    arm = _model_angle(geometry, 0, joint1), _model_angle(geometry, 1, joint2), _model_angle(geometry, 2, joint3)
+    wrist = _model_angle(geometry, 3, joint4), _model_angle(geometry, 4, joint5), _model_angle(geometry, 5, joint6)
+    return arm + wrist, singular
+
+
+@inline
+def canonical_angle(geometry: Geometry, joint: int, q: float) -> Angle:
+    return cos_sin(geometry.signs[joint] * q + geometry.offsets[joint])
+
+
+@inline
+def _model_angle(geometry: Geometry, joint: int, angle: Angle) -> Angle:
+    (c, s), c0, s0, sign = angle, geometry.offset_cosines[joint], geometry.offset_sines[joint], geometry.signs[joint]
+    return c * c0 + s * s0, s * (sign * c0) - c * (sign * s0)
 
 
 @inline

@@ -4,9 +4,12 @@ They check their own input, since a check in Python would cost more than the ans
 unsound, and leave the explanation to the caller.
 """
 
-from puma560_common.jit import inline, typed_kernel
-from puma560_kinematics.codes import BASE_FRAME, BRANCH, DISTANCE, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
-from puma560_kinematics.geometry import FloatArray, Joints
+import math
+from typing import Any
+
+from puma560_common.jit import inline, scratch, typed_kernel
+from puma560_kinematics.codes import BASE_FRAME, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
+from puma560_kinematics.geometry import FloatArray
 from puma560_kinematics.kernels.arrays import (
     PackedGeometry,
     are_sound,
@@ -18,10 +21,19 @@ from puma560_kinematics.kernels.arrays import (
     write_frame,
 )
 from puma560_kinematics.kernels.forward import chain_at, jacobian_column, reference_frame
-from puma560_kinematics.kernels.inverse import flipped, nearest_turns, solve_branch, within_reach, wrist_target
+from puma560_kinematics.kernels.inverse import (
+    canonical_angle,
+    flipped,
+    measure_triangle,
+    nearest_turns,
+    within_reach,
+    wrist_target,
+)
+from puma560_kinematics.kernels.lanes import SOLVED_COMPONENTS, get_solved, put_vector, solve_into, take_angles
 from puma560_kinematics.kernels.ranges import fit_ranges
-from puma560_kinematics.kernels.vectors import into
-from puma560_kinematics.tolerances import WRIST_TOLERANCE
+from puma560_kinematics.kernels.vectors import dot, into, subtract
+
+_SOLVED_SIZE = SOLVED_COMPONENTS * 4  # a lane for each shoulder and elbow
 
 
 @typed_kernel("boolean", "float64[::1]", "const float64[:]", "float64[:, ::1]")
@@ -51,24 +63,17 @@ def jacobian(packed: PackedGeometry, angles: FloatArray, frame: int, matrix: Flo
 
 
 @inline
-def _insert(table: FloatArray, count: int, q: Joints, branch: int, seed: Joints) -> None:
-    """Add a solution to the first `count` rows, keeping them in order of distance from the seed."""
-    distance = 0.0
-    for joint in range(6):
-        distance += (q[joint] - seed[joint]) * (q[joint] - seed[joint])
-    row = count
-    while row > 0 and table[row - 1, DISTANCE] > distance:
-        for column in range(8):
-            table[row, column] = table[row - 1, column]
-        row -= 1
-    for joint in range(6):
-        table[row, joint] = q[joint]
-    table[row, BRANCH], table[row, DISTANCE] = branch, distance
+def _rank(distances: Any, branch: int) -> int:
+    """How many branches come before this one. Counting has no jumps to mispredict, as sorting would."""
+    rank = 0
+    for other in range(8):
+        rank += (distances[other] < distances[branch]) | ((distances[other] == distances[branch]) & (other < branch))
+    return rank
 
 
 @typed_kernel("int64", "float64[::1]", "const float64[:, :]", "const float64[:]", "int64", "float64[:, ::1]")
 def ik(packed: PackedGeometry, matrix: FloatArray, seed_angles: FloatArray, options: int, table: FloatArray) -> int:
-    """Fill the 8 x 8 `table` with solutions, nearest the seed first, and return their number."""
+    """Fill the first rows of the 8 x 6 `table`, nearest the seed first, and return their listing (see `codes`)."""
     rows, seed = floats(matrix), joints_at(floats(seed_angles), 0)
     pose = read_frame(rows)
     if not (is_rigid(pose, rows[3]) and are_sound(seed)):
@@ -77,17 +82,30 @@ def ik(packed: PackedGeometry, matrix: FloatArray, seed_angles: FloatArray, opti
     target = wrist_target(geometry, pose)
     if not within_reach(geometry, target[2]):
         return 0
-    count = 0
-    for arm_branch in range(0, 8, 2):
-        unflipped, singular = solve_branch(geometry, target, arm_branch, seed[3], WRIST_TOLERANCE)
-        for branch in range(arm_branch, arm_branch + 2):
-            if not options & (1 << branch):
-                continue
-            q = nearest_turns(flipped(geometry, unflipped, singular) if branch & FLIP else unflipped, seed)
-            if options & FIT_RANGES:
-                q, fits = fit_ranges(geometry, q, singular)
-                if not fits and options & DROP_OUT_OF_RANGE:
-                    continue
-            _insert(table, count, q, branch, seed)
-            count += 1
-    return count
+
+    solved, candidates, distances = scratch(_SOLVED_SIZE), scratch(48), scratch(8)
+    triangle, held = measure_triangle(geometry, target[2]), canonical_angle(geometry, 3, seed[3])
+    for arm in range(4):
+        solve_into(solved, 4, arm, geometry, target, triangle, 2 * arm, held)
+    take_angles(solved, 4)
+
+    for branch in range(8):
+        q, singular = get_solved(solved, 4, branch // 2)
+        q = nearest_turns(flipped(geometry, q, singular) if branch & FLIP else q, seed)
+        q = (q[0], q[1], q[2], seed[3] if singular else q[3], q[4], q[5])
+        wanted = options & (1 << branch) != 0
+        if options & FIT_RANGES:
+            q, fits = fit_ranges(geometry, q, singular)
+            wanted &= fits or not options & DROP_OUT_OF_RANGE
+        put_vector(candidates, 8, 0, branch, q[:3])
+        put_vector(candidates, 8, 3, branch, q[3:])
+        arm_step, wrist_step = subtract(q[:3], seed[:3]), subtract(q[3:], seed[3:])
+        distances[branch] = dot(arm_step, arm_step) + dot(wrist_step, wrist_step) if wanted else math.inf
+
+    listing = 0
+    for branch in range(8):
+        row = _rank(distances, branch)
+        for joint in range(6):
+            table[row, joint] = candidates[8 * joint + branch]
+        listing += (branch << (COUNT_BITS + 3 * row)) + (distances[branch] < math.inf)
+    return listing

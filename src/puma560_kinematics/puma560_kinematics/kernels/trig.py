@@ -5,6 +5,7 @@ to about 2 units in the last place. Plain Python uses `math`.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,29 +30,36 @@ _ATAN = (
     0.19999999999898407,
     -0.3333333333333325,
 )
-_SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, 0, -1))
+_SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(8, 0, -1))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, 0, -1))
 
 
 @inline
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    total = coefficients[0]
-    for index in range(1, len(coefficients)):
-        total = total * x + coefficients[index]
-    return total
+    """Horner's rule on the odd and the even powers side by side, which halves the wait for the result."""
+    odd, even = coefficients[0], coefficients[1]
+    for index in range(2, len(coefficients), 2):
+        odd, even = odd * (x * x) + coefficients[index], even * (x * x) + coefficients[index + 1]
+    return odd * x + even
 
 
-def _polynomial_atan2(y: float, x: float) -> float:
-    steep = abs(y) > abs(x)
-    small, large = (abs(x), abs(y)) if steep else (abs(y), abs(x))
-    # Measuring from the diagonal, where that is nearer, halves the polynomial's range at no further division.
-    diagonal = small > _TAN_EIGHTH_PI * large
-    numerator, denominator = (small - large, small + large) if diagonal else (small, large)
-    t = numerator / (denominator + 1e-300)
-    angle = t + t * (t * t) * _polynomial(_ATAN, t * t) + (math.pi / 4 if diagonal else 0.0)
-    angle = math.pi / 2 - angle if steep else angle
-    angle = math.pi - angle if x < 0.0 else angle
-    return math.copysign(angle, y)
+@inline
+def _nearest_compass_point(y: float, x: float) -> tuple[float, float]:
+    """The multiple of pi/4 nearest to atan2(y, x), and the tangent of the angle that remains."""
+    off_x_axis = abs(y) > _TAN_EIGHTH_PI * abs(x)
+    u = math.copysign(1.0, x) if abs(x) >= _TAN_EIGHTH_PI * abs(y) else 0.0
+    v = math.copysign(1.0, y) if off_x_axis else 0.0
+    compass = math.copysign(math.pi / 2 - u * (math.pi / 4 if off_x_axis else math.pi / 2), y)
+    return compass, (y * u - x * v) / (x * u + (y * v + 1e-300))
+
+
+def _polynomial_arc_tangents(values: Any, count: int) -> None:
+    # The processor overlaps the turns of two short loops better than those of one long one.
+    for index in range(count):
+        values[index], values[count + index] = _nearest_compass_point(values[count + index], values[index])
+    for index in range(count):
+        t = values[count + index]
+        values[index] = (values[index] + t) + t * (t * t) * _polynomial(_ATAN, t * t)
 
 
 def _polynomial_cos_sin(angle: float) -> tuple[float, float]:
@@ -64,9 +72,10 @@ def _polynomial_cos_sin(angle: float) -> tuple[float, float]:
     return (-cos, -sin) if quadrant >= 2.0 else (cos, sin)
 
 
-@compiled_as(_polynomial_atan2)
-def atan2(y: float, x: float) -> float:
-    return math.atan2(y, x)
+@compiled_as(_polynomial_arc_tangents)
+def arc_tangents(values: Any, count: int) -> None:
+    """Given `count` cosines and then as many sines, replace the cosines by the angles. The sines are lost."""
+    values[:count] = map(math.atan2, values[count : 2 * count], values[:count])
 
 
 @compiled_as(_polynomial_cos_sin)
@@ -78,11 +87,3 @@ def cos_sin(angle: float) -> tuple[float, float]:
 def nearest_turn(angle: float, target: float) -> float:
     """`angle`, plus the whole turns that bring it nearest to `target`."""
     return angle + TURN * round((target - angle) * (1 / TURN))
-
-
-@inline
-def direction(x: float, y: float) -> tuple[float, float]:
-    """The cosine and sine of atan2(y, x), found without it."""
-    square = x * x + y * y
-    scale = 1.0 / math.sqrt(square + 1e-300)
-    return (x * scale, y * scale) if square > 1e-200 else (1.0, 0.0)
