@@ -19,6 +19,9 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <test_depend>puma560_hw_interface</test_depend>
+  <test_depend>puma560_kinematics</test_depend>
+  <test_depend>puma560_planner</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

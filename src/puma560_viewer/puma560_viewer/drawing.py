@@ -47,10 +47,5 @@ def placement(pose: SE3) -> dict[str, Any]:
 
 
 def _surface(rgba: Sequence[float]) -> dict[str, Any]:
-    opaque = rgba[3] >= 1.0
-    return {
-        "color": tuple(to_bytes(rgba[:3]).tolist()),
-        "opacity": None if opaque else max(0.0, float(rgba[3])),
-        "cast_shadow": bool(opaque),
-        "receive_shadow": False,  # viser's shadow map is too coarse for shapes this small, and stripes them
-    }
+    opacity = None if rgba[3] >= 1.0 else max(0.0, float(rgba[3]))
+    return {"color": tuple(to_bytes(rgba[:3]).tolist()), "opacity": opacity, "receive_shadow": False}

@@ -58,6 +58,7 @@ def stage(server: viser.ViserServer, robot: Robot) -> None:
         section_size=0.5,
         cell_color=(225, 225, 225),
         section_color=(190, 190, 190),
+        shadow_opacity=0.0,
         fade_from="origin",
         fade_distance=2.5,
         position=floor - [0.0, 0.0, 0.001],

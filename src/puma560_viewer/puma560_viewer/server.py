@@ -27,12 +27,21 @@ def start_server(port: int) -> viser.ViserServer:
         show_share_button=False, show_logo=False, control_width="large", brand_color=(41, 84, 140)
     )
     server.gui.main_panel.dock_right()
+    _light(server.scene)
     return server
 
 
 def stop_server(server: viser.ViserServer) -> None:
     with contextlib.redirect_stdout(io.StringIO()):
         server.stop()
+
+
+def _light(scene: viser.SceneApi) -> None:
+    """Without a GPU, viser's shadows and reflections slow the page so much that its stop button lags."""
+    scene.configure_default_lights(enabled=False, cast_shadow=False)
+    scene.configure_environment_map(None)
+    scene.add_light_hemisphere("/sky", ground_color=(170, 170, 175), intensity=2.0, position=(0.0, 0.0, 1.0))
+    scene.add_light_directional("/sun", intensity=1.7, position=(2.0, -0.7, 2.5))
 
 
 @contextlib.contextmanager

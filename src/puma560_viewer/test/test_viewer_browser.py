@@ -1,0 +1,250 @@
+"""The page in headless Chromium, with the arm's real nodes behind it."""
+
+import contextlib
+import io
+import math
+import shutil
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("viser")
+pytest.importorskip("playwright")
+pytest.importorskip("PIL")
+
+from geometry_msgs.msg import Vector3, WrenchStamped
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import JointState
+from std_msgs.msg import ColorRGBA, Empty, Header, String
+from visualization_msgs.msg import Marker, MarkerArray
+
+from puma560_common.ros import LATCHED
+from puma560_common.ros_testing import Probe, private_domain
+from puma560_description import load_model, robot_description
+from puma560_interfaces.msg import HardwareStatus
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+MODEL = load_model("kang")
+NAMESPACE = "/left"
+TIMEOUT = 60
+
+pytestmark = [pytest.mark.ros, pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")]
+
+
+@contextlib.contextmanager
+def running(package, *parameters):
+    arguments = [word for parameter in parameters for word in ("-p", parameter)]
+    command = [sys.executable, "-m", f"{package}.node", "--ros-args", "-r", f"__ns:={NAMESPACE}", *arguments]
+    with subprocess.Popen(command) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            try:
+                process.wait(TIMEOUT)
+            finally:
+                process.kill()
+    assert process.returncode == 0
+
+
+class Session:
+    """A page of the view, and a node that sees what the page causes."""
+
+    def __init__(self, probe, page):
+        self.probe, self.page = probe, page
+        self.states = probe.collect(JointState, "joint_states", qos_profile_sensor_data)
+        self.statuses = probe.collect(HardwareStatus, "hardware/status", LATCHED)
+        probe.node.create_publisher(String, "robot_description", LATCHED).publish(String(data=robot_description(MODEL)))
+        addresses = probe.collect(String, "viewer/address", LATCHED)
+        self.address = self.wait_for(lambda: addresses, "the view's address")[0].data
+        self.open()
+
+    def open(self):
+        self.page.goto(f"{self.address}/?fixedDpr=0.5")
+        self.page.get_by_role("button", name="STOP").wait_for()
+
+    def wait_for(self, condition, what):
+        return self.probe.wait_for(condition, what, TIMEOUT)
+
+    def see(self, text):
+        self.page.get_by_text(text).first.wait_for()
+
+    def click(self, button):
+        self.page.get_by_role("button", name=button).click()
+
+    def fields(self):
+        """x, y, z, roll, pitch and yaw."""
+        return self.page.locator("input[inputmode=decimal]")
+
+    def target(self):
+        return np.array([float(self.fields().nth(i).input_value()) for i in range(3)])
+
+    def type_target(self, *values):
+        for index, value in enumerate(values):
+            self.fields().nth(index).fill(str(value))
+
+    def joints(self):
+        """From a message sent after this call."""
+        now = self.probe.node.get_clock().now().to_msg()
+
+        def is_fresh(stamp):
+            return (stamp.sec, stamp.nanosec) > (now.sec, now.nanosec)
+
+        self.wait_for(lambda: self.states and is_fresh(self.states[-1].header.stamp), "joint states")
+        return np.array(self.states[-1].position)
+
+    def tool_position(self):
+        return (MODEL.link_frames(self.joints())[6] @ [0, 0, MODEL.flange, 1])[:3]
+
+    def pixels(self, red, green, blue):
+        """Where the page's channels are each high (True) or low (False), as rows of x and y."""
+        image = np.asarray(Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")).astype(int)
+        wanted = np.array([red, green, blue])
+        return np.argwhere(image[..., wanted].min(axis=2) - image[..., ~wanted].max(axis=2) > 120)[:, ::-1]
+
+
+@pytest.fixture(scope="module")
+def page():
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=["--enable-unsafe-swiftshader"])
+        page = browser.new_page(viewport={"width": 1000, "height": 800})
+        page.set_default_timeout(TIMEOUT * 1000)
+        problems = []
+        page.on("pageerror", problems.append)
+        page.on(
+            "request", lambda ask: ask.url.startswith(("http://127.0.0.1", "blob:", "data:")) or problems.append(ask)
+        )
+        yield page
+        browser.close()
+    assert not problems
+
+
+class TestWithTheArm:
+    @pytest.fixture(scope="class")
+    def session(self, page):
+        with private_domain(), contextlib.ExitStack() as nodes:
+            for package in ("puma560_hw_interface", "puma560_planner", "puma560_kinematics", "puma560_viewer"):
+                nodes.enter_context(running(package))
+            with Probe(NAMESPACE) as probe:
+                session = Session(probe, page)
+                session.wait_for(lambda: probe.node.count_subscribers("planner/keepalive"), "the planner")
+                yield session
+
+    @pytest.fixture(autouse=True)
+    def at_the_tool(self, session):
+        session.see("Ready")
+        tool = session.tool_position()
+        session.click("Put the target at the tool")
+        session.wait_for(lambda: np.allclose(session.target(), tool, atol=0.002), "the target to reach the tool")
+
+    def test_dragging_the_target_shows_its_branches_and_the_button_moves_the_arm_there(self, session):
+        session.see("Singular: wrist")
+        before, start = session.page.locator("tbody").inner_text(), session.target()
+        # The handle's arrows are pure red, green and blue.
+        arrow = session.wait_for(lambda: session.pixels(False, True, False).tolist(), "the handle's y arrow")
+        x, y = np.median(arrow, axis=0)
+        mouse = session.page.mouse
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x + 40, y, steps=3)
+        mouse.up()
+        session.wait_for(lambda: session.page.locator("tbody").inner_text() != before, "new branches")
+        assert session.page.locator("tbody tr").count() == 8
+
+        session.click("Move the arm there")
+        session.see("Arrived.")
+        assert np.linalg.norm(session.target() - start) > 0.02
+        np.testing.assert_allclose(session.tool_position(), session.target(), atol=0.002)
+
+    def test_the_arm_goes_to_the_chosen_branch(self, session):
+        session.type_target(0.5, -0.1, 0.3, 180, 0, 90)
+        session.page.get_by_label("Branch").first.click()
+        session.page.get_by_role("option", name="right up flip").click()
+        row = session.page.locator("tbody tr[style*=bold]", has_text="right up flip")
+        row.wait_for()
+        session.click("Move the arm there")
+        session.wait_for(lambda: np.allclose(session.tool_position(), [0.5, -0.1, 0.3], atol=0.001), "the move")
+        session.see("Arrived.")
+        shown = [float(text) for text in row.locator("td").all_inner_texts()[1:]]
+        np.testing.assert_allclose(np.degrees(session.joints()), shown, atol=0.6)
+
+    def test_a_target_out_of_reach_says_why_and_cannot_be_sent(self, session):
+        session.type_target(2.0)
+        session.see("No solution")
+        expect(session.page.get_by_role("button", name="Move the arm there")).to_be_disabled()
+
+    def test_stop_latches_until_reset(self, session):
+        session.click("STOP")
+        session.wait_for(lambda: session.statuses and session.statuses[-1].fault == "emergency_stop", "the stop")
+        session.see("Stopped by emergency_stop")
+        before = session.joints()
+        session.click("Move the arm there")
+        session.see("The move ended as")
+        session.click("Reset")
+        session.see("Ready")
+        np.testing.assert_allclose(session.joints(), before, atol=0.001)
+
+
+class TestOnlyWatching:
+    @pytest.fixture(scope="class")
+    def session(self, page):
+        parameters = ("interactive:=false", "marker_topics:=[things]", "wrench_topic:=force")
+        with private_domain(), running("puma560_viewer", *parameters), Probe(NAMESPACE) as probe:
+            yield Session(probe, page)
+
+    def test_it_says_when_the_stop_button_would_do_nothing(self, session):
+        session.see("No controller is running")
+
+    def test_a_marker_is_drawn_and_follows_the_arm(self, session):
+        node = session.probe.node
+        cube = Marker(header=Header(frame_id="tcp"), type=Marker.CUBE, scale=Vector3(x=0.15, y=0.15, z=0.15))
+        cube.color = ColorRGBA(r=1.0, b=1.0, a=1.0)
+        node.create_publisher(MarkerArray, "things", LATCHED).publish(MarkerArray(markers=[cube]))
+        joints = node.create_publisher(JointState, "joint_states", 1)
+
+        def cube_height(shoulder):
+            joints.publish(JointState(name=[f"joint_{i}" for i in range(1, 7)], position=[0, shoulder, 0, 0, 0, 0.0]))
+            pixels = session.pixels(True, False, True)
+            return -pixels[:, 1].mean() if len(pixels) > 200 else math.nan
+
+        low = session.wait_for(lambda: [y for y in [cube_height(0.0)] if math.isfinite(y)], "the cube")[0]
+        session.wait_for(lambda: cube_height(1.0) > low + 100, "the cube to rise with the arm")
+        assert session.page.get_by_text("Move the arm there").count() == 0
+
+    def test_the_force_is_plotted(self, session):
+        publisher = session.probe.node.create_publisher(WrenchStamped, "force", qos_profile_sensor_data)
+        wrench = WrenchStamped()
+        wrench.wrench.force.z = 12.0
+
+        def pixels_of_the_z_line():
+            image = np.asarray(
+                Image.open(io.BytesIO(session.page.locator(".uplot canvas").screenshot())).convert("RGB")
+            )
+            return (np.abs(image - np.array([0x29, 0x54, 0x8C])).max(axis=2) < 30).sum()
+
+        assert pixels_of_the_z_line() == 0
+        session.wait_for(lambda: publisher.publish(wrench) or pixels_of_the_z_line() > 10, "the force to be plotted")
+
+    def test_another_nodes_words_stay_text(self, session):
+        node = session.probe.node
+        stop = node.create_subscription(Empty, "hardware/emergency_stop", lambda _: None, 1)
+        status = HardwareStatus(fault="lost_link", detail="<b>cable</b> & plug")
+        node.create_publisher(HardwareStatus, "hardware/status", LATCHED).publish(status)
+        session.see("<b>cable</b> & plug")
+        node.destroy_subscription(stop)
+
+    def test_with_no_page_open_it_lets_go_of_the_fast_topics(self, session):
+        def followers():
+            return session.probe.node.count_subscribers("force")
+
+        session.wait_for(followers, "the view to follow the force")
+        session.page.goto("about:blank")
+        session.wait_for(lambda: not followers(), "the view to let go")
+        session.open()
+        session.wait_for(followers, "the view to follow the force again")

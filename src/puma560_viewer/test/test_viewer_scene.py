@@ -1,0 +1,144 @@
+"""The server and what is put into it, without a browser."""
+
+import math
+
+import numpy as np
+import pytest
+
+pytest.importorskip("viser")
+pytest.importorskip("visualization_msgs")
+
+import viser
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
+from puma560_description import robot_description
+from puma560_viewer import markers
+from puma560_viewer.force_plot import WINDOW, ForcePlot
+from puma560_viewer.robot import parse_urdf
+from puma560_viewer.robot_view import RobotView
+from puma560_viewer.server import start_server, stop_server
+
+RED, BLUE = ColorRGBA(r=1.0, a=1.0), ColorRGBA(b=1.0, a=0.5)
+
+
+@pytest.fixture(scope="module")
+def server():
+    server = start_server(0)
+    yield server
+    stop_server(server)
+
+
+@pytest.fixture(scope="module")
+def arm(server):
+    return RobotView(server.scene, "/arm", parse_urdf(robot_description("kang")))
+
+
+class Canvas:
+    """A marker layer, with what it has drawn and what it has warned of."""
+
+    def __init__(self, server, arm):
+        self.warnings = []
+        self.layer = markers.MarkerLayer(server.scene, self.warnings.append)
+        self.arm = arm
+
+    def show(self, *messages):
+        self.layer.receive(MarkerArray(markers=list(messages)))
+        self.layer.draw(self.arm)
+        return self.layer._drawn
+
+
+@pytest.fixture
+def canvas(server, arm):
+    return Canvas(server, arm)
+
+
+def marker(kind=Marker.CUBE, frame="base_link", points=(), **fields):
+    fields = {"scale": Vector3(x=1.0, y=2.0, z=3.0), "color": BLUE} | fields
+    corners = [Point(x=float(x), y=float(y)) for x, y in points]
+    return Marker(header=Header(frame_id=frame), type=kind, points=corners, **fields)
+
+
+def open_socket(server, origin):
+    address = f"ws://127.0.0.1:{server.get_port()}"
+    return connect(address, origin=origin, subprotocols=[f"viser-v{viser.__version__}"], proxy=None, open_timeout=60)
+
+
+@pytest.mark.parametrize("origin", ["http://127.0.0.1:8080", "http://localhost:9000"])
+def test_this_machines_pages_may_connect(server, origin):
+    assert server.get_host() == "127.0.0.1"
+    with open_socket(server, origin) as socket:
+        assert socket.recv(timeout=60)
+
+
+@pytest.mark.parametrize("origin", ["https://example.org", "http://localhost.example.org", "null"])
+def test_a_page_from_another_site_may_not(server, origin):
+    with pytest.raises(InvalidStatus, match="403"):
+        open_socket(server, origin)
+
+
+def test_a_joint_with_no_finite_position_stays_where_it_was(arm):
+    arm.move({"joint_1": 0.5, "joint_2": 0.25})
+    arm.move({"joint_1": math.nan, "gripper": 1.0})
+    assert arm.positions == {"joint_1": 0.5, "joint_2": 0.25}
+
+
+def test_a_cube_keeps_its_size_and_transparency_and_moves_with_its_frame(canvas, arm):
+    (box,) = canvas.show(marker(frame="tcp")).values()
+    assert (tuple(box.dimensions), box.color, box.opacity) == ((1, 2, 3), (0, 0, 255), 0.5)
+    assert box.name.rpartition("/")[0] == arm.path_of("tcp")
+
+
+def test_a_strip_has_a_colour_for_each_point(canvas):
+    (line,) = canvas.show(marker(Marker.LINE_STRIP, points=[(0, 0), (1, 0), (1, 1)], colors=[RED, RED, BLUE])).values()
+    assert line.points[:, :, :2].tolist() == [[[0, 0], [1, 0]], [[1, 0], [1, 1]]]
+    assert line.colors[:, :, 0].tolist() == [[255, 255], [255, 0]]
+
+
+def test_triangles_are_scaled_and_share_their_corners(canvas):
+    square = [(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)]
+    (mesh,) = canvas.show(marker(Marker.TRIANGLE_LIST, points=square)).values()
+    assert len(mesh.vertices) == 4
+    np.testing.assert_allclose(mesh.vertices[mesh.faces.ravel(), :2], np.multiply(square, (1, 2)))
+
+
+def test_markers_are_replaced_and_deleted_as_in_rviz(canvas):
+    canvas.show(marker(ns="a", id=1), marker(ns="a", id=2), marker(ns="b", id=1))
+    assert canvas.show(marker(ns="a", id=1, color=RED))["a", 1].color == (255, 0, 0)
+    assert set(canvas.show(marker(ns="a", id=2, action=Marker.DELETE))) == {("a", 1), ("b", 1)}
+    assert set(canvas.show(marker(ns="a", action=Marker.DELETEALL))) == {("b", 1)}
+    assert set(canvas.show(marker(action=Marker.DELETEALL), marker(ns="c"))) == {("c", 0)}
+    assert not canvas.show(marker(Marker.LINE_STRIP, ns="c"))
+    assert not canvas.warnings
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (marker(frame="map"), "'map' is not a link"),
+        (marker(Marker.MESH_RESOURCE), "not supported"),
+        (marker(scale=Vector3(x=math.inf)), "not finite"),
+        (marker(Marker.LINE_LIST, points=[(0, 0), (math.nan, 0)]), "not finite"),
+        (marker(Marker.TRIANGLE_LIST, points=[(0, 0), (1, 0)]), "groups of 3"),
+    ],
+)
+def test_a_bad_marker_is_named_and_the_others_are_drawn(canvas, bad, cause):
+    assert set(canvas.show(bad, marker(id=1))) == {("", 1)}
+    assert cause in canvas.warnings[0]
+
+
+def test_markers_beyond_the_limit_are_dropped(canvas, monkeypatch):
+    monkeypatch.setattr(markers, "MAX_MARKERS", 2)
+    assert len(canvas.show(*(marker(id=number) for number in range(3)))) == 2
+    assert "beyond the limit" in canvas.warnings[0]
+
+
+def test_the_plot_forgets_old_forces_and_never_shows_nan_as_zero(server):
+    plot = ForcePlot(server.gui)
+    for time, z in [(0.0, 1.0), (5.0, 2.0), (6.0, math.nan), (7.0, 3.0)]:
+        plot.add(time, 0.0, 0.0, z)
+    times, _, _, z = plot.columns(WINDOW + 1)
+    assert (times.tolist(), z.tolist()) == ([-6.0, -4.0], [2.0, 3.0])
