@@ -1,0 +1,42 @@
+# The suite, built with plain colcon on the official ROS image. From the repository's root:
+#   docker build --file docker/Dockerfile --build-arg ROS_DISTRO=kilted --tag puma560 .
+ARG ROS_DISTRO=jazzy
+
+# The manifests alone, so that editing the code does not install the dependencies again.
+FROM ros:${ROS_DISTRO}-ros-base AS manifests
+COPY src /tmp/manifests
+RUN find /tmp/manifests -type f -not -name package.xml -delete \
+    && find /tmp/manifests -type d -empty -delete
+
+FROM ros:${ROS_DISTRO}-ros-base
+SHELL ["/bin/bash", "-o", "pipefail", "-c"]
+
+COPY --from=manifests /tmp/manifests /tmp/manifests
+# The distribution's archive keeps only the newest version of a package, so there is none to pin.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends python3-pip \
+    && rosdep update --rosdistro "${ROS_DISTRO}" \
+    && rosdep install --from-paths /tmp/manifests --ignore-src --default-yes \
+    && rm -rf /var/lib/apt/lists/* /tmp/manifests
+
+# Ubuntu's own user, with the id that a desktop's first user has, and so with access to that user's display.
+USER 1000:1000
+ENV HOME=/home/ubuntu ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
+RUN mkdir /home/ubuntu/puma560
+WORKDIR /home/ubuntu/puma560
+
+# What has no rosdep key. Both distributions run on Ubuntu 24.04, whose NumPy these pins keep.
+COPY --chown=1000:1000 pins/jazzy.txt pins/
+# hadolint ignore=DL3013
+RUN python3 -m pip install --user --break-system-packages --no-cache-dir --constraint pins/jazzy.txt \
+    mcap-ros2-support mujoco numba ruckig viser
+
+COPY --chown=1000:1000 . .
+RUN . "/opt/ros/${ROS_DISTRO}/setup.bash" \
+    && colcon build \
+    && docker/entrypoint.sh python3 -m puma560_kinematics.warmup \
+    && docker/entrypoint.sh python3 -m puma560_planner.warmup
+
+ENTRYPOINT ["/home/ubuntu/puma560/docker/entrypoint.sh"]
+CMD ["ros2", "launch", "fishcut_task", "fishcut.launch.py"]
