@@ -10,7 +10,7 @@ def add_parsers(subparsers: Any) -> None:
     parser = subparsers.add_parser("up", help="run the arm's nodes until Ctrl-C", description=__doc__)
     parser.add_argument("--model", help="a model's name or a YAML file (default for a simulated arm: kang)")
     parser.add_argument("--hardware", default="mock", help="mock (the default), mujoco, linuxcnc, topics, or a plugin")
-    parser.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration")
+    parser.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration, or: simulated")
     parser.add_argument("--knife-length", type=float, default=0.0, metavar="METRES", help="from the flange to tcp")
     parser.add_argument("--namespace", default="", help="the namespace of every node and topic")
     parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
@@ -21,7 +21,7 @@ def add_parsers(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from puma560_bringup import ArmOptions, Starter, arm_nodes
     from puma560_bringup.readiness import client_node, on_viewer_address, wait_until_ready
-    from puma560_common.ros import StopSignals
+    from puma560_common.signals import StopSignals
 
     options = ArmOptions(
         model=args.model,

@@ -13,4 +13,4 @@ ROS_COMMANDS = ("exec", "fishcut", "up")
 
 def become_command(python: Path, arguments: Sequence[str], variables: Mapping[str, str]) -> NoReturn:
     """Start `puma560 ARGUMENTS` afresh in this process: the loader reads LD_LIBRARY_PATH only at the start."""
-    os.execve(python, [python, "-m", "puma560", *arguments], variables)
+    os.execve(python, [str(python), "-m", "puma560", *arguments], variables)

@@ -57,7 +57,9 @@ def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, vari
     command: list[str | Path] = [
         *(python, "-u", "-m", "colcon", "--log-base", workshop.directory / "logs" / "colcon", "build"),
         *("--merge-install", "--install-base", workshop.directory / "install"),
-        *("--build-base", workshop.directory / "build", "--paths", *stale),
+        *("--build-base", workshop.directory / "build"),
+        "--paths",
+        *stale,
         *("--cmake-args", "-GNinja", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={python}"),
     ]
     if has_package("rclpy", [python.parents[1]]):

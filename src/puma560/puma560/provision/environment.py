@@ -26,7 +26,9 @@ _RECIPES = {
     "kilted": _Recipe("kilted", _WHEEL_PYTHONS),
     "jazzy": _Recipe("jazzy", ("3.12",)),
     # What is left once everything without a rosdep key is taken out.
-    "minimal": _Recipe("kilted", _WHEEL_PYTHONS, left_out=("mcap", "mujoco", "numba", "ruckig", "viser")),
+    "minimal": _Recipe(
+        "kilted", _WHEEL_PYTHONS, left_out=("mcap", "mcap-ros2-support", "mujoco", "numba", "ruckig", "viser")
+    ),
 }
 ENVIRONMENTS = tuple(_RECIPES)
 
@@ -35,6 +37,7 @@ class Environment:
     """One of `ENVIRONMENTS`. With no `name`, the sourced ROS 2 if there is one, else Kilted's wheels."""
 
     def __init__(self, root: Path, name: str | None) -> None:
+        ros.check_path(root)
         self.root = root
         self._sourced = ros.find_sourced_ros()
         if self._sourced and name:
@@ -106,7 +109,6 @@ class Environment:
 
     def _check_can_build(self, python: Python) -> None:
         check_build_tools(python)
-        ros.check_path(self.root)
         if not self._sourced:
             check_ros_wheels_exist()
 

@@ -44,9 +44,9 @@ def has_package(name: str, among: Iterable[Path]) -> bool:
 
 
 def check_path(path: Path) -> None:
-    """Refuse a directory that ROS's build cannot work in."""
+    """Refuse a directory that cannot stand in a search path or in a CMake list."""
     if character := next((character for character in str(path) if character in _UNUSABLE), None):
-        raise SetupError(f"ROS's build tools cannot handle the {character!r} in {path}; use a path without it")
+        raise SetupError(f"Python and ROS cannot handle the {character!r} in {path}; use a path without it")
 
 
 def prepend(variables: dict[str, str], name: str, *paths: Path) -> None:

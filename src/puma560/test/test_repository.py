@@ -1,0 +1,129 @@
+"""The files around the code: manifests, stand-in interfaces, Docker, and the wheel."""
+
+import ast
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[3]
+PACKAGES = sorted(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))
+PYTHON_PACKAGES = [package for package in PACKAGES if (package / "setup.py").exists()]
+
+# Each was looked up in ros/rosdistro, for Jazzy and for Kilted on Ubuntu 24.04. Do the same before adding one.
+SYSTEM_KEYS = {
+    "matplotlib": "python3-matplotlib",
+    "numpy": "python3-numpy",
+    "pytest": "python3-pytest",
+    "scipy": "python3-scipy",
+    "tqdm": "python3-tqdm",
+    "yaml": "python3-yaml",
+}
+ROS_KEYS = """
+    action_msgs ament_cmake ament_index_python builtin_interfaces control_msgs diagnostic_msgs geometry_msgs launch
+    launch_ros launch_testing lifecycle_msgs nav_msgs rcl_interfaces rclpy robot_state_publisher ros2launch
+    rosidl_default_generators rosidl_default_runtime rviz2 sensor_msgs std_msgs std_srvs tf2_msgs trajectory_msgs
+    visualization_msgs xacro
+"""
+KEYS = {*SYSTEM_KEYS.values(), *ROS_KEYS.split(), *(package.name for package in PACKAGES)}
+PIP_ONLY = {"hal", "llvmlite", "mcap", "mcap_ros2", "mujoco", "numba", "ruckig", "viser", "websockets"}
+
+# Of tf2_msgs, and of control_msgs 5.8.0. Equal hashes are what lets a node with the real package talk to ours.
+TYPE_HASHES = {
+    "tf2_msgs/msg/TFMessage": "e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087",
+    "control_msgs/action/FollowJointTrajectory": "738ebcb7a2d7cfa42f9f1001cc99ce3a4383d1cfe508015d9be8485e4b1c66f6",
+    "control_msgs/msg/JointTrajectoryControllerState": (
+        "51d8dd89cc624cbe9daaeeb4d80d6de9b86168ffdc3be41fefc0953e3c26e480"
+    ),
+}
+
+
+def dependencies(package, kinds=("depend", "exec_depend", "test_depend", "build_depend", "buildtool_depend")):
+    return {element.text for element in ElementTree.parse(package / "package.xml").getroot() if element.tag in kinds}
+
+
+def imports(files):
+    for node in (node for file in files for node in ast.walk(ast.parse(file.read_bytes()))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.partition(".")[0]
+
+
+@pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.name)
+def test_every_dependency_is_a_rosdep_key(package):
+    assert dependencies(package) - KEYS == set()
+
+
+@pytest.mark.parametrize("package", PYTHON_PACKAGES, ids=lambda package: package.name)
+def test_the_manifest_declares_what_the_code_imports(package):
+    modules = set(imports([*(package / package.name).rglob("*.py"), *package.glob("launch/*.py")]))
+    needed = {SYSTEM_KEYS.get(module, module) for module in modules - sys.stdlib_module_names - PIP_ONLY}
+    assert needed - {package.name} - dependencies(package, ("depend", "exec_depend")) == set()
+
+
+def test_the_arm_knows_nothing_of_fish():
+    arm = [package for package in PACKAGES if package.name.startswith("puma560_")]
+    assert [name for package in arm for name in dependencies(package) if name.startswith("fishcut")] == []
+
+
+@pytest.mark.parametrize("name", TYPE_HASHES)
+def test_the_stand_in_types_have_the_hashes_of_the_real_ones(name):
+    index = pytest.importorskip("ament_index_python")
+    package, path = name.split("/", 1)
+    description = index.get_package_share_path(package) / f"{path}.json"
+    if name.endswith("ControllerState") and "speed_scaling_factor" not in description.read_text():
+        pytest.skip("this is a real control_msgs, from before its last field was added")
+    hashes = {entry["type_name"]: entry["hash_string"] for entry in json.loads(description.read_text())["type_hashes"]}
+    assert hashes[name] == f"RIHS01_{TYPE_HASHES[name]}"
+
+
+@pytest.mark.parametrize(
+    "command", ["hadolint docker/Dockerfile", "check-jsonschema --builtin-schema compose-spec docker/compose.yaml"]
+)
+def test_the_docker_files_pass_their_linters(command):
+    linter, *arguments = command.split()
+    if not shutil.which(linter):
+        pytest.skip(f"{linter} is not installed")
+    result = subprocess.run([linter, *arguments], cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+
+
+@pytest.fixture(scope="module")
+def unpacked_wheel(tmp_path_factory):
+    pytest.importorskip("hatchling")
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site packages")
+    return folder / "site packages"
+
+
+def test_the_wheel_holds_every_package_and_the_sources_of_the_interfaces(unpacked_wheel):
+    assert {path.parent.name for path in unpacked_wheel.glob("*/__init__.py")} == {
+        path.name for path in PYTHON_PACKAGES
+    }
+    interfaces = {path.parent.name for path in (*ROOT.glob("src/*/CMakeLists.txt"), *ROOT.glob("compat/*/package.xml"))}
+    assert {path.parent.name for path in unpacked_wheel.glob("puma560/interface_sources/*/package.xml")} == interfaces
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["fk", "0", "0", "0", "0", "0", "0"],
+        ["simulate", "--out", "results"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_the_wheel_works_away_from_the_clone_and_without_ros(unpacked_wheel, tmp_path, arguments):
+    (tmp_path / "rclpy.py").write_text("raise ImportError('there is no ROS here')")
+    variables = os.environ | {"PYTHONPATH": str(unpacked_wheel), "PUMA560_NO_JIT": "1"}
+    command = [sys.executable, "-m", "puma560", *arguments]
+    result = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
