@@ -36,7 +36,7 @@ def declare_arm_arguments() -> list[DeclareLaunchArgument]:
         DeclareLaunchArgument(
             "hardware", default_value="mock", description="mock, mujoco, linuxcnc, topics, or a plugin."
         ),
-        DeclareLaunchArgument("calibration", default_value="", description="A real arm's calibration file."),
+        DeclareLaunchArgument("calibration", default_value="", description="A real arm's calibration, or: simulated."),
         DeclareLaunchArgument("namespace", default_value="", description="The namespace of every node and topic."),
         DeclareLaunchArgument("params_file", default_value="", description="A ROS parameter file for the nodes."),
         DeclareLaunchArgument("viewer", default_value="true", choices=_SWITCH, description="Serve the browser view."),

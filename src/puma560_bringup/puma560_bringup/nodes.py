@@ -77,7 +77,6 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
     arm = {"model": options.model or DEFAULT_MODEL, "knife_length": float(options.knife_length)}
     hardware = {"model": options.model, "hardware": options.hardware, "calibration": options.calibration or None}
     view = {
-        "model": arm["model"],
         "port": options.viewer_port,
         "marker_topics": tuple(options.viewer_markers),
         "wrench_topic": options.viewer_wrench,

@@ -1,0 +1,143 @@
+"""What a running arm must do, whoever started it. Each scenario takes a `Probe` and leaves the arm ready."""
+
+import numpy as np
+from action_msgs.msg import GoalStatus
+from control_msgs.action import FollowJointTrajectory
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point
+from rclpy.action import ActionClient
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+from trajectory_msgs.msg import JointTrajectoryPoint
+
+from puma560_common.ros import LATCHED, to_duration
+from puma560_description import JOINT_NAMES
+from puma560_interfaces.action import Move
+from puma560_interfaces.msg import HardwareStatus, Motion
+from puma560_interfaces.srv import ComputeFk, SolveIk
+
+# None of these is a default, so a node that misses one of them fails a scenario.
+MODEL = "corke"
+KNIFE_LENGTH = 0.1
+NAMESPACE = "left/arm"
+
+BENT = [0.2, 0.3, -0.2, 0.1, 0.5, -0.1]
+SETTLED = 1e-3  # rad; ten encoder steps
+
+
+def names_stay_in_the_namespace(probe):
+    for message_type, topic in ((JointState, "joint_states"), (TFMessage, "tf"), (DiagnosticArray, "diagnostics")):
+        next_message(probe, message_type, topic)
+    assert 'name="tcp"' in next_message(probe, String, "robot_description", LATCHED).data
+    names = {name for name, _ in (*probe.node.get_topic_names_and_types(), *probe.node.get_service_names_and_types())}
+    assert {name for name in names if not name.startswith(f"/{NAMESPACE}/")} <= {"/rosout", "/parameter_events"}
+
+
+def a_solution_from_the_ik_service_takes_the_knife_to_the_pose(probe):
+    pose = compute_fk(probe, BENT)
+    answer = probe.call(SolveIk, "kinematics/solve_ik", SolveIk.Request(poses=[pose], seed=BENT, nearest_only=True))
+    assert answer.error == ""
+    assert move(probe, Motion(type=Motion.JOINT, joints=answer.positions)).outcome == "completed"
+    wait_until_at(probe, BENT)
+    probe.wait_for(lambda: np.allclose(tip_from_tf(probe), xyz(pose.position), atol=1e-3), "TF to agree with FK")
+
+
+def the_planner_and_the_kinematics_agree_on_a_line(probe):
+    move(probe, Motion(type=Motion.JOINT, joints=BENT))
+    x, y, z = target = xyz(compute_fk(probe, BENT).position) - [0.05, 0.0, 0.05]
+    assert move(probe, Motion(type=Motion.LINE, position=Point(x=x, y=y, z=z))).outcome == "completed"
+    probe.wait_for(lambda: np.allclose(xyz(compute_fk(probe, joints(probe)).position), target, atol=5e-4), "the tip")
+
+
+def the_planner_goes_on_from_where_the_controller_action_left_the_arm(probe):
+    start = joints(probe)
+    turned = [start[0] - 0.1, *start[1:]]
+    goal = FollowJointTrajectory.Goal()
+    goal.trajectory.joint_names = list(JOINT_NAMES)
+    goal.trajectory.points = [
+        JointTrajectoryPoint(positions=turned, velocities=[0.0] * 6, time_from_start=to_duration(1.0))
+    ]
+    ended = send_goal(probe, FollowJointTrajectory, "joint_trajectory_controller/follow_joint_trajectory", goal)
+    assert (ended.status, ended.result.error_code) == (GoalStatus.STATUS_SUCCEEDED, 0)
+    wait_until_at(probe, turned)
+    assert move(probe, Motion(type=Motion.JOINT, joints=start)).outcome == "completed"
+    wait_until_at(probe, start)
+
+
+def an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it(probe):
+    start = joints(probe)
+    crawl = Motion(type=Motion.JOINT, joints=[start[0] + 1.0, *start[1:]], speed=0.02)
+
+    def stop_once_moving():
+        probe.wait_for(lambda: joints(probe)[0] > start[0] + 0.005, "the arm to move")
+        assert probe.call(Trigger, "hardware/emergency_stop").success
+
+    assert move(probe, crawl, meanwhile=stop_once_moving).outcome == "emergency_stop"
+    probe.wait_for(lambda: probe.call(Trigger, "hardware/reset").success, "the reset, which waits for rest")
+    probe.wait_for(lambda: next_message(probe, HardwareStatus, "hardware/status", LATCHED).ready, "the hardware")
+    stopped = joints(probe)
+    np.testing.assert_allclose([joints(probe) for _ in range(20)], [stopped] * 20, atol=SETTLED)
+    assert move(probe, Motion(type=Motion.JOINT, joints=start)).outcome == "completed"
+
+
+SCENARIOS = (
+    names_stay_in_the_namespace,
+    a_solution_from_the_ik_service_takes_the_knife_to_the_pose,
+    the_planner_and_the_kinematics_agree_on_a_line,
+    the_planner_goes_on_from_where_the_controller_action_left_the_arm,
+    an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it,
+)
+
+
+def next_message(probe, message_type, topic, qos=1):
+    messages = []
+    subscription = probe.node.create_subscription(message_type, topic, messages.append, qos)
+    try:
+        return probe.wait_for(lambda: messages, f"a message on {topic}")[0]
+    finally:
+        probe.node.destroy_subscription(subscription)
+
+
+def joints(probe):
+    return list(next_message(probe, JointState, "joint_states").position)
+
+
+def wait_until_at(probe, q):
+    probe.wait_for(lambda: np.allclose(joints(probe), q, atol=SETTLED), f"the arm to reach {q}")
+
+
+def xyz(point):
+    return np.array([point.x, point.y, point.z])
+
+
+def compute_fk(probe, q):
+    return probe.call(ComputeFk, "kinematics/compute_fk", ComputeFk.Request(positions=q)).poses[0]
+
+
+def tip_from_tf(probe):
+    fixed, moving = next_message(probe, TFMessage, "tf_static", LATCHED), next_message(probe, TFMessage, "tf")
+    above = {stamped.child_frame_id: stamped for stamped in (*fixed.transforms, *moving.transforms)}
+    frame, tip = "tcp", np.zeros(3)
+    while frame != "base_link":
+        step, frame = above[frame].transform, above[frame].header.frame_id
+        tip = Rotation.from_quat([*xyz(step.rotation), step.rotation.w]).apply(tip) + xyz(step.translation)
+    return tip
+
+
+def send_goal(probe, action_type, name, goal, meanwhile=lambda: None):
+    client = ActionClient(probe.node, action_type, name)
+    try:
+        probe.wait_for(client.server_is_ready, f"the action {name}")
+        handle = probe.result(client.send_goal_async(goal), f"{name} to take the goal")
+        assert handle.accepted
+        meanwhile()
+        return probe.result(handle.get_result_async(), f"the result of {name}")
+    finally:
+        client.destroy()
+
+
+def move(probe, motion, **options):
+    return send_goal(probe, Move, "planner/move", Move.Goal(motions=[motion]), **options).result
