@@ -131,7 +131,7 @@ class Environment:
         if with_test_tools:
             command += ["--group", f"{project}:test"]
         if (overrides := self._pins.with_name(f"{self._recipe.pins}-overrides.txt")).exists():
-            command += ["--overrides", overrides]
+            command += ["--overrides", overrides, "--requirements", overrides]  # an override alone adds no package
         if left_out:
             excludes = self.workshop.directory / "left-out.txt"
             excludes.write_text("\n".join(left_out))
