@@ -10,6 +10,7 @@ from __future__ import annotations
 import gc
 import sys
 import time
+from contextlib import ExitStack
 from math import inf, isfinite
 
 from geometry_msgs.msg import WrenchStamped
@@ -37,6 +38,7 @@ _SWITCH_INTERVAL = 0.0001  # s for which the servo thread waits for Python's int
 
 class ControllerNode(LifecycleNode):
     def __init__(self) -> None:
+        self._teardown = ExitStack()  # rclpy may destroy a node that is only half made
         super().__init__("controller_manager")
         name = declare(self, "hardware", "mock", "The back end: mock, mujoco, linuxcnc, topics, or a plugin's name.")
         hardware = self._create_hardware(name)
@@ -52,6 +54,7 @@ class ControllerNode(LifecycleNode):
         self.create_timer(1.0, self._check_servo_thread)
         priority = declare(self, "priority", 0, "Real-time (SCHED_FIFO) priority of the loop; 0 for none.", (0, 99))
         autostart = declare(self, "autostart", True, "Configure and activate without being asked.")
+        self._teardown.callback(self._stop_loop)
         try:
             self._servo.start(self._after_cycle, priority)
             if autostart:
@@ -59,7 +62,7 @@ class ControllerNode(LifecycleNode):
             else:
                 self._health.announce()
         except BaseException:
-            self.destroy_node()
+            self._teardown.close()
             raise
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
@@ -104,11 +107,14 @@ class ControllerNode(LifecycleNode):
         return not self._loop.powered and self._server.idle
 
     def destroy_node(self) -> None:
+        self._teardown.close()
+        super().destroy_node()
+
+    def _stop_loop(self) -> None:
         self._servo.stop()
         if self._loop.configured:
             self._loop.cleanup()
             self.get_logger().info("hardware deactivated")
-        super().destroy_node()
 
     def _create_hardware(self, name: str) -> HardwareComponent:
         model = declare(self, "model", "", "A model's name or YAML file. Empty means kang, except for a real arm.")

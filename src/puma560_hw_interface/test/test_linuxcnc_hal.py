@@ -1,0 +1,186 @@
+"""Against LinuxCNC itself. `halcmd` is the independent witness."""
+
+import contextlib
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from hw_lockstep import MODEL, make_goal, through
+
+from puma560_common import InputError, Refused
+from puma560_hw_interface import ControlLoop, create_hardware
+from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
+from puma560_hw_interface.backends.linuxcnc.session import hal_is_running, hal_session
+from puma560_hw_interface.goal import Outcome
+from puma560_hw_interface.servo_thread import ServoThread
+from puma560_hw_interface.testing import hal_is_busy, require_linuxcnc
+
+MOVER = """
+import sys
+from test_linuxcnc_hal import controlling, submit, through
+with controlling(sys.argv[1]) as servo:
+    submit(servo, through([20], [0.7]))
+    print(flush=True)
+    input()
+"""
+
+
+@pytest.fixture(autouse=True)
+def linuxcnc():
+    require_linuxcnc()
+
+
+@pytest.fixture
+def hal():
+    with hal_session(SIMULATED.with_suffix(".hal")):
+        yield
+
+
+@pytest.fixture
+def joining(tmp_path):
+    """A calibration that starts no HAL, for an arm whose joint 1 reads 0.1 rad at 0 counts."""
+    path = tmp_path / "joining.yaml"
+    text = SIMULATED.read_text().replace("hal_file: simulated.hal", "")
+    path.write_text(text.replace("zero_counts: 0", "zero_counts: -996.512", 1))
+    return path
+
+
+def halcmd(*words):
+    return subprocess.run(["halcmd", *words], capture_output=True, text=True, check=True, timeout=30).stdout.strip()
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 30.0
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+
+
+@contextlib.contextmanager
+def controlling(calibration):
+    hardware = create_hardware("linuxcnc", MODEL, calibration=str(calibration))
+    servo = ServoThread(ControlLoop(MODEL, hardware, following_lag=0.5, feedback_timeout=1.0), time.monotonic)
+    try:
+        servo.loop.configure()
+        servo.loop.activate(time.monotonic())
+        servo.start(lambda now: None)
+        yield servo
+    finally:
+        servo.stop()
+        servo.loop.cleanup()
+
+
+def submit(servo, trajectory):
+    goal = make_goal()
+    with servo as trajectory.stamp:
+        servo.loop.submit(trajectory, trajectory.stamp, goal)
+    return goal
+
+
+@contextlib.contextmanager
+def moving_in_another_process(calibration):
+    command = [sys.executable, "-c", MOVER, str(calibration)]
+    with subprocess.Popen(command, cwd=Path(__file__).parent, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        try:
+            assert child.stdout.readline()
+            wait_for(lambda: float(halcmd("gets", "puma560.j3.feedback")) > 50)
+            yield child
+        finally:
+            child.kill()
+
+
+def test_the_calibration_stands_between_angles_and_the_hal_s_counts(hal, joining):
+    with controlling(joining) as servo:
+        assert servo.loop.position == pytest.approx([0.1, 0, 0, 0, 0, 0], abs=1e-6)
+        assert float(halcmd("gets", "puma560.j1.feedback")) == pytest.approx(0, abs=1e-3)
+        goal = submit(servo, through([0.5], [[0.1, 0.05, 0, 0, 0.1, 0]], [0]))
+        wait_for(lambda: goal.outcome)
+        assert goal.outcome is Outcome.SUCCEEDED
+        counts = [float(halcmd("gets", f"puma560.j{joint}.feedback")) for joint in range(1, 7)]
+    # Motor 6 turns so that joint 6 does not.
+    assert counts == pytest.approx([0, -0.05 / 73.156e-6, 0, 0, -0.1 / 87.376e-6, -0.0180556 / 81.885e-6], abs=5)
+    assert halcmd("gets", "puma560.enabled") == "FALSE"
+
+
+def test_killing_the_controller_trips_the_watchdog_and_a_new_one_takes_over(hal, joining):
+    with moving_in_another_process(joining) as child:
+        assert halcmd("gets", "puma560.enabled") == "TRUE"
+        with pytest.raises(Refused, match="another controller"), controlling(joining):
+            pass
+        child.kill()
+        wait_for(lambda: halcmd("getp", "watchdog.ok-out") == "FALSE")
+    assert halcmd("gets", "puma560.enable") == "TRUE"  # nobody was there to lower it
+    assert halcmd("gets", "puma560.enabled") == "FALSE"
+    wait_for(lambda: abs(float(halcmd("gets", "j3-speed"))) < 1e-3)
+    stopped = float(halcmd("gets", "puma560.j3.feedback"))
+    with controlling(joining) as servo:
+        goal = submit(servo, through([0.1], [servo.loop.position]))
+        wait_for(lambda: goal.outcome)
+        assert goal.outcome is Outcome.SUCCEEDED
+        assert float(halcmd("gets", "puma560.j3.feedback")) == pytest.approx(stopped, abs=0.1)
+
+
+def test_the_wired_stop_is_an_emergency_stop_that_cannot_be_reset_while_it_is_open(hal, joining):
+    with controlling(joining) as servo:
+        goal = submit(servo, through([20], [0.7]))
+        halcmd("sets", "puma560.stop-input", "1")
+        wait_for(lambda: not servo.loop.powered and max(map(abs, servo.loop.velocity)) < 1e-3)
+        assert goal.detail.startswith("emergency_stop")
+        with servo as now, pytest.raises(Refused, match="stop circuit"):
+            servo.loop.reset(now)
+        halcmd("sets", "puma560.stop-input", "0")
+        assert halcmd("gets", "puma560.enabled") == "FALSE"
+        with servo as now:
+            servo.loop.reset(now)
+        assert halcmd("gets", "puma560.enabled") == "TRUE"
+
+
+def test_a_hal_whose_thread_stops_gives_stale_feedback(hal, joining):
+    with controlling(joining) as servo:
+        halcmd("stop")
+        wait_for(lambda: servo.loop.fault)
+        assert servo.loop.fault.name == "stale_feedback"
+
+
+def test_an_arm_that_reads_out_of_range_is_not_switched_on(hal, joining):
+    joining.write_text(joining.read_text().replace("-996.512", "40000"))
+    with pytest.raises(Refused, match=r"joint_1 reads -4\.014 rad"), controlling(joining):
+        pass
+    assert halcmd("gets", "puma560.enabled") == "FALSE"
+
+
+def test_a_second_hal_is_refused_and_the_first_left_running(hal):
+    with pytest.raises(Refused, match="can run only one"), controlling("simulated"):
+        pass
+    before = float(halcmd("gets", "puma560.clock"))
+    wait_for(lambda: float(halcmd("gets", "puma560.clock")) > before)
+
+
+def test_a_hal_that_we_started_ends_with_us_even_if_we_are_killed():
+    with moving_in_another_process("simulated") as child:
+        child.kill()
+    wait_for(lambda: not hal_is_busy())
+
+
+def test_joining_needs_a_running_hal(joining):
+    with pytest.raises(Refused, match="no LinuxCNC HAL is running"), controlling(joining):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("text", "error", "message"),
+    [
+        ("source servo.hal\nsetp no.such.pin 1\n", InputError, r"simulated.hal:2: .*no.such.pin"),
+        ("source servo.hal\n", Refused, "thread is not running"),
+        ("loadrt threads\n", Refused, "has no signal puma560.enable"),
+    ],
+)
+def test_a_mistake_in_the_user_s_hal_file_is_named_and_leaves_no_hal(tmp_path, text, error, message):
+    folder = shutil.copytree(SIMULATED.parent, tmp_path / "my arm")
+    (folder / "simulated.hal").write_text(text)
+    with pytest.raises(error, match=message), controlling(folder / "simulated.yaml"):
+        pass
+    assert not hal_is_running()
