@@ -48,7 +48,6 @@ class Table:
         self.path = os.fspath(path)
         self._file = open_text(path)
         self._decimal_mark = ""
-        self.characters_read = 0
         try:
             lines = self._lines()
             head = list(itertools.islice(lines, _MAX_PREAMBLE))
@@ -65,14 +64,22 @@ class Table:
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
+    @property
+    def header_place(self) -> str:
+        return f"{self.path}:{self._header_line}"
+
+    @property
+    def bytes_read(self) -> int:
+        """For a progress bar. A pipe cannot tell, and gives 0."""
+        return self._file.buffer.tell() if self._file.seekable() else 0
+
     def rows(self, columns: Sequence[str]) -> Iterator[Row]:
         """Each row's values in these columns. Raises `InputError` at once if a column is missing or doubled."""
-        place = f"{self.path}:{self._header_line}"
         if missing := [name for name in columns if name not in self._names]:
             found = ", ".join(name for name in self._names if name)[:200]
-            raise InputError(f"the header lacks {', '.join(missing)}; it has {found}", place)
+            raise InputError(f"the header lacks {', '.join(missing)}; it has {found}", self.header_place)
         if doubled := [name for name in columns if self._names.count(name) > 1]:
-            raise InputError(f"the header has {doubled[0]} more than once", place)
+            raise InputError(f"the header has {doubled[0]} more than once", self.header_place)
         return self._rows([self._names.index(name) for name in columns])
 
     def _rows(self, indices: list[int]) -> Iterator[Row]:
@@ -86,7 +93,7 @@ class Table:
                 continue
             if cells is None:
                 return
-            if not "".join(cells).strip().rstrip("\x1a") or cells[0].startswith("#"):
+            if not "".join(cells).strip().rstrip("\x1a") or _is_comment(cells[0]):
                 continue
             try:
                 yield line, self._values(cells, indices)
@@ -135,7 +142,6 @@ class Table:
                 return
             if len(line) == _MAX_LINE:
                 raise InputError(f"is longer than the limit of {_MAX_LINE:,} characters", f"{self.path}:{number}")
-            self.characters_read += len(line)
             yield line
 
     def _find_header(
@@ -186,3 +192,8 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _column_name(cell: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", cell.lower().replace("°", " deg")))
+
+
+def _is_comment(first_cell: str) -> bool:
+    """A spreadsheet's errors, such as #N/A, #DIV/0! and ####, start like comments but stand for lost numbers."""
+    return first_cell.startswith("#") and not re.fullmatch(r"#(N/[AV]|[A-Z/0]+[!?]|#{2,15})", first_cell.strip())

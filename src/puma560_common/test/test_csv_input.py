@@ -1,0 +1,100 @@
+import pytest
+
+from puma560_common import InputError
+from puma560_common.csv_input import Table, read_table
+
+COLUMNS = ("along_mm", "skin_mm")
+PLAIN = "along_mm,skin_mm\n0,66.5\n20,-1.25e1\n"
+VALUES = [[0, 66.5], [20, -12.5]]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8"):
+        path = tmp_path / "table.csv"
+        path.write_bytes(text.encode(encoding))
+        return path
+
+    return save
+
+
+def values(path):
+    return [row for _, row in read_table(path, COLUMNS, 10)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+def test_any_encoding_reads_the_same(saved, encoding):
+    assert values(saved(f"Größe\n{PLAIN}", encoding)) == VALUES
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.rstrip(),
+        PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace(",", "\t").replace(".", ","),
+        PLAIN.replace(",", "   "),
+        PLAIN.replace(",", " , "),
+        PLAIN.replace("\n", ",,\n"),
+        PLAIN.replace("-", "\N{MINUS SIGN}"),
+        f"sep=,\nSalmon 7: along_mm skin_mm,\n,\n{PLAIN}\n,\n# the end\n",
+        f"# format_version: 1\n# {PLAIN}",
+        '"along_mm","skin_mm"\n"0","66,5"\n"20","-12,5"\n',
+        'Note,Skin (mm),ALONG [mm]\n"two\nlines, and a comma",66.5,0\n,-12.5,20\n',
+    ],
+)
+def test_any_dialect_reads_the_same(saved, text):
+    assert values(saved(text)) == VALUES
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("1,abc", "skin_mm is 'abc'"),
+        ("1,nan", "not a finite number"),
+        ("1,1e999", "not a finite number"),
+        ("1_0,2", "along_mm is '1_0'"),
+        ("1,", "skin_mm is empty"),
+        ("1", "skin_mm is empty"),
+        ("#N/A,2", "along_mm is '#N/A'"),
+        ("1,5,2,5", "has 4 cells .* semicolons"),
+        ('"1,234",2', "earlier numbers have '.' as the decimal mark"),
+        ('"1"2,3', "not valid CSV"),
+    ],
+)
+def test_a_bad_row_is_named_by_its_line_and_the_rest_are_still_read(saved, row, cause):
+    path = saved(f"Title\n\n{PLAIN}{row}\n7,8\n")
+    with Table(path, COLUMNS) as table:
+        rows = list(table.rows(COLUMNS))
+    assert [line for line, _ in rows] == [4, 5, 6, 7]
+    assert rows[3][1] == [7, 8]
+    with pytest.raises(InputError, match=f"table.csv:6: .*{cause}"):
+        values(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("\n\n", "is empty"),
+        ("1,2\n3,4\n", "no header .* along_mm,skin_mm"),
+        ("along_mm,skn_mm\n", "csv:1: the header lacks skin_mm; it has along_mm, skn_mm"),
+        ("along_mm,skin_mm,Skin_mm\n", "skin_mm more than once"),
+        (f"# format_version: 2\n{PLAIN}", "csv:1: has format_version 2"),
+        ("PK\x03\x04binary", "save it as CSV"),
+        (PLAIN + "1," * 60_000, "csv:4: is longer than the limit"),
+        (PLAIN + "1,2\n" * 9, "more than the limit of 10 rows"),
+        ('along_mm,skin_mm,note\n1,2,"unclosed\n3,4,\n', "csv:2: is not valid CSV as far as line 3"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_bad_file_is_refused_with_the_cause(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        values(saved(text))
+
+
+@pytest.mark.parametrize("text", ["0,66.5\n20,-12.5\n", "0;66,5\n20;-12,5\n", "# by hand\n 0  66.5\n20 -12.5\n"])
+def test_columns_may_go_unnamed_where_the_caller_allows(saved, text):
+    with Table(saved(text), COLUMNS, unnamed=COLUMNS) as table:
+        assert [row for _, row in table.rows(COLUMNS)] == VALUES
