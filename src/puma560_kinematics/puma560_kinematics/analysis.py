@@ -3,46 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import cast
 
 import numpy as np
 
 from puma560_description import JOINT_NAMES, Model
-from puma560_kinematics.geometry import FloatArray, Geometry, Joints, Vector, to_frame, to_joints
+from puma560_kinematics.geometry import FloatArray, Geometry, to_frame, to_joints
 from puma560_kinematics.kernels.differential import lost_directions, singularity_factors, solve_rates
 from puma560_kinematics.kernels.forward import chain_at, reference_frame
 from puma560_kinematics.kernels.inverse import reach_miss, wrist_target
 from puma560_kinematics.kernels.ranges import wrist_slope
 from puma560_kinematics.kernels.vectors import out_of
 from puma560_kinematics.results import NoSolution, Singularities, Singularity, Solutions
-from puma560_kinematics.tolerances import SINGULAR
-
-_PARTS = ("shoulder", "elbow", "wrist")
-
-
-def _distances(geometry: Geometry, factors: Vector) -> Vector:
-    shoulder, elbow, wrist = factors
-    elbow_sine = min(abs(elbow) / math.hypot(geometry.a3, geometry.d4), 1.0)
-    return abs(shoulder), math.asin(elbow_sine), math.asin(abs(wrist))
 
 
 def singularities(geometry: Geometry, q: FloatArray) -> Singularities:
     joints = to_joints(q)
-    factors = singularity_factors(geometry, joints)
-    directions = np.array(lost_directions(geometry, chain_at(geometry, joints)))
-    shoulder, elbow, wrist = map(Singularity, _distances(geometry, factors), directions)
-    return Singularities(shoulder, elbow, wrist, geometry.a2 * math.prod(factors) * math.prod(geometry.signs))
+    reach, across, wrist_sine = singularity_factors(geometry, joints)
+    elbow_sine = min(abs(across) / math.hypot(geometry.a3, geometry.d4), 1.0)
+    distances = abs(reach), math.asin(elbow_sine), math.asin(abs(wrist_sine))
+    shoulder, elbow, wrist = map(
+        Singularity, distances, np.array(lost_directions(geometry, chain_at(geometry, joints)))
+    )
+    return Singularities(shoulder, elbow, wrist, geometry.a2 * reach * across * wrist_sine * math.prod(geometry.signs))
 
 
-def singular_parts(geometry: Geometry, q: Sequence[float]) -> tuple[str, ...]:
-    distances = _distances(geometry, singularity_factors(geometry, cast(Joints, q)))
-    if min(distances) > SINGULAR:
-        return ()
-    return tuple(part for part, distance in zip(_PARTS, distances, strict=True) if distance <= SINGULAR)
-
-
-def free_direction(geometry: Geometry, q: Sequence[float]) -> FloatArray:
+def free_direction(geometry: Geometry, q: FloatArray) -> FloatArray:
     return np.array([0.0, 0.0, 0.0, 1.0, 0.0, wrist_slope(geometry, q[4])])
 
 
@@ -53,11 +38,6 @@ def joint_rates(
     reference = reference_frame(geometry, chain, frame)
     linear, angular = out_of(reference, twist[:3].tolist()), out_of(reference, twist[3:].tolist())
     return np.array(solve_rates(geometry, chain, reference[3], linear, angular, arm_band, wrist_band))
-
-
-def joints_out_of_range(geometry: Geometry, q: Sequence[float]) -> tuple[str, ...]:
-    lower, upper = geometry.lower, geometry.upper
-    return tuple([JOINT_NAMES[joint] for joint in range(6) if not lower[joint] <= q[joint] <= upper[joint]])
 
 
 def out_of_reach(geometry: Geometry, pose: FloatArray) -> NoSolution:
@@ -75,6 +55,6 @@ def out_of_range(model: Model, rejected: Solutions) -> NoSolution:
     angle, lower, upper, miss = np.degrees([best.q[joint], model.lower[joint], model.upper[joint], excess[row, joint]])
     detail = (
         f"{JOINT_NAMES[joint]} would be at {angle:.2f}°, {miss:.3g}° outside its range of {lower:g}° to {upper:g}°, "
-        f"on the branch that comes nearest ({best.shoulder} {best.elbow} {best.wrist})"
+        f"on the branch that comes nearest ({best.label})"
     )
     return NoSolution("out_of_range", float(excess[row, joint]), JOINT_NAMES[joint], detail)

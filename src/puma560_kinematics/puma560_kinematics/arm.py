@@ -15,6 +15,7 @@ from numpy import empty, ndarray
 from numpy.typing import ArrayLike, NDArray
 
 from puma560_description import Model, load_model
+from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import checks
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_MASK, DROP_OUT_OF_RANGE, FIT_RANGES, JACOBIAN_FRAMES, UNSOUND
 from puma560_kinematics.conversion import convert_angles
@@ -26,7 +27,6 @@ ModelSource = str | os.PathLike[str] | Model
 
 _FLOAT = np.dtype(float)
 _HOME = np.zeros(6)
-_MAX_KNIFE_LENGTH = 1.0  # m
 
 
 class Puma560:
@@ -65,7 +65,7 @@ class Puma560:
         model = load_model(model)
         base = _along_z(model.pedestal) if base is None else base
         tool = _along_z(model.flange) if tool is None else checks.transforms(tool, "tool")
-        return cls(model, base, tool @ _along_z(checks.within(knife_length, "knife_length", 0.0, _MAX_KNIFE_LENGTH)))
+        return cls(model, base, tool @ _along_z(checks.within(knife_length, "knife_length", 0.0, MAX_KNIFE_LENGTH)))
 
     @property
     def model(self) -> Model:

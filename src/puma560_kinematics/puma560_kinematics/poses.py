@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +37,27 @@ def pose_to(pose: ArrayLike, form: str) -> FloatArray:
 
     A quaternion has w >= 0. Where a form is degenerate, the azimuth, the yaw or the third Euler angle is 0.
     """
-    encode = FORMS[checks.choice(form, "form", FORMS)].encode
-    pose = checks.transforms(pose, "pose", batch=True)
-    return encode(pose[..., :3, 3] if form in POSITION_FORMS else pose[..., :3, :3]) + 0.0  # so that -0.0 is 0.0
+    return _encode(checks.transforms(pose, "pose", batch=True), checks.choice(form, "form", FORMS))
+
+
+def pose_from_numbers(numbers: ArrayLike, forms: Sequence[str]) -> FloatArray:
+    """`pose_from` for a row, or rows, holding the components of each form in turn."""
+    numbers = np.asarray(numbers, float)
+    ends = np.cumsum([len(FORMS[form].components) for form in forms])
+    parts = dict(zip(forms, np.split(numbers, ends[:-1], axis=-1), strict=True))
+    if "matrix" in parts:
+        parts["matrix"] = parts["matrix"].reshape(*numbers.shape[:-1], 3, 3)
+    return pose_from(**parts)
+
+
+def pose_to_numbers(pose: FloatArray, forms: Sequence[str]) -> FloatArray:
+    """The inverse of `pose_from_numbers`, for a pose that is known to be sound."""
+    return np.concatenate([_encode(pose, form).reshape(*pose.shape[:-2], -1) for form in forms], axis=-1)
+
+
+def _encode(pose: FloatArray, form: str) -> FloatArray:
+    part = pose[..., :3, 3] if form in POSITION_FORMS else pose[..., :3, :3]
+    return FORMS[form].encode(part) + 0.0  # so that -0.0 is 0.0
 
 
 class Form(NamedTuple):
@@ -128,8 +146,7 @@ def _to_xyz(matrix: FloatArray) -> FloatArray:
 
 
 def _to_rpy(matrix: FloatArray) -> FloatArray:
-    angles = -_to_xyz(np.swapaxes(matrix, -1, -2))
-    return _wrap(angles)
+    return _wrap(-_to_xyz(np.swapaxes(matrix, -1, -2)))
 
 
 def _wrap(angle: FloatArray) -> FloatArray:
@@ -156,3 +173,4 @@ ORIENTATION_FORMS = {
     "euler_xyz": Form(*_angles("xyz1", "xyz2", "xyz3"), _from_euler("XYZ"), _to_xyz),
 }
 FORMS = POSITION_FORMS | ORIENTATION_FORMS
+POSE_FORMS = ("position", "quaternion")  # as in geometry_msgs/Pose

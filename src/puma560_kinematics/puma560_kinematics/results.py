@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, overload
 
+from puma560_description import JOINT_NAMES
 from puma560_kinematics import checks
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, LABELS
 from puma560_kinematics.geometry import FloatArray
@@ -16,9 +17,13 @@ if TYPE_CHECKING:
     from puma560_kinematics.arm import Puma560
 
 
-def label(branch: int, part: str) -> str:
+def _label(branch: int, part: str) -> str:
     bit, names = LABELS[part]
     return names[bool(branch & bit)]
+
+
+_PARTS = tuple(LABELS)
+_BRANCH_LABELS = tuple(" ".join(_label(branch, part) for part in LABELS) for branch in range(8))
 
 
 def branches_with(shoulder: str | None, elbow: str | None, wrist: str | None) -> int:
@@ -30,7 +35,12 @@ def branches_with(shoulder: str | None, elbow: str | None, wrist: str | None) ->
 
 @functools.cache
 def _mask(part: str, name: str) -> int:
-    return sum(1 << branch for branch in range(8) if label(branch, part) == name)
+    return sum(1 << branch for branch in range(8) if _label(branch, part) == name)
+
+
+@functools.cache
+def _flagged(names: tuple[str, ...], bits: int) -> tuple[str, ...]:
+    return tuple(name for bit, name in enumerate(names) if bits >> bit & 1)
 
 
 class Solution:
@@ -48,25 +58,29 @@ class Solution:
         return self._among._listing >> (COUNT_BITS + 3 * self._row) & 7
 
     @property
+    def label(self) -> str:
+        """The branch in words, such as "right up noflip"."""
+        return _BRANCH_LABELS[self.branch]
+
+    @property
     def shoulder(self) -> str:
         """Either "right" or "left": the side of the waist on which the arm lies, looking towards the wrist."""
-        return label(self.branch, "shoulder")
+        return _label(self.branch, "shoulder")
 
     @property
     def elbow(self) -> str:
         """Either "up" or "down": whether the elbow is above the line from the shoulder to the wrist centre."""
-        return label(self.branch, "elbow")
+        return _label(self.branch, "elbow")
 
     @property
     def wrist(self) -> str:
         """Either "noflip", where q5 is positive, or "flip"."""
-        return label(self.branch, "wrist")
+        return _label(self.branch, "wrist")
 
     @property
     def out_of_range(self) -> tuple[str, ...]:
         """The names of the joints that are outside their ranges."""
-        arm = self._among._arm
-        return arm._analysis.joints_out_of_range(arm._geometry, self.q.tolist())
+        return _flagged(JOINT_NAMES, self._flags() & 0o77)
 
     @property
     def within_limits(self) -> bool:
@@ -75,18 +89,27 @@ class Solution:
     @property
     def singular(self) -> tuple[str, ...]:
         """Which of "shoulder", "elbow" and "wrist" are within 1e-6 m or rad of their singularity."""
-        arm = self._among._arm
-        return arm._analysis.singular_parts(arm._geometry, self.q.tolist())
+        return _flagged(_PARTS, self._flags() >> 6)
 
     @property
     def free_direction(self) -> FloatArray | None:
         """If the wrist is singular, the joint motion (6,) that leaves the tool still, for one radian of joint 4."""
         arm = self._among._arm
-        return arm._analysis.free_direction(arm._geometry, self.q.tolist()) if "wrist" in self.singular else None
+        return arm._analysis.free_direction(arm._geometry, self.q) if "wrist" in self.singular else None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Solution) and self._among is other._among and self._row == other._row
+
+    def __hash__(self) -> int:
+        return hash((id(self._among), self._row))
+
+    def _flags(self) -> int:
+        arm = self._among._arm
+        return arm._single.flags(arm._packed, checks.shaped(self.q, "q", (6,)))
 
     def __repr__(self) -> str:
         angles = ", ".join(f"{angle:.6g}" for angle in self.q.round(12) + 0.0)
-        return f"<Solution {self.shoulder} {self.elbow} {self.wrist} q=[{angles}]>"
+        return f"<Solution {self.label} q=[{angles}]>"
 
 
 @dataclass(frozen=True)
@@ -156,7 +179,7 @@ class Singularities:
     """One configuration's standing towards each singularity."""
 
     shoulder: Singularity  # metres of the wrist centre from the plane of axes 1 and 2; it cannot move along axis 2
-    elbow: Singularity  # radians from stretched or folded; the wrist centre cannot move along the arm
+    elbow: Singularity  # radians from stretched or folded; the wrist centre cannot move away from the shoulder
     wrist: Singularity  # radians between axes 4 and 6; the wrist cannot turn about the normal to axes 5 and 6
     determinant: float  # of the Jacobian, in m³; the same in every frame and for every tool
 

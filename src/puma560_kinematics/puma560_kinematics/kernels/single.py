@@ -20,6 +20,7 @@ from puma560_kinematics.kernels.arrays import (
     unpack,
     write_frame,
 )
+from puma560_kinematics.kernels.differential import singularity_factors
 from puma560_kinematics.kernels.forward import chain_at, jacobian_column, reference_frame
 from puma560_kinematics.kernels.inverse import (
     canonical_angle,
@@ -32,6 +33,7 @@ from puma560_kinematics.kernels.inverse import (
 from puma560_kinematics.kernels.lanes import SOLVED_COMPONENTS, get_solved, put_vector, solve_into, take_angles
 from puma560_kinematics.kernels.ranges import fit_ranges
 from puma560_kinematics.kernels.vectors import dot, into, subtract
+from puma560_kinematics.tolerances import SINGULAR
 
 _SOLVED_SIZE = SOLVED_COMPONENTS * 4  # a lane for each shoulder and elbow
 
@@ -60,6 +62,19 @@ def jacobian(packed: PackedGeometry, angles: FloatArray, frame: int, matrix: Flo
         matrix[0, joint], matrix[1, joint], matrix[2, joint] = linear
         matrix[3, joint], matrix[4, joint], matrix[5, joint] = angular
     return True
+
+
+@typed_kernel("int64", "float64[::1]", "const float64[:]")
+def flags(packed: PackedGeometry, angles: FloatArray) -> int:
+    """A bit for each joint that is out of range, then one each for a singular shoulder, elbow and wrist."""
+    geometry, q = unpack(packed), joints_at(floats(angles), 0)
+    shoulder, elbow, wrist = singularity_factors(geometry, q)
+    bits = 0
+    for joint in range(6):
+        bits |= (not geometry.lower[joint] <= q[joint] <= geometry.upper[joint]) << joint
+    bits |= (abs(shoulder) <= SINGULAR) << 6
+    bits |= (abs(elbow) <= SINGULAR * math.hypot(geometry.a3, geometry.d4)) << 7
+    return bits | (abs(wrist) <= SINGULAR) << 8
 
 
 @inline

@@ -1,0 +1,48 @@
+"""The arm's own frames, under the names and at the places that its URDF gives them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from puma560_common.errors import suggest
+from puma560_description import Model
+from puma560_kinematics.arm import Puma560
+from puma560_kinematics.checks import BadValue
+from puma560_kinematics.geometry import FloatArray
+
+BASE_LINK = "base_link"
+LINKS = ("link_1", "link_2", "link_3", "link_4", "link_5", "link_6")
+TIPS = ("tcp", "tool0", "flange")
+FRAMES = (BASE_LINK, *LINKS, *TIPS)
+
+
+def frame_name(name: str, field: str, known: tuple[str, ...]) -> str:
+    """`name` if it is known, or for an empty one the first that is."""
+    if name and name not in known:
+        raise BadValue("unknown_frame", f"{name[:60]!r} is not a frame known here; {suggest(name, known)}", field)
+    return name or known[0]
+
+
+class ArmFrames:
+    """An arm with one base, tool and knife. `arms` has its kinematics for each of `TIPS`."""
+
+    def __init__(self, model: Model, base: FloatArray | None, tool: FloatArray | None, knife_length: float) -> None:
+        self._bare = Puma560.load(model, base, tool)
+        with_knife = Puma560.load(model, base, tool, knife_length=knife_length)
+        self.arms = {"tcp": with_knife, "tool0": self._bare, "flange": self._bare}
+
+    def locate(self, frame: str, q: FloatArray) -> FloatArray:
+        """The poses in base_link, (N, 4, 4), of one of the frames that move, for configurations (N, 6)."""
+        if frame in TIPS:
+            return self.arms[frame].fk(q)
+        return np.array([self._link(LINKS.index(frame), angles) for angles in q])
+
+    def _link(self, joint: int, q: FloatArray) -> FloatArray:
+        model = self._bare.model
+        table_frames = model.link_frames(q)
+        link = self._bare.base @ np.linalg.inv(table_frames[0]) @ table_frames[joint + 1]
+        if model.convention == "modified":
+            return link
+        # A standard table's frame lies on the next joint's axis, a URDF link's on its own: undo Tx(a) Rx(alpha).
+        cos, sin = np.cos(model.alpha[joint]), np.sin(model.alpha[joint])
+        return link @ np.array([[1, 0, 0, -model.a[joint]], [0, cos, sin, 0], [0, -sin, cos, 0], [0, 0, 0, 1]])
