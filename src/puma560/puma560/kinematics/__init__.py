@@ -1,0 +1,1 @@
+"""What the commands fk, ik and jacobian do."""
