@@ -1,3 +1,20 @@
-from puma560_planner.moves import Arc, JointMove, Line, MoveRefused, SemicircleUp
+"""Online motion planning for the PUMA 560. Start from `Planner`."""
 
-__all__ = ["Arc", "JointMove", "Line", "MoveRefused", "SemicircleUp"]
+from typing import TYPE_CHECKING, Any
+
+from puma560_planner.moves import Arc, JointMove, Line, MoveRefused, SemicircleUp
+from puma560_planner.settings import Box, PlannerSettings
+
+if TYPE_CHECKING:
+    from puma560_planner.planner import Planner
+
+__all__ = ["Arc", "Box", "JointMove", "Line", "MoveRefused", "Planner", "PlannerSettings", "SemicircleUp"]
+
+
+def __getattr__(name: str) -> Any:
+    # The planner loads Numba, which a client that only builds moves need not wait for.
+    if name == "Planner":
+        from puma560_planner.planner import Planner
+
+        return Planner
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,129 @@
+"""Joining spans so that the arm need not stop between them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_planner import paths
+from puma560_planner.cell import Cell
+from puma560_planner.kernels import layout
+from puma560_planner.passages import LEAST_TOLERANCE, Survey
+from puma560_planner.paths import Path
+from puma560_planner.route import WINDOW
+from puma560_planner.spans import Blocked, Span
+
+# How much the joints' slopes differ across a junction, as a share of their size.
+_TANGENT = 1e-5
+_NEARLY_TANGENT = 0.03  # as rounded coordinates leave it; such a kink is smoothed unasked...
+_SMOOTHING_RADIUS = 0.002  # ...within this many metres, which keeps the tool within about 0.02 mm of the path
+
+_DOUBLING_BACK = -0.98  # the cosine of a corner at which a blend would stop anyway
+_SMALLEST_RADIUS = 1e-6  # m
+_SLIVER = 1e-9  # m; what rounding leaves between two blends that meet
+
+
+def round_corners(spans: list[Span]) -> list[Span]:
+    """Hand over at speed where spans are tangent, and blend where asked. A blend that is not clear leaves a stop."""
+    joined, held = spans[:1], 0
+    for whole_first, second in itertools.pairwise(spans):
+        first = joined.pop()
+        *finished, last = _join(first, second, min(whole_first.length, second.length) / 2.0)
+        joined += [*finished, last]
+        held += sum(max(span.held_intervals, 1) for span in finished)
+        for span in [whole_first, *finished] if held > WINDOW else {whole_first} - set(finished):
+            span.release()
+    return joined
+
+
+def _join(first: Span, second: Span, largest_radius: float) -> list[Span]:
+    if first.stands_alone or second.stands_alone:
+        return [first, second]
+    (q, leaving), (_, entering) = first.state(first.end), second.state(second.begin)
+    kink = math.dist(leaving, entering) / math.hypot(*leaving)
+    if kink < _TANGENT:
+        first.ends_at_rest = False
+        return [first, second]
+    radius = max(first.blend, _SMOOTHING_RADIUS if kink < _NEARLY_TANGENT else 0.0)
+    if radius and (first.path.in_joint_space or second.path.in_joint_space):
+        radius /= max(1.0, _tool_speed(first.cell, q, leaving)[0], _tool_speed(first.cell, q, entering)[0])
+    radius = min(radius, largest_radius)
+    rounds = radius > _SMALLEST_RADIUS and _cosine(leaving, entering) > _DOUBLING_BACK
+    blend = _blend(first, second, radius) if rounds else None
+    if blend is None:
+        return [first, second]
+
+    first.ends_at_rest = blend.ends_at_rest = False
+    blend.index = first.index
+    before = [first.cut(first.begin, first.end - radius)] if first.length - radius > _SLIVER else []
+    return [*before, blend, second.cut(second.begin + radius, second.end)]
+
+
+def _blend(first: Span, second: Span, radius: float) -> Span | None:
+    cell, start, end = first.cell, first.state(first.end - radius), second.state(second.begin + radius)
+    jerk = min((jerk for jerk in (first.path.jerk, second.path.jerk) if jerk), default=0.0)
+    rates = min(first.path.speed, second.path.speed), min(first.path.acceleration, second.path.acceleration), jerk
+    try:
+        if not (first.path.in_joint_space or second.path.in_joint_space):
+            curve = paths.blend(first.path.curve, second.path.curve, radius)
+            span = Span.trace(cell, Path(curve, *rates), start[0], Survey(cell, curve, start[0]).passages(LEAST_TOLERANCE))
+            if _fit_ends(span, start, end):
+                return span
+    except Blocked:
+        pass
+    # Near the singularity the blend's own wrist may not come out where the next span's is.
+    if first.path.in_joint_space or second.path.in_joint_space or len(first.passages) or len(second.passages):
+        return _bridge(cell, Path(paths.bridge(2.0 * radius, start, end), *rates), start[0])
+    return None
+
+
+def _fit_ends(span: Span, start: tuple[Joints, Joints], end: tuple[Joints, Joints]) -> bool:
+    """Whether a blend meets its neighbours."""
+    pairs = (span.state(span.begin), start), (span.state(span.end), end)
+    return all(
+        math.dist(own[0], theirs[0]) < 1e-8 and math.dist(own[1], theirs[1]) < _TANGENT * math.hypot(*own[1])
+        for own, theirs in pairs
+    )
+
+
+def lead_ins(first: Span, q: Joints, rates: Joints, stop_time: float) -> Iterator[tuple[list[Span], float]]:
+    """Ways onto a new goal's first span for an arm that is moving, and could stop at the span's start in `stop_time`.
+
+    Each is the spans that replace `first`, and the speed at their start.
+    """
+    cell, per_radian = first.cell, layout.METRES_PER_RADIAN
+    linear, angular = _tool_speed(cell, q, rates)
+    speed = per_radian * max(map(abs, rates)) if first.path.in_joint_space else max(linear, per_radian * angular)
+    radius = speed * stop_time / 2.0
+    if first.stands_alone or min(radius, first.length / 2.0) < _SMALLEST_RADIUS:
+        return
+    q1, q2, q3, q4, q5, q6 = (rate / speed for rate in rates)
+    start = q, (q1, q2, q3, q4, q5, q6)
+    if _cosine(start[1], first.state(first.begin)[1]) < _DOUBLING_BACK:
+        return
+    for join in (min(radius, first.length / 2.0), min(radius / 3.0, first.length / 4.0)):
+        path = first.path._replace(curve=paths.bridge(radius + join, start, first.state(first.begin + join)))
+        if span := _bridge(cell, path, q):
+            span.index, span.ends_at_rest = first.index, False
+            yield [span, first.cut(first.begin + join, first.end)], speed
+
+
+def _bridge(cell: Cell, path: Path, q: Joints) -> Span | None:
+    try:
+        return Span.trace(cell, path, q)
+    except Blocked:
+        return None
+
+
+def _tool_speed(cell: Cell, q: Joints, rates: Joints) -> tuple[float, float]:
+    """The tool's linear and angular speed."""
+    twist: FloatArray = cell.arm.jacobian(q) @ np.array(rates)
+    return math.hypot(*twist[:3]), math.hypot(*twist[3:])
+
+
+def _cosine(one: Joints, other: Joints) -> float:
+    return sum(a * b for a, b in zip(one, other, strict=True)) / (math.hypot(*one) * math.hypot(*other))

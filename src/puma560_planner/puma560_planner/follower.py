@@ -1,0 +1,144 @@
+"""Following a route, at a speed and with an offset that may change at any moment."""
+
+from __future__ import annotations
+
+import bisect
+from typing import NamedTuple
+
+import numpy as np
+
+from puma560_kinematics.geometry import FloatArray, Joints, Vector
+from puma560_planner import stream
+from puma560_planner.cell import Cell, Obstacle
+from puma560_planner.kernels import layout, pieces
+from puma560_planner.kernels.guard import obstacle_in
+from puma560_planner.route import Route
+from puma560_planner.smoothing import NO_SCRIPT, Stretch
+from puma560_planner.spans import Span
+from puma560_planner.stream import Extension
+
+_MOST_POINTS = 2048  # in one piece
+
+
+class _Effort(NamedTuple):
+    """Shares of the joints' acceleration limits for the whole motion and for the offset, and of the speed."""
+
+    acceleration: float
+    offset: float
+    speed: float
+
+
+# The shares of the joints' speed and acceleration limits that the look-ahead plans on. What is left over covers the
+# controller's interpolation. With an offset, the arm is not quite where the table has it, and must serve both.
+_PATH_SHARES, _OFFSET_PATH_SHARES = (0.985, 0.975), (0.65, 0.5)
+_PATH_EFFORTS = (_Effort(0.98, 0.0, 1.0),)
+_OFFSET_EFFORTS = (_Effort(0.93, 0.82, 1.0), _Effort(0.75, 0.25, 1.0), _Effort(0.55, 0.05, 0.25))
+
+
+class Follower:
+    """A `Source` for one goal. Each piece with an offset is checked, and tried again more gently if it fails."""
+
+    def __init__(self, cell: Cell, spans: list[Span], stretches: list[Stretch], override: float, speed_scale: float) -> None:
+        self._cell, self._stretches = cell, stretches
+        self._override, self._speed_scale = override, speed_scale
+        self._has_offset = False
+        self._controls = np.zeros(pieces.PERIOD + 1)
+        self._controls[pieces.PERIOD] = cell.period
+        self._out = np.empty((_MOST_POINTS, layout.POINT_WIDTH))
+        self._origin = self._out[:0]
+        self.route = Route(cell, spans, override, self._shares())
+        self.begins = 0.0
+        self.limited_by = 0
+
+    def begin(self, q: Joints, time: float, speed: float = 0.0) -> None:
+        self._origin = stream.resting(q, time)
+        self._origin[0, layout.PATH_SPEED] = speed
+        self.begins = time
+
+    def set_override(self, override: float) -> None:
+        self._override = override
+        self.route.set_override(override)
+
+    def set_speed_scale(self, speed_scale: float) -> None:
+        self._speed_scale = speed_scale
+        self.route.set_shares(self._shares())
+
+    def set_offset(self, offset: Vector) -> bool:
+        """Returns whether that is a change."""
+        target = self._controls[pieces.TARGET : pieces.TARGET + 3]
+        if tuple(target.tolist()) == offset:
+            return False
+        target[:] = offset
+        if not self._has_offset:
+            self._has_offset = True
+            self.route.set_shares(self._shares())
+        return True
+
+    def distance(self, points: FloatArray, time: float) -> float:
+        """How far along the route `points` are at `time`."""
+        return self._progress(points, time)[0] if time >= self.begins else 0.0
+
+    def has_ended(self, points: FloatArray, time: float) -> bool:
+        """Whether `points` have reached the route's end by `time`."""
+        end = self.route.length - 1e-9
+        return points.item(-1, layout.DISTANCE) >= end and self.distance(points, time) >= end
+
+    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
+        previous = self._origin if splice <= self.begins + 1e-9 else points
+        if not self.route.is_whole:
+            self._look_ahead(points, previous, splice)
+        script, halt = self._script(previous, splice, steps) if self._stretches else (NO_SCRIPT, len(self.route.table))
+        cell, route, controls, out = self._cell, self.route, self._controls, self._out
+        for effort in _OFFSET_EFFORTS if self._has_offset else _PATH_EFFORTS:
+            controls[pieces.OVERRIDE] = self._override * effort.speed
+            controls[pieces.SHARE], controls[pieces.OFFSET_SHARE] = effort.acceleration, effort.offset
+            count, committed, idle, limited_by, code = pieces.generate(
+                cell.packed, cell.limits, route.table, route.first_interval, halt, controls,
+                script, previous, splice, len(script) or steps, out,
+            )  # fmt: skip
+            if code == layout.NOTHING and self._has_offset:
+                code = obstacle_in(cell.packed, cell.limits, cell.boxes, out[:count])
+            if code == layout.NOTHING:
+                self.limited_by |= limited_by
+                done = idle and out[count - 1, layout.DISTANCE] >= route.length - 1e-9
+                idle = done or (idle and self._override == 0.0)
+                return Extension(out[:count].copy(), out.item(committed - 1, layout.TIME), idle, "completed" * bool(done))
+            script = NO_SCRIPT
+        return cell.obstacle(code, stream.end_angles(out[:count]))
+
+    def _shares(self) -> tuple[float, float]:
+        speed, acceleration = _OFFSET_PATH_SHARES if self._has_offset else _PATH_SHARES
+        return speed * self._speed_scale, acceleration
+
+    def _look_ahead(self, points: FloatArray, previous: FloatArray, splice: float) -> None:
+        """An event can go back as far as the first of `points`, so the intervals from there on are kept."""
+        oldest = int(points[0, layout.INTERVAL]) if points[0, layout.TIME] > self.begins else self.route.first_interval
+        self.route.look_ahead(oldest, int(previous[stream.index_at(previous, splice), layout.INTERVAL]))
+
+    def _script(self, points: FloatArray, splice: float, steps: int) -> tuple[FloatArray, int]:
+        """Any jerk-limited steps from `splice`, and the interval at which the steps must halt for a change of profile."""
+        distance, speed = self._progress(points, splice)
+        resting = speed < 1e-6
+        index = bisect.bisect_right(self._stretches, distance + 1e-10 * resting, key=lambda stretch: stretch.end)
+        if index == len(self._stretches):
+            return NO_SCRIPT, len(self.route.table)
+        stretch = self._stretches[index]
+        if distance + 1e-10 * resting < stretch.begin:
+            return NO_SCRIPT, self.route.interval_at(stretch.begin)
+        script = NO_SCRIPT
+        if steps:
+            top_speed = min(stretch.speed * self._override, stretch.top_speed * self._shares()[0] / _PATH_SHARES[0])
+            times = [splice + step * self._cell.period for step in range(1, steps + 1)]
+            script = stretch.script(splice, distance, speed, top_speed, times)
+            self.limited_by |= stretch.limited_by
+        return script, self.route.interval_at(stretch.end)
+
+    @staticmethod
+    def _progress(points: FloatArray, time: float) -> tuple[float, float]:
+        """The distance and the speed at `time`."""
+        index = stream.index_at(points, time)
+        rows = points[index : index + 2, [layout.TIME, layout.DISTANCE, layout.PATH_SPEED]].tolist()
+        (start_time, *start), (end_time, *end) = rows[0], rows[-1]
+        if end_time - start_time < 1e-6:
+            return start[0], start[1]
+        return pieces.hermite(start[0], start[1], end[0], end[1], end_time - start_time, max(time - start_time, 0.0))

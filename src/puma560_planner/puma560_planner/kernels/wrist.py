@@ -1,0 +1,74 @@
+"""Inverse kinematics that passes into damped least squares at the wrist singularity.
+
+Seen along the forearm, the tool's axis is a point at sin(q5) from the centre, on a bearing of q4. When that point goes
+close by the centre, joint 4 must whip round to keep facing it. Take a heading for joint 4 instead, and let the point be
+`along` it and `across` it. Turning joint 4 by d from the heading leaves an error of about across - along * d, and the
+damped least-squares turn is d = along * across / (along² + damping²). The orientation is then out by at most `across`.
+"""
+
+import math
+
+from puma560_common.jit import inline, kernel
+from puma560_kinematics.geometry import Frame, Geometry, Joints
+from puma560_kinematics.kernels import follow, locate
+from puma560_kinematics.kernels.arrays import PackedGeometry, unpack
+from puma560_kinematics.kernels.ranges import wrist_slope
+from puma560_kinematics.kernels.trig import nearest_turn
+from puma560_kinematics.kernels.vectors import add, dot, subtract
+
+HOLD_WITHIN = 1e-12  # sin(q5) under which the bearing is mere rounding
+
+# With no path known ahead, as under an offset or a jog, the wrist is damped by its own nearness to the singularity.
+NEAR_SINGULAR = 0.02  # sin(q5)
+NEAR_DAMPING = 0.01
+
+_TIP_TOLERANCE = 1e-13  # m
+_MAX_TIP_CORRECTIONS = 80
+
+
+@inline
+def wrist_bend(geometry: Geometry, q: Joints) -> float:
+    """The angle between the axes of joints 4 and 6, signed as joint 5 is, within a half turn."""
+    return nearest_turn(q[4] + geometry.signs[4] * geometry.offsets[4], 0.0)
+
+
+@inline
+def _damp(geometry: Geometry, q: Joints, seed: Joints, heading: float, damping: float) -> tuple[Joints, float]:
+    """An exact solution with joint 4 damped and joints 5 and 6 doing what they can, and the orientation's error."""
+    bend = wrist_bend(geometry, q)
+    sine, cosine = math.sin(bend), math.cos(bend)
+    along, across = sine * math.cos(q[3] - heading), sine * math.sin(q[3] - heading)
+    q4 = heading + math.atan(along * across / (along * along + damping * damping))
+    q4 += math.pi * round((seed[3] - q4) / math.pi)
+
+    turn = q4 - q[3]
+    q5 = q[4] + nearest_turn(math.atan2(sine * math.cos(turn), cosine) - bend, 0.0)
+    q6 = q[5] + wrist_slope(geometry, q[4]) * math.atan2(abs(cosine) * math.sin(turn), math.cos(turn))
+    return (q[0], q[1], q[2], q4, q5, nearest_turn(q6, seed[5])), math.asin(abs(sine * math.sin(turn)))
+
+
+@kernel
+def solve_damped(
+    packed: PackedGeometry, pose: Frame, branch: int, seed: Joints, heading: float, damping: float, zone: float
+) -> tuple[Joints, float, float]:
+    """The angles that continue from `seed`, the metres by which `pose` is out of reach, and the orientation's error.
+
+    The damping fades to nothing as sin(q5) grows to `zone`. The tip is exact all the same: giving way in orientation
+    swings it about the wrist, so the arm is aimed off until that is made good. If it cannot be, the error is infinite.
+    """
+    geometry = unpack(packed)
+    aim = pose
+    q = seed
+    for _ in range(_MAX_TIP_CORRECTIONS):
+        q, miss = follow(packed, aim, branch, seed, HOLD_WITHIN)
+        fade = 1.0 - (math.sin(wrist_bend(geometry, q)) / zone) ** 2
+        if miss != 0.0 or damping * max(fade, 0.0) < HOLD_WITHIN:
+            return q, miss, 0.0
+        q, error = _damp(geometry, q, seed, heading, damping * fade)
+        if error < _TIP_TOLERANCE:
+            return q, 0.0, error
+        shortfall = subtract(pose[3], locate(packed, q)[0][3])
+        if dot(shortfall, shortfall) < _TIP_TOLERANCE * _TIP_TOLERANCE:
+            return q, 0.0, error
+        aim = (pose[0], pose[1], pose[2], add(aim[3], shortfall))
+    return q, 0.0, math.inf

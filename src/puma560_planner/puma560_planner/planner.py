@@ -1,0 +1,251 @@
+"""The online planner: goals, events and ticks in, pieces of joint trajectory out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from puma560_common.errors import InputError, Refused
+from puma560_common.trajectory import Trajectory
+from puma560_kinematics import Puma560
+from puma560_kinematics.geometry import FloatArray, Joints, to_joints
+from puma560_planner import stream
+from puma560_planner.cell import Cell, Obstacle
+from puma560_planner.corners import lead_ins, round_corners
+from puma560_planner.follower import Follower
+from puma560_planner.jog import STILL, Jogger, Twist
+from puma560_planner.kernels.pieces import thin
+from puma560_planner.moves import MAX_MOVES, Move, number, vector
+from puma560_planner.routing import find_spans
+from puma560_planner.settings import PlannerSettings
+from puma560_planner.smoothing import Stretch, find_stretches
+from puma560_planner.spans import Span
+from puma560_planner.status import Status
+from puma560_planner.stream import Source
+
+
+class Planner:
+    """Every call takes the time, `now`, in seconds that never go back, and returns the piece to send, if one is due.
+
+    A piece agrees with the one before it at first, and ends at rest on the path. So if ticks stop, the arm does too.
+    Malformed input raises `InputError` and changes nothing.
+    """
+
+    def __init__(self, arm: Puma560, settings: PlannerSettings | None = None) -> None:
+        self.settings = settings or PlannerSettings()
+        self._cell = Cell(arm, self.settings)
+        self._horizon = max(self.settings.horizon, self.settings.lead + 2.0 * self._cell.period)
+        self._override = self._speed_scale = 1.0
+        self._points: FloatArray | None = None
+        self._now = 0.0
+        self._goal: Follower | None = None  # kept after it ends, for the status
+        self._source: Source | None = None  # None once the points are final
+        self._committed = math.inf  # the time at which the braking tail starts
+        self._active, self._ending = False, Obstacle("", "")
+        self._blocked_twist = STILL
+
+    @property
+    def status(self) -> Status:
+        outcome, detail = ("", "") if self._active else self._ending
+        return Status(self._active, outcome, detail, self._cell, self._goal, self._known_points(), self._now)
+
+    def reset(self, q: Any, now: float) -> None:
+        """Forget any motion, and take the arm to be at rest at `q`. The speed override stays."""
+        self._points, self._now = stream.resting(to_joints(list(vector(q, "q", 6))), now), float(now)
+        self._goal = self._source = None
+        self._active, self._ending, self._blocked_twist = False, Obstacle("", ""), STILL
+
+    def check(self, moves: Iterable[Move], start: Any = None) -> None:
+        """Raise `MoveRefused` if `start` would, from the angles `start` or else from where the arm could stop."""
+        if start is None:
+            start = stream.end_angles(self._braked(self._now + self.settings.lead))
+        self._route(_listed(moves), to_joints(list(vector(start, "start", 6))))
+
+    def start(self, moves: Iterable[Move], now: float, *, clock: Callable[[], float] | None = None) -> Trajectory:
+        """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.
+
+        The first move starts where the arm could stop soonest, and the corner there is rounded if the limits allow.
+        A live caller passes its `clock`: checking a long goal takes time, during which the arm moves on.
+        """
+        moves, lead = _listed(moves), self.settings.lead
+        splice, route, retries = now + lead, None, 0
+        while True:
+            braked = self._braked(splice)
+            q = stream.end_angles(braked)
+            if route is None or route[0] != q:
+                route = q, *self._route(moves, q)
+            goal = self._follower(braked, splice, *route[1:])
+            later = clock() if clock else now
+            if later <= splice or retries == 2:
+                break
+            # Too late for that splice. Aim for one that leaves time to check again, and failing that, for rest.
+            rest = stream.end_time(self._known_points())
+            spare = 1.5 * (later - now) if retries == 0 else math.inf
+            now, splice, retries = later, max(later, min(later + spare, rest)) + lead, retries + 1
+
+        self._goal = self._source = goal
+        self._active, self._ending, self._blocked_twist = True, Obstacle("completed", ""), STILL
+        self._points, self._now = braked, float(now)
+        return (self._replan(now, goal.begins) if goal else None) or self._send(braked, now)
+
+    def tick(self, now: float) -> Trajectory | None:
+        """Commit one more step of the motion. Returns None if the last piece still covers the horizon.
+
+        The method's five stages are spread over time, so that the limits are known ahead of the arm:
+        1. the tool's pose and twist in the world, 2. the wrist centre, 3. the robot's base frame, and 4. IK and the
+        inverse Jacobian, damped near the singularity, are `kernels.tracing.joint_state`, which fills the route's table
+        a window ahead. Here the speed profile picks the next place in that table, and any offset goes through stages
+        1 to 4 again. 5. The controller interpolates the piece at the servo rate.
+        """
+        self._advance_to(now)
+        if self._source is None or self._committed > now + self._horizon - self._cell.period / 2.0:
+            return None
+        return self._replan(now, max(self._committed, now + self.settings.lead))
+
+    def stop(self, now: float) -> Trajectory | None:
+        """Brake along the path, as hard as the joints allow, and end the goal or jog."""
+        self._advance_to(now)
+        if not self._active:
+            return None
+        braked = self._braked(now + self.settings.lead)
+        self._source, self._ending = None, Obstacle("stopped", "")
+        return self._send(braked, now)
+
+    def set_speed(self, fraction: float, now: float) -> Trajectory | None:
+        """Scale the programmed speeds of this goal and later ones, from 0 (pause) to 1."""
+        fraction = number(fraction, "speed", 0.0, 1.0)
+        changed, self._override = fraction != self._override, fraction
+        if not (changed and isinstance(follower := self._advance_to(now), Follower)):
+            return None
+        follower.set_override(fraction)
+        return self._react(now)
+
+    def set_speed_scale(self, fraction: float, now: float) -> Trajectory | None:
+        """Use only this share of the joints' speed limits, as the hardware may demand."""
+        fraction = number(fraction, "speed_scale", 1e-3, 1.0)
+        changed, self._speed_scale = fraction != self._speed_scale, fraction
+        if not changed or (source := self._advance_to(now)) is None:
+            return None
+        source.set_speed_scale(fraction)
+        return self._react(now)
+
+    def set_offset(self, offset: Any, now: float) -> Trajectory | None:
+        """Displace the tool from the running goal's path by `offset` in all (m, base_link). The goal ends displaced."""
+        x, y, z = vector(offset, "offset", 3)
+        if math.hypot(x, y, z) > self.settings.max_offset:
+            raise InputError(f"{math.hypot(x, y, z):g} m is over the limit of {self.settings.max_offset:g} m", "offset")
+        if not isinstance(follower := self._advance_to(now), Follower):
+            return None
+        # At the path's end the offset is let settle, or a stream of them would keep the goal from ever ending.
+        if follower.has_ended(self._known_points(), now) or not follower.set_offset((x, y, z)):
+            return None
+        return self._react(now)
+
+    def jog(self, twist: Any, now: float) -> Trajectory | None:
+        """Move the tool at `twist` (m/s, then rad/s, in base_link) until `jog_timeout` passes without another.
+
+        Raises `Refused` while a goal runs. A jog that was blocked stays so until the twist changes its direction.
+        """
+        vx, vy, vz, wx, wy, wz = vector(twist, "twist", 6)
+        twist = (vx, vy, vz), (wx, wy, wz)
+        source = self._advance_to(now)
+        if isinstance(source, Follower) and twist != STILL:
+            raise Refused("a goal is running; cancel it before jogging")
+        if not isinstance(source, Jogger):
+            if twist == STILL or _same_direction(twist, self._blocked_twist):
+                return None
+            points = self._known_points()
+            source = Jogger(self._cell, stream.end_angles(points), max(stream.end_time(points), now + self.settings.lead))
+            source.set_speed_scale(self._speed_scale)
+            self._goal, self._source, self._active, self._blocked_twist = None, source, True, STILL
+        changed = source.command(twist, now)
+        return self._react(now) if changed else None
+
+    def path(self) -> FloatArray:
+        """Points (N, 3) along the tool's way ahead, as far as it has been traced, for display."""
+        return self._cell.arm.fk(self._goal.route.angles())[:, :3, 3] if self._goal else np.empty((0, 3))
+
+    def _known_points(self) -> FloatArray:
+        if self._points is None:
+            raise Refused("the arm's position is not known; call reset first")
+        return self._points
+
+    def _advance_to(self, now: float) -> Source | None:
+        """Note the time, and with it the end of the motion. Returns what is still moving the arm."""
+        self._now = float(now)
+        finishing = self._source is None or self._ending.name
+        if self._active and finishing and now >= stream.end_time(self._known_points()):
+            self._active, self._source = False, None
+        return self._source
+
+    def _react(self, now: float) -> Trajectory | None:
+        assert self._source
+        return self._replan(now, max(now + self.settings.lead, self._source.begins))
+
+    def _replan(self, now: float, splice: float) -> Trajectory | None:
+        """Replace the motion from `splice` on. If that cannot be done, the last piece's tail stands."""
+        assert self._source
+        points = self._known_points()
+        steps = max(round((now + self._horizon - splice) / self._cell.period), 1)
+        extension = self._source.extend(points, float(splice), steps)
+        if isinstance(extension, Obstacle):
+            self._committed, self._ending = min(self._committed, splice), Obstacle("", "")
+            if splice >= stream.end_time(points):
+                self._blocked_twist = self._source.twist if isinstance(self._source, Jogger) else STILL
+                self._source, self._ending = None, extension
+            return None
+        self._committed = math.inf if extension.idle else extension.committed
+        self._ending = Obstacle(extension.outcome, "")
+        return self._send(extension.points, now, points)
+
+    def _send(self, points: FloatArray, now: float, after: FloatArray | None = None) -> Trajectory:
+        self._points = stream.spliced(after, points, now) if after is not None else stream.since(points, now)
+        return Trajectory(self._points.item(0, 0), *thin(self._points, self._cell.limits))
+
+    def _braked(self, splice: float) -> FloatArray:
+        """The points as they would be if the arm braked from `splice`."""
+        points = self._known_points()
+        if self._source is None or splice >= stream.end_time(points):
+            return points
+        tail = self._source.extend(points, float(max(splice, self._source.begins)), 0)
+        return points if isinstance(tail, Obstacle) else stream.spliced(points, tail.points, self._now)
+
+    def _route(self, moves: list[Move], q: Joints) -> tuple[list[Span], list[Stretch]]:
+        spans = round_corners(find_spans(self._cell, moves, q))
+        return spans, find_stretches(self._cell, spans)
+
+    def _follower(self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]) -> Follower | None:
+        """A follower that takes over at speed if it can, and otherwise once the arm has stopped."""
+        if not spans:
+            return None
+        stops = stream.end_time(braked)
+        if stops > splice and not stretches:
+            q, rates = (to_joints(values[0]) for values in stream.sample(braked, np.array([splice])))
+            for first_spans, speed in lead_ins(spans[0], q, rates, stops - splice):
+                follower = Follower(self._cell, [*first_spans, *spans[1:]], [], self._override, self._speed_scale)
+                if speed <= follower.route.top_speed():
+                    follower.begin(q, splice, speed)
+                    return follower
+        follower = Follower(self._cell, spans, stretches, self._override, self._speed_scale)
+        follower.begin(stream.end_angles(braked), max(stops, splice))
+        return follower
+
+
+def _listed(moves: Iterable[Move]) -> list[Move]:
+    if not isinstance(moves, Iterable):
+        raise InputError("expected a list of moves", "moves")
+    moves = list(moves)
+    if not 1 <= len(moves) <= MAX_MOVES:
+        raise InputError(f"expected 1 to {MAX_MOVES:,} moves, not {len(moves):,}", "moves")
+    for index, move in enumerate(moves):
+        if not isinstance(move, Move):
+            raise InputError(f"expected a Line, Arc, SemicircleUp or JointMove, not {move!r:.40}", f"moves[{index}]")
+    return moves
+
+
+def _same_direction(one: Twist, other: Twist) -> bool:
+    first, second = np.ravel(one), np.ravel(other)
+    return bool(first @ second > 0.999 * np.linalg.norm(first) * np.linalg.norm(second))

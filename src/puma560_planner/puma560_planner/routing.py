@@ -1,0 +1,194 @@
+"""Checking a goal's moves, and choosing how the wrist makes them.
+
+The arm's branch never changes along a tool path. The wrist's can, but only on its singularity, where joints 4 and 6
+turn against each other and the tool stays still. Where that gives a choice, the least turning is tried first, and a
+choice is taken back if a later move runs out of wrist range.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_kinematics.kernels import DOWN, LEFT, branch_of, factors
+from puma560_kinematics.kernels.arrays import write_frame
+from puma560_planner import paths
+from puma560_planner.cell import Cell
+from puma560_planner.kernels import layout
+from puma560_planner.kernels.curves import tool_state
+from puma560_planner.kernels.tracing import joint_state
+from puma560_planner.moves import JointMove, Move, MoveRefused, ToolMove
+from puma560_planner.passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
+from puma560_planner.paths import Path
+from puma560_planner.route import WINDOW
+from puma560_planner.spans import Blocked, Span
+
+_MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
+_WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
+_WRIST_TURN_SHARE = 0.5  # of joint 4's limits, for a turn in place
+
+
+class _Search:
+    """A depth-first search for one way through all the moves."""
+
+    def __init__(self, cell: Cell, moves: Sequence[Move]) -> None:
+        self._cell, self._moves = cell, moves
+        self._blocked: tuple[int, Path, Blocked] | None = None  # the first dead end in the furthest move
+
+    def run(self, q: Joints) -> list[Span]:
+        chosen: list[list[Span]] = []
+        retries, held = 0, 0
+        skip = 0  # how many ways of the move in hand have led nowhere
+        ranks: list[int] = []
+        while (index := len(chosen)) < len(self._moves):
+            start = next((spans[-1].end_q for spans in reversed(chosen) if spans), q)
+            spans = next(itertools.islice(self._ways(index, start), skip, None), None)
+            if spans is not None:
+                held += sum(span.held_intervals for span in spans)
+                for span in spans:
+                    span.index = index
+                    if held > WINDOW and index > 0:
+                        span.release()
+                chosen.append(spans)
+                ranks.append(skip)
+                skip = 0
+                continue
+            retries += 1
+            while chosen and not self._has_choice(chosen[-1]):
+                chosen.pop(), ranks.pop()
+            if not chosen or retries > _MOST_RETRIES or not self._wrist_may_help(len(chosen) - 1):
+                raise self._refusal()
+            chosen.pop()
+            skip = ranks.pop() + 1
+        return [span for spans in chosen for span in spans]
+
+    def _has_choice(self, spans: list[Span]) -> bool:
+        turns = (abs(span.path.curve[layout.FIRST_LEG + layout.ANGLE]) for span in spans)
+        return any(len(span.passages) for span in spans) or any(turn > math.pi - 1e-3 for turn in turns)
+
+    def _wrist_may_help(self, index: int) -> bool:
+        """Whether another way of making this move could get past the dead end. A joint move forgets the wrist's past."""
+        assert self._blocked
+        furthest, _, blocked = self._blocked
+        forgotten = any(isinstance(move, JointMove) for move in self._moves[index : furthest + 1])
+        return blocked.code in _WRIST_RANGES and not forgotten
+
+    def _ways(self, index: int, q: Joints) -> Iterator[list[Span]]:
+        """Each way of making one move from `q`, the best first."""
+        move, settings = self._moves[index], self._cell.settings
+        if isinstance(move, JointMove):
+            rates = move.speed or settings.joint_speed, move.acceleration or settings.joint_acceleration
+            path = paths.joint_path(q, move.joints, *rates, move.jerk or 0.0)
+            if path is None:
+                yield []
+            elif span := self._trace(index, path, q):
+                span.blend = move.blend
+                yield [span]
+            return
+        try:
+            candidates = paths.tool_paths(self._cell.pose(q), move, settings)
+        except paths.NoSuchPath as error:
+            raise MoveRefused(index, str(error)) from None
+        if not candidates:
+            yield []
+        for path in candidates:
+            for spans in self._tool_ways(index, move, path, q):
+                spans[-1].blend = move.blend
+                spans[-1].stands_alone = spans[-1].stands_alone or move.independent
+                yield spans
+
+    def _tool_ways(self, index: int, move: ToolMove, path: Path, q: Joints) -> Iterator[list[Span]]:
+        survey = Survey(self._cell, path.curve, q)
+        if survey.worst_miss:
+            self._note(index, path, Blocked(layout.OUT_OF_REACH, survey.worst_place, q))
+            return
+        for tolerance in dict.fromkeys([max(move.orientation_tolerance, LEAST_TOLERANCE), LEAST_TOLERANCE]):
+            yield from self._ways_on(index, path, survey, survey.passages(tolerance), 0.0, q)
+
+    def _ways_on(
+        self, index: int, path: Path, survey: Survey, passages: FloatArray, begin: float, q: Joints
+    ) -> Iterator[list[Span]]:
+        """Each way from `begin` to the path's end: straight through, or with a stop at a crossing to flip the wrist."""
+        for start in self._wrist_starts(path, passages, begin, q):
+            turn = self._turn_in_place(index, q, start)
+            if turn is None or (begin > 0.0 and not turn):
+                continue
+            if span := self._trace(index, path, start, passages, begin):
+                yield [*turn, span]
+            for crossing in survey.crossings() if len(passages) else ():
+                if crossing > begin and (span := self._trace(index, path, start, passages, begin, crossing)):
+                    for rest in self._ways_on(index, path, survey, passages, crossing, span.end_q):
+                        yield [*turn, span, *rest]
+
+    def _wrist_starts(self, path: Path, passages: FloatArray, s: float, q: Joints) -> list[Joints]:
+        """The angles from which the path can go on at `s`. Off the singularity that is only `q` itself."""
+        cell = self._cell
+        if not len(passages) or abs(factors(cell.packed, q)[2]) > 2.0 * ON_SINGULARITY:
+            return [q]
+        nearest = joint_state(cell.packed, path.curve, passages, branch_of(cell.packed, q), s, q)[0]
+        if abs(factors(cell.packed, nearest)[2]) > ON_SINGULARITY:
+            return [q]
+        straight = (*nearest[:4], nearest[4] - factors(cell.packed, nearest)[2], nearest[5])
+        free = cell.arm.ik(cell.arm.fk(straight), straight, respect_limits=False)[0].free_direction
+        seeds = [nearest] if free is None else [nearest + free * math.pi * turns for turns in (0, -1, 1, -2, 2)]
+        branch = branch_of(cell.packed, q)
+        starts = [joint_state(cell.packed, path.curve, passages, branch, s, tuple(map(float, seed)))[0] for seed in seeds]  # type: ignore[arg-type]
+        return sorted(starts, key=lambda start: abs(start[3] - q[3]))
+
+    def _turn_in_place(self, index: int, q: Joints, start: Joints) -> list[Span] | None:
+        """The span, if any is needed, that brings the wrist from `q` to `start`; None if it cannot get there."""
+        speed, acceleration = (_WRIST_TURN_SHARE * self._cell.limits[layout.MAX_SPEED :, 3]).tolist()
+        path = paths.joint_path(q, start, speed, acceleration)
+        if path is None:
+            return []
+        span = self._trace(index, path, q)
+        if span is None:
+            return None
+        span.stands_alone = True
+        return [span]
+
+    def _trace(self, index: int, path: Path, q: Joints, *stretch: FloatArray | float) -> Span | None:
+        try:
+            return Span.trace(self._cell, path, q, *stretch)  # type: ignore[arg-type]
+        except Blocked as blocked:
+            self._note(index, path, blocked)
+            return None
+
+    def _note(self, index: int, path: Path, blocked: Blocked) -> None:
+        if self._blocked is None or index > self._blocked[0]:
+            self._blocked = index, path, blocked
+
+    def _refusal(self) -> MoveRefused:
+        assert self._blocked
+        index, path, blocked = self._blocked
+        return MoveRefused(index, _explain(self._cell, path, blocked))
+
+
+def find_spans(cell: Cell, moves: Sequence[Move], q: Joints) -> list[Span]:
+    """The spans that make `moves` from rest at `q`, each ending at rest. Raises `MoveRefused`."""
+    return _Search(cell, moves).run(q)
+
+
+def _explain(cell: Cell, path: Path, blocked: Blocked) -> str:
+    tip = cell.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
+    place = f"{blocked.s / path.length:.0%} of the way, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f})"
+    cause = cell.obstacle(blocked.code, blocked.q).detail
+    if blocked.code == layout.OUT_OF_REACH:
+        miss = Survey(cell, path.curve, blocked.q).worst_miss
+        cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"
+    return f"{place}, {cause}{'' if path.in_joint_space else _other_branch(cell, path, blocked.q)}"
+
+
+def _other_branch(cell: Cell, path: Path, q: Joints) -> str:
+    """A hint, if the path's end is within the joints' ranges only with the shoulder or elbow the other way."""
+    pose = np.empty((4, 4))
+    write_frame(tool_state(path.curve, path.length)[0], pose)
+    solutions, own = cell.arm.ik(pose, q), branch_of(cell.packed, q) & (LEFT | DOWN)
+    if not solutions or any(solution.branch & (LEFT | DOWN) == own for solution in solutions):
+        return ""
+    branch = f"shoulder {solutions[0].shoulder}, elbow {solutions[0].elbow}"
+    return f"; its end lies in another arm branch ({branch}), which only a joint move can reach"

@@ -1,0 +1,73 @@
+"""The planner's settings. Metres, radians and seconds, in base_link."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from puma560_common.errors import InputError
+from puma560_planner.moves import MAX_COORDINATE, OPTION_RANGES, number, vector
+
+MAX_BOXES = 100
+
+# Each number's meaning and range, for the checks here, the node's parameters and the keys of a motion program.
+NUMBERS = {
+    "rate": ("Ticks a second.", (20.0, 1000.0)),
+    "lead": ("Seconds from an event to its effect: time for a command to reach the controller.", (0.0, 0.2)),
+    "horizon": ("Seconds that the arm carries on without a tick, before it brakes.", (0.0, 0.5)),
+    "speed": ("Default speed of the tool, m/s.", OPTION_RANGES["speed"]),
+    "acceleration": ("Default acceleration along the path, m/s².", OPTION_RANGES["acceleration"]),
+    "angular_speed": ("Default speed of the tool's turning, rad/s.", OPTION_RANGES["angular_speed"]),
+    "angular_acceleration": ("Default acceleration of that turning, rad/s².", OPTION_RANGES["angular_acceleration"]),
+    "joint_speed": ("Default speed of a joint move, rad/s.", OPTION_RANGES["speed"]),
+    "joint_acceleration": ("Default acceleration of a joint move, rad/s².", OPTION_RANGES["acceleration"]),
+    "max_offset": ("The longest offset accepted, m.", (0.0, 0.5)),
+    "jog_timeout": ("Seconds without a twist after which a jog stops.", (0.01, 5.0)),
+}
+
+
+@dataclass(frozen=True)
+class Box:
+    """A space that tip, wrist and elbow stay out of, between its `lower` and `upper` corners."""
+
+    lower: Any
+    upper: Any
+
+    def __post_init__(self) -> None:
+        for name in ("lower", "upper"):
+            object.__setattr__(self, name, vector(getattr(self, name), name, 3))
+        for axis, low, high in zip("xyz", self.lower, self.upper, strict=True):
+            if low >= high:
+                raise InputError(f"its {axis}, {high:g}, must be above the lower corner's, {low:g}", "upper")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannerSettings:
+    """`NUMBERS` explains the numbers. The default speeds are also the fastest that a jog goes.
+
+    `floor` is the height that tip, wrist and elbow stay above. None puts it at 0 for an arm that stands on a pedestal,
+    and leaves other arms without one.
+    """
+
+    rate: float = 125.0
+    lead: float = 0.003
+    horizon: float = 0.04
+    speed: float = 0.25
+    acceleration: float = 2.0
+    angular_speed: float = 1.5
+    angular_acceleration: float = 6.0
+    joint_speed: float = 1.0
+    joint_acceleration: float = 4.0
+    max_offset: float = 0.1
+    jog_timeout: float = 0.2
+    floor: float | None = None
+    keep_out: tuple[Box, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, (_, limits) in NUMBERS.items():
+            object.__setattr__(self, name, number(getattr(self, name), name, *limits))
+        if self.floor is not None:
+            object.__setattr__(self, "floor", number(self.floor, "floor", -MAX_COORDINATE, MAX_COORDINATE))
+        object.__setattr__(self, "keep_out", tuple(self.keep_out))
+        if len(self.keep_out) > MAX_BOXES or not all(isinstance(box, Box) for box in self.keep_out):
+            raise InputError(f"expected up to {MAX_BOXES} of Box(lower, upper)", "keep_out")

@@ -1,0 +1,83 @@
+"""Commanded motion as an array of points (see `kernels.layout`), and what generates it.
+
+An array of points is never changed once made. Before its first point and after its last, the arm is at rest.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from puma560_kinematics.geometry import FloatArray, Joints, to_joints
+from puma560_planner.cell import Obstacle
+from puma560_planner.kernels import layout
+from puma560_planner.kernels.pieces import hermite
+
+
+class Extension(NamedTuple):
+    """A continuation from a splice: committed motion up to the time `committed`, then a tail that brakes to rest."""
+
+    points: FloatArray
+    committed: float
+    idle: bool = False  # nothing more will happen without an event
+    outcome: str = ""  # if this is the end of the goal or jog
+
+
+class Source(Protocol):
+    """What moves the arm: a path being followed, or a jog."""
+
+    begins: float  # until this time, the arm is still braking from what went before
+
+    def set_speed_scale(self, speed_scale: float) -> None:
+        """Use only this share of the joints' speed limits."""
+
+    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
+        """Continue `points` from the time `splice` for `steps` ticks. With no steps, only brake."""
+
+
+def resting(q: Joints, time: float) -> FloatArray:
+    points = np.zeros((1, layout.POINT_WIDTH))
+    points[0, layout.TIME], points[0, layout.ANGLES : layout.RATES] = time, q
+    return points
+
+
+def end_time(points: FloatArray) -> float:
+    return points.item(-1, layout.TIME)
+
+
+def end_angles(points: FloatArray) -> Joints:
+    return to_joints(points[-1, layout.ANGLES : layout.RATES])
+
+
+def index_at(points: FloatArray, time: float) -> int:
+    """The last point that is due by `time`, or else the first."""
+    return max(int(points[:, layout.TIME].searchsorted(time + 1e-9, "right")) - 1, 0)
+
+
+def spliced(old: FloatArray, new: FloatArray, now: float) -> FloatArray:
+    """The old points from `now` until the new ones begin, then those."""
+    first = index_at(old, now)
+    points = np.concatenate((old[first : old[:, layout.TIME].searchsorted(new[0, layout.TIME] - 1e-9)], new))
+    if first == len(old) - 1:  # the arm may have been at rest for long
+        points[0, layout.TIME] = max(points[0, layout.TIME], now)
+    return points
+
+
+def since(points: FloatArray, now: float) -> FloatArray:
+    """The points that are needed from `now` on."""
+    if end_time(points) > now:
+        return points[index_at(points, now) :]
+    held = points[-1:].copy()
+    held[0, layout.TIME] = now
+    return held
+
+
+def sample(points: FloatArray, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The angles and rates at `times`, by the cubics that the controller lays between the points."""
+    before = np.maximum(points[:, layout.TIME].searchsorted(times, "right") - 1, 0)
+    start, end = points[before], points[np.minimum(before + 1, len(points) - 1)]
+    step = np.maximum(end[:, :1] - start[:, :1], 1e-9)
+    past = np.clip(times[:, None] - start[:, :1], 0.0, step)
+    angles, rates = slice(layout.ANGLES, layout.RATES), slice(layout.RATES, layout.RATES + 6)
+    return hermite(start[:, angles], start[:, rates], end[:, angles], end[:, rates], step, past)  # type: ignore[arg-type,return-value]

@@ -1,0 +1,32 @@
+"""Compile the planner's kernels, or load them from the cache, so that nothing compiles while the arm moves."""
+
+from puma560_common.jit import ENABLED
+from puma560_kinematics import Puma560
+from puma560_planner.kernels.ceiling import steady_limits
+from puma560_planner.moves import JointMove, Line, MoveRefused
+from puma560_planner.planner import Planner
+
+
+def warm_up() -> None:
+    """Run every kernel once, on a planner of its own."""
+    if not ENABLED:
+        return
+    arm = Puma560.load("kang")
+    planner = Planner(arm)
+    planner.reset([0.0] * 6, 0.0)
+    planner.start([Line((0.45, -0.1, 0.2), blend=0.01), Line((0.5, -0.1, 0.2), blend=0.01), JointMove([0.1] * 6)], 0.0)
+    planner.set_offset((0.0, 0.0, 0.001), 0.02)
+    planner.start([Line((0.45, 0.1, 0.2))], 0.04)
+    planner.path()
+    assert planner._goal
+    steady_limits(planner._goal.route.table, planner._cell.limits, 1.0)
+    planner.stop(0.05)
+    planner.jog((0.01, 0.0, 0.0, 0.0, 0.0, 0.0), 0.06)
+    try:
+        planner.check([Line((0.45, 0.1, -0.1))])
+    except MoveRefused:
+        return
+
+
+if __name__ == "__main__":
+    warm_up()
