@@ -17,6 +17,7 @@ MAX_DURATION = 86_400.0  # s
 _REST_SPEED = 1e-3  # rad/s; generators leave rounding errors in the last point
 _RANGE_MARGIN = 1e-6  # rad; so that a limit typed in radians is inside
 _SPEED_MARGIN = 0.02  # of the limit; a curve through points at the limit swings a little over it
+_QUARTERS = 4  # acceleration is judged by its mean over each quarter of a segment
 _ACCELERATION_MARGIN = 1.05
 _ACCELERATION_BLIP = 0.005  # s; a burst worth this long at full acceleration does not disturb the drives
 
@@ -39,7 +40,7 @@ def check_form(trajectory: Trajectory) -> None:
         if values.shape != (len(times), JOINT_COUNT):
             raise Refused(f"the {name} have the shape {values.shape}, not {(len(times), JOINT_COUNT)}")
         if not isfinite(np.vdot(values, values)):
-            point, joint = np.unravel_index(np.argmax(np.abs(values)), values.shape)
+            point, joint = _largest(np.abs(values))
             raise Refused(f"point {point} has {values[point, joint]} in its {name}, for {JOINT_NAMES[joint]}")
     increasing = times[1:] > times[:-1]
     if np.count_nonzero(increasing) < len(increasing):
@@ -60,13 +61,15 @@ def _to_control_points(terms: int) -> FloatArray:
 
 
 def _bounds_matrix(terms: int) -> FloatArray:
-    """From a segment's conditions: bounds on position, bounds on slope, and the change of slope in each quarter."""
+    """From a segment's conditions to bounds on position, bounds on slope, and the change of slope in each quarter."""
     slope = _to_control_points(terms - 1) @ np.polynomial.polynomial.polyder(np.eye(terms))
-    quarters = np.diff(monomials(np.linspace(0.0, 1.0, 5), terms, 1), axis=0)
-    return np.asarray(np.vstack([_to_control_points(terms), slope, quarters]) @ HERMITE[terms])
+    quarters = np.diff(monomials(np.linspace(0.0, 1.0, _QUARTERS + 1), terms, 1), axis=0)
+    one_joint = np.vstack([_to_control_points(terms), slope, quarters]) @ HERMITE[terms]
+    return np.kron(one_joint.T, np.eye(JOINT_COUNT)).astype(float)
 
 
 _BOUNDS = {terms: _bounds_matrix(terms) for terms in HERMITE}
+_POWERS = np.arange(3.0)
 _FRACTIONS = np.linspace(0.0, 1.0, 257)
 _POSITIONS = {terms: monomials(_FRACTIONS, terms) @ basis for terms, basis in HERMITE.items()}
 _SLOPES = {terms: monomials(_FRACTIONS, terms, 1) @ basis for terms, basis in HERMITE.items()}
@@ -87,52 +90,58 @@ class JointLimits:
         self._centre = (lower + upper) / 2
         self._half_range = (upper - lower) / 2 + _RANGE_MARGIN
         self._top_speed = model.max_velocity * (speed_scale + _SPEED_MARGIN)
-        self._top_acceleration = model.max_acceleration
+        self._allowances = {terms: self._allowance(terms, model.max_acceleration) for terms in HERMITE}
 
     def check(self, spline: Spline) -> bool:
         """Refuse a spline that leaves the range or is too fast anywhere, between its points too.
 
         Returns whether it also keeps the acceleration limits. Many clients' trajectories do not, and are smoothed.
         """
-        terms, durations = len(spline.conditions), spline.durations
-        bounds = _BOUNDS[terms].dot(spline.conditions.reshape(terms, -1))
-        bounds = bounds.reshape(len(_BOUNDS[terms]), len(durations), JOINT_COUNT)
-        bounds[:terms] -= self._centre
-        np.abs(bounds, out=bounds)
-        inside = bounds[:-4] <= self._allowed(terms, durations)
-        if np.count_nonzero(inside) < inside.size:
-            # The bounds are quick but generous, so look closely before refusing.
-            for segment in np.flatnonzero(~inside.all(axis=(0, 2))):
-                self._check_segment(spline, int(segment))
-        quarter_time = durations * (_ACCELERATION_MARGIN / 4) + _ACCELERATION_BLIP
-        return terms > 2 and not np.count_nonzero(bounds[-4:] > quarter_time * durations * self._top_acceleration)
+        centres, allowance = self._allowances[spline.terms]
+        bounds = spline.conditions.dot(_BOUNDS[spline.terms])
+        bounds -= centres
+        inside = np.abs(bounds, out=bounds) <= (spline.durations**_POWERS).dot(allowance)
+        if np.count_nonzero(inside) == inside.size:
+            return spline.terms > 2  # straight segments meet in corners
+        in_range_and_speed, in_acceleration = np.hsplit(inside, [-_QUARTERS * JOINT_COUNT])
+        for segment in np.flatnonzero(~in_range_and_speed.all(axis=1)):
+            self._check_segment(spline, int(segment))  # the bounds are quick but generous, so look closely
+        return spline.terms > 2 and bool(in_acceleration.all())
 
-    def _allowed(self, terms: int, durations: FloatArray) -> FloatArray:
-        allowed = np.empty((2 * terms - 1, len(durations), JOINT_COUNT))
-        allowed[:terms] = self._half_range
-        allowed[terms:] = durations * self._top_speed
-        return allowed
+    def _allowance(self, terms: int, acceleration: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The middle of each bound, and how far it may be from there, as factors of 1, h and h² for a duration h."""
+        zero = np.zeros(JOINT_COUNT)
+        position = [self._centre, self._half_range, zero, zero]
+        slope = [zero, zero, self._top_speed, zero]
+        change = [zero, zero, acceleration * _ACCELERATION_BLIP, acceleration * _ACCELERATION_MARGIN / _QUARTERS]
+        table = np.hstack([position] * terms + [slope] * (terms - 1) + [change] * _QUARTERS)
+        return table[0], table[1:]
 
     def _check_segment(self, spline: Spline, segment: int) -> None:
-        conditions, duration = spline.conditions[:, segment], spline.durations[segment, 0]
-        positions = _POSITIONS[len(conditions)] @ conditions
+        conditions, duration = spline.conditions[segment].reshape(-1, JOINT_COUNT), spline.durations[segment, 0]
+        positions = _POSITIONS[spline.terms] @ conditions
         excess = np.abs(positions - self._centre) - self._half_range
         if not excess.max() <= 0.0:
-            row, joint = np.unravel_index(np.argmax(excess), excess.shape)
+            row, joint = _largest(excess)
             raise Refused(
                 f"{JOINT_NAMES[joint]} would reach {positions[row, joint]:.4g} rad {_when(spline, segment, row)}, "
                 f"outside its range of {self.lower[joint]:.4g} to {self.upper[joint]:.4g}"
             )
-        speeds = np.abs(_SLOPES[len(conditions)] @ conditions) / duration
+        speeds = np.abs(_SLOPES[spline.terms] @ conditions) / duration
         excess = speeds - self._top_speed
         if not excess.max() <= 0.0:
-            row, joint = np.unravel_index(np.argmax(excess), excess.shape)
+            row, joint = _largest(excess)
             raise Refused(
                 f"{JOINT_NAMES[joint]} would move at {speeds[row, joint]:.3g} rad/s {_when(spline, segment, row)}, "
                 f"over its speed limit of {self.speed[joint]:.3g}"
             )
 
 
-def _when(spline: Spline, segment: int, row: np.intp) -> str:
+def _largest(table: FloatArray) -> tuple[int, int]:
+    """The row and joint of the largest entry, or of the first NaN."""
+    return divmod(int(np.argmax(table)), JOINT_COUNT)
+
+
+def _when(spline: Spline, segment: int, row: int) -> str:
     elapsed = spline.times[segment] - spline.times[0] + _FRACTIONS[row] * spline.durations[segment, 0]
     return f"after {elapsed:.3f} s"

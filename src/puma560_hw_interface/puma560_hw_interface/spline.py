@@ -32,8 +32,8 @@ _AS_QUINTIC = {terms: np.pad(basis, ((0, 6 - terms), (0, 0))).T for terms, basis
 class Spline:
     """A trajectory as a function of time. It rests at its last point from then on.
 
-    Segment i runs over s = 0..1 in `durations[i]` seconds. `conditions[:, i]` holds its position at both ends, then
-    the first and second derivatives by s where the trajectory gives them.
+    Segment i runs over s = 0..1 in `durations[i]` seconds. `conditions[i]` holds `terms` groups of six: the
+    positions at both ends, then the first and second derivatives by s where the trajectory gives them.
     """
 
     def __init__(self, trajectory: Trajectory) -> None:
@@ -42,6 +42,7 @@ class Spline:
         self.end = self.times[-1]
         self.durations = (times[1:] - times[:-1])[:, np.newaxis]
         self.conditions = _conditions(trajectory, self.durations)
+        self.terms: int = self.conditions.shape[1] // JOINT_COUNT
         self._final: Joints = trajectory.positions[-1].tolist()
         self._segment_start = self._segment_end = -inf
         self._coefficients: list[list[float]] = []
@@ -66,15 +67,15 @@ class Spline:
     def _enter_segment(self, index: int) -> None:
         """Most of a streamed trajectory is replaced before it is played, so coefficients are found on demand."""
         self._segment_start, self._segment_end = self.times[index : index + 2]
-        self._coefficients = self.conditions[:, index].T.dot(_AS_QUINTIC[len(self.conditions)]).tolist()
+        self._coefficients = self.conditions[index].reshape(-1, JOINT_COUNT).T.dot(_AS_QUINTIC[self.terms]).tolist()
 
 
 def _conditions(trajectory: Trajectory, durations: FloatArray) -> FloatArray:
     positions, velocities, accelerations = trajectory.positions, trajectory.velocities, trajectory.accelerations
-    rows = [positions[:-1], positions[1:]]
+    groups = [positions[:-1], positions[1:]]
     if velocities is not None:
-        rows += velocities[:-1] * durations, velocities[1:] * durations
+        groups += velocities[:-1] * durations, velocities[1:] * durations
         if accelerations is not None:
             squares = durations * durations
-            rows += accelerations[:-1] * squares, accelerations[1:] * squares
-    return np.concatenate(rows).reshape(len(rows), len(durations), JOINT_COUNT)
+            groups += accelerations[:-1] * squares, accelerations[1:] * squares
+    return np.concatenate(groups, axis=1)

@@ -29,10 +29,10 @@ def controller(request):
     if request.param == "linuxcnc":
         require_linuxcnc()
         parameters.update(model="kang", calibration="simulated")
-    with running_controller(ready=False, **parameters) as client:
-        with process(BOARD) if request.param == "topics" else contextlib.nullcontext():
-            client.wait_until_ready()
-            yield client
+    board = process(BOARD) if request.param == "topics" else contextlib.nullcontext()
+    with running_controller(ready=False, **parameters) as client, board:
+        client.wait_until_ready()
+        yield client
 
 
 @pytest.fixture

@@ -56,7 +56,7 @@ def load_calibration(name_or_path: str, model: Model) -> Calibration:
     angles_per_count = _coupling(file) * [_signed_scale(row) for row in rows]
     return Calibration(
         angles_per_count=angles_per_count,
-        counts_per_angle=np.linalg.inv(angles_per_count),
+        counts_per_angle=np.linalg.inv(angles_per_count).astype(float),
         zero_counts=np.array([row.number("zero_counts", low=-(2.0**31), high=2.0**31) for row in rows]),
         speed_scale=file.number("speed_scale", _DEFAULT_SPEED_SCALE, low=0.01, high=1.0),
         hal_file=_hal_file(file, path.absolute().parent),
