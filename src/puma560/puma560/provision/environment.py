@@ -81,6 +81,9 @@ class Environment:
     def variables(self, *, with_ros: bool) -> dict[str, str]:
         """This process's environment variables, with the clone's packages on their paths."""
         variables = dict(os.environ, VIRTUAL_ENV=str(self._venv), PUMA560_CLONE=str(self.root))
+        # uv compiles no bytecode, and without it every start takes seconds longer. Keep it out of the sources.
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)
+        variables.setdefault("PYTHONPYCACHEPREFIX", str(self.workshop.directory / "bytecode"))
         version = next(self._venv.glob("lib/python3.*")).name.removeprefix("python")
         if self._sourced:
             # `ros2 launch` runs on the system's Python, and must see what only the virtual environment has.
