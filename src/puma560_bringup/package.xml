@@ -12,7 +12,6 @@
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>launch_testing</exec_depend>
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_hw_interface</exec_depend>
@@ -32,6 +31,7 @@
   <test_depend>action_msgs</test_depend>
   <test_depend>control_msgs</test_depend>
   <test_depend>diagnostic_msgs</test_depend>
+  <test_depend>launch_testing</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
   <test_depend>std_srvs</test_depend>

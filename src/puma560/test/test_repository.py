@@ -63,7 +63,8 @@ def test_every_dependency_is_a_rosdep_key(package):
 
 @pytest.mark.parametrize("package", PYTHON_PACKAGES, ids=lambda package: package.name)
 def test_the_manifest_declares_what_the_code_imports(package):
-    modules = set(imports([*(package / package.name).rglob("*.py"), *package.glob("launch/*.py")]))
+    files = [*(package / package.name).rglob("*.py"), *package.glob("launch/*.py")]
+    modules = set(imports(file for file in files if file.name != "testing.py"))  # which only tests import
     needed = {SYSTEM_KEYS.get(module, module) for module in modules - sys.stdlib_module_names - PIP_ONLY}
     assert needed - {package.name} - dependencies(package, ("depend", "exec_depend")) == set()
 
@@ -117,6 +118,7 @@ def test_the_wheel_holds_every_package_and_the_sources_of_the_interfaces(unpacke
     "arguments",
     [
         ["fk", "0", "0", "0", "0", "0", "0"],
+        ["ik", "0.45", "0.1", "0.25", "1", "0", "0", "0"],
         ["simulate", "--out", "results"],
     ],
     ids=lambda arguments: arguments[0],

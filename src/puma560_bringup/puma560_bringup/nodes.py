@@ -11,6 +11,7 @@ from typing import Any
 
 from puma560_common import InputError
 from puma560_common.yaml_input import read_yaml
+from puma560_description import load_model
 
 DEFAULT_MODEL = "kang"
 
@@ -72,8 +73,7 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
     def node(package: str, module: str, executable: str, name: str, **rest: Any) -> NodeSpec:
         return NodeSpec(package, executable, f"{package}.{module}", name, params_file=options.params_file, **rest)
 
-    if options.params_file:
-        read_yaml(options.params_file)  # for its errors: launch skips a missing file, and with it the user's limits
+    _check_files(options)
     arm = {"model": options.model or DEFAULT_MODEL, "knife_length": float(options.knife_length)}
     hardware = {"model": options.model, "hardware": options.hardware, "calibration": options.calibration or None}
     view = {
@@ -111,6 +111,14 @@ def absolute_namespace(namespace: str) -> str:
             "namespace",
         )
     return absolute
+
+
+def _check_files(options: ArmOptions) -> None:
+    """Fail once, here, and not in every node. `launch` would even skip a missing parameter file, limits and all."""
+    if options.model:
+        load_model(options.model)
+    if options.params_file:
+        read_yaml(options.params_file)
 
 
 def _viewer_is_installed() -> bool:

@@ -40,7 +40,7 @@ def a_solution_from_the_ik_service_takes_the_knife_to_the_pose(probe):
     pose = compute_fk(probe, BENT)
     answer = probe.call(SolveIk, "kinematics/solve_ik", SolveIk.Request(poses=[pose], seed=BENT, nearest_only=True))
     assert answer.error == ""
-    assert move(probe, Motion(type=Motion.JOINT, joints=answer.positions)).outcome == "completed"
+    move(probe, Motion(type=Motion.JOINT, joints=answer.positions))
     wait_until_at(probe, BENT)
     probe.wait_for(lambda: np.allclose(tip_from_tf(probe), xyz(pose.position), atol=1e-3), "TF to agree with FK")
 
@@ -48,7 +48,7 @@ def a_solution_from_the_ik_service_takes_the_knife_to_the_pose(probe):
 def the_planner_and_the_kinematics_agree_on_a_line(probe):
     move(probe, Motion(type=Motion.JOINT, joints=BENT))
     x, y, z = target = xyz(compute_fk(probe, BENT).position) - [0.05, 0.0, 0.05]
-    assert move(probe, Motion(type=Motion.LINE, position=Point(x=x, y=y, z=z))).outcome == "completed"
+    move(probe, Motion(type=Motion.LINE, position=Point(x=x, y=y, z=z)))
     probe.wait_for(lambda: np.allclose(xyz(compute_fk(probe, joints(probe)).position), target, atol=5e-4), "the tip")
 
 
@@ -63,7 +63,7 @@ def the_planner_goes_on_from_where_the_controller_action_left_the_arm(probe):
     ended = send_goal(probe, FollowJointTrajectory, "joint_trajectory_controller/follow_joint_trajectory", goal)
     assert (ended.status, ended.result.error_code) == (GoalStatus.STATUS_SUCCEEDED, 0)
     wait_until_at(probe, turned)
-    assert move(probe, Motion(type=Motion.JOINT, joints=start)).outcome == "completed"
+    move(probe, Motion(type=Motion.JOINT, joints=start))
     wait_until_at(probe, start)
 
 
@@ -75,12 +75,12 @@ def an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it(probe):
         probe.wait_for(lambda: joints(probe)[0] > start[0] + 0.005, "the arm to move")
         assert probe.call(Trigger, "hardware/emergency_stop").success
 
-    assert move(probe, crawl, meanwhile=stop_once_moving).outcome == "emergency_stop"
+    move(probe, crawl, expect="emergency_stop", meanwhile=stop_once_moving)
     probe.wait_for(lambda: probe.call(Trigger, "hardware/reset").success, "the reset, which waits for rest")
     probe.wait_for(lambda: next_message(probe, HardwareStatus, "hardware/status", LATCHED).ready, "the hardware")
     stopped = joints(probe)
     np.testing.assert_allclose([joints(probe) for _ in range(20)], [stopped] * 20, atol=SETTLED)
-    assert move(probe, Motion(type=Motion.JOINT, joints=start)).outcome == "completed"
+    move(probe, Motion(type=Motion.JOINT, joints=start))
 
 
 SCENARIOS = (
@@ -139,5 +139,6 @@ def send_goal(probe, action_type, name, goal, meanwhile=lambda: None):
         client.destroy()
 
 
-def move(probe, motion, **options):
-    return send_goal(probe, Move, "planner/move", Move.Goal(motions=[motion]), **options).result
+def move(probe, motion, expect="completed", **options):
+    result = send_goal(probe, Move, "planner/move", Move.Goal(motions=[motion]), **options).result
+    assert result.outcome == expect, result

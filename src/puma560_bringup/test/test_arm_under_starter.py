@@ -35,7 +35,7 @@ def test_a_second_arm_in_another_namespace_moves_alone(probe):
     before = arm.joints(probe)
     with Starter(arm_nodes(ArmOptions(viewer=False)), "right") as stack, Probe("right") as other:
         wait_until_ready(other.node, stack)
-        assert arm.move(other, Motion(type=Motion.JOINT, joints=[-0.3] * 6)).outcome == "completed"
+        arm.move(other, Motion(type=Motion.JOINT, joints=[-0.3] * 6))
         arm.wait_until_at(other, [-0.3] * 6)
     np.testing.assert_allclose(arm.joints(probe), before, atol=arm.SETTLED)
 
