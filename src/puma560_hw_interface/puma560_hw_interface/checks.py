@@ -82,13 +82,13 @@ class JointLimits:
     """
 
     def __init__(self, model: Model, speed_scale: float, start: Joints) -> None:
-        lower, upper = np.minimum(model.lower, start), np.maximum(model.upper, start)
+        lower, upper = np.minimum(model.lower - _RANGE_MARGIN, start), np.maximum(model.upper + _RANGE_MARGIN, start)
         self.lower: Joints = lower.tolist()
         self.upper: Joints = upper.tolist()
         self.speed: Joints = (model.max_velocity * speed_scale).tolist()
         self.acceleration: Joints = model.max_acceleration.tolist()
         self._centre = (lower + upper) / 2
-        self._half_range = (upper - lower) / 2 + _RANGE_MARGIN
+        self._half_range = (upper - lower) / 2 + 1e-12  # the ends themselves survive rounding
         self._top_speed = model.max_velocity * (speed_scale + _SPEED_MARGIN)
         self._allowances = {terms: self._allowance(terms, model.max_acceleration) for terms in HERMITE}
 

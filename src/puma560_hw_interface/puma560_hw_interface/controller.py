@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from math import dist
-from operator import sub
 
 import numpy as np
 
@@ -13,12 +12,14 @@ from puma560_description import JOINT_NAMES
 from puma560_hw_interface.checks import MAX_DURATION, JointLimits, check_form
 from puma560_hw_interface.component import AT_REST, Joints
 from puma560_hw_interface.goal import Goal, Outcome
-from puma560_hw_interface.motions import Blend, Brake, Motion, Pursuit
+from puma560_hw_interface.motions import Brake, Motion, Pursuit, Rejoin, coincide
 from puma560_hw_interface.spline import Sample, Spline
 
 _AT_ONCE = 0.005  # s; a first point due this soon is where the trajectory starts, not somewhere to travel to
 _START_TOLERANCE = 0.01  # rad
-_LATENESS = 0.05  # s; a moving joint may also be this much travel, or acceleration, from a new trajectory
+_LATENESS = 0.05  # s; a moving joint may also be this much travel from a new trajectory
+_CANCELED_SPEED = 0.01  # rad/s; a canceled goal ends when the arm is this slow,
+_CANCELED_TIMEOUT = 0.5  # or this many s after the command has come to rest
 
 
 class TrajectoryController:
@@ -63,12 +64,13 @@ class TrajectoryController:
         if len(spline.times) == 1 or not self._is_on(spline, start, now, measured):
             self._check_start(trajectory, start, now, measured)
             spline = Spline(_lead_in(trajectory, start, now))
-        self._play(self._ease_onto(spline, start, now), spline)
+        self._motion, self._reference = self._ease_onto(spline, start, now), spline
+        self.moving = True
         self._finish(Outcome.INTERRUPTED, "replaced by a new trajectory")
         self._goal = goal
 
     def cancel(self, goal: Goal, now: float) -> None:
-        """Brake. The goal ends once the command is at rest."""
+        """Brake. The goal ends once the arm is at rest."""
         if goal is self._goal and not self._canceling:
             self._brake(now)
             self._canceling = True
@@ -95,20 +97,9 @@ class TrajectoryController:
             raise Refused(f"the first point is due at once, and {jump}")
 
     def _ease_onto(self, spline: Spline, start: Sample, now: float) -> Motion:
-        limits = self._limits
-        if not limits.check(spline):
-            return Pursuit(spline, start, now, limits)
-        position, velocity = spline.sample(now)
-        if dist(start[0], position) < 1e-8 and dist(start[1], velocity) < 1e-5:
-            return spline
-        offsets, drifts = list(map(sub, start[0], position)), list(map(sub, start[1], velocity))
-        if any(abs(drift) > limit * _LATENESS for drift, limit in zip(drifts, limits.acceleration, strict=True)):
-            return Pursuit(spline, start, now, limits)
-        return Blend(spline, (offsets, drifts), now, limits)
-
-    def _play(self, motion: Motion, reference: Motion) -> None:
-        self._motion, self._reference = motion, reference
-        self.moving = True
+        if not self._limits.check(spline):
+            return Pursuit(spline, start, now, self._limits)
+        return spline if coincide(start, spline.sample(now)) else Rejoin(spline, start, now, self._limits)
 
     def _brake(self, now: float) -> None:
         brake = Brake(self._motion.sample(now) if self.moving else self.output, now, self._limits)
@@ -117,7 +108,7 @@ class TrajectoryController:
     def _judge(self, goal: Goal, now: float, measured: Sample) -> None:
         late = now - self._reference.end
         if self._canceling:
-            if not self.moving and (late > goal.goal_time or not goal.end.violation(self.output, measured)):
+            if late > _CANCELED_TIMEOUT or (late >= 0.0 and max(map(abs, measured[1])) <= _CANCELED_SPEED):
                 self._finish(Outcome.CANCELED, "")
         elif late < 0.0:
             if violation := goal.path.violation(self.reference, measured):

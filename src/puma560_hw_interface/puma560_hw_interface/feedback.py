@@ -26,14 +26,14 @@ class Feedback:
 
     def read(self, now: float, elapsed: float) -> bool:
         """Take what is new, and return whether there was any. Raises a `Fault` if the feedback cannot be trusted."""
+        # Time in which this process was held up is not the hardware's silence.
+        self._silence += min(abs(elapsed), 2.0 / self._settings.rate)
         stamp = self._hardware.read(now)
         if stamp is None:
-            # Time in which this process was held up is not the hardware's silence.
-            self._silence += min(max(elapsed, 0.0), 2.0 / self._settings.rate)
             if self._silence == inf:
                 raise Fault("stale_feedback", "no feedback from the hardware yet")
             if self._silence > self._settings.feedback_timeout:
-                raise Fault("stale_feedback", f"no feedback for {self._settings.feedback_timeout:g} s")
+                raise Fault("stale_feedback", f"no valid feedback for {self._settings.feedback_timeout:g} s")
             return False
         state = self._hardware.state
         for interface, values in state.items():

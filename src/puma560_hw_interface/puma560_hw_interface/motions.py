@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from math import ceil, copysign, dist, hypot, inf, sqrt
+from abc import ABC, abstractmethod
+from math import ceil, copysign, dist, inf, sqrt
 from typing import Protocol
 
 from puma560_hw_interface.checks import JointLimits
-from puma560_hw_interface.component import AT_REST
 from puma560_hw_interface.spline import Sample, Spline
 
 
@@ -41,79 +41,92 @@ class Brake:
         return positions, velocities
 
 
-class Blend:
-    """A spline plus a small error that fades out, so that a trajectory which arrives late causes no jump."""
-
-    _SHORTEST = 0.02  # s
-    _ACCELERATION_SHARE = 0.25
-
-    def __init__(self, spline: Spline, error: Sample, now: float, limits: JointLimits) -> None:
-        duration = self._SHORTEST
-        for offset, drift, limit in zip(*error, limits.acceleration, strict=True):
-            # The fading cubic's acceleration is at most 6 |offset| / T² + 4 |drift| / T.
-            allowed = limit * self._ACCELERATION_SHARE
-            duration = max(duration, (2.0 * abs(drift) + sqrt(4.0 * drift**2 + 6.0 * allowed * abs(offset))) / allowed)
-        self._spline = spline
-        self._error = error
-        self._limits = limits
-        self._start = now
-        self._duration = duration
-        self.end = max(spline.end, now + duration)
-
-    def sample(self, now: float) -> Sample:
-        duration = self._duration
-        s = (now - self._start) / duration
-        if s >= 1.0 or now >= self.end:
-            return self._spline.sample(now)
-        r = 1.0 - s
-        by_offset, by_drift = r * r * (1.0 + 2.0 * s), r * r * s * duration
-        rate_by_offset, rate_by_drift = -6.0 * r * s / duration, r * (1.0 - 3.0 * s)
-        positions, velocities = [], []
-        for position, velocity, offset, drift, lower, upper in zip(
-            *self._spline.sample(now), *self._error, self._limits.lower, self._limits.upper, strict=True
-        ):
-            position += by_offset * offset + by_drift * drift
-            positions.append(lower if position < lower else upper if position > upper else position)
-            velocities.append(velocity + rate_by_offset * offset + rate_by_drift * drift)
-        return positions, velocities
-
-
-class Pursuit:
-    """Follows a spline that has corners or accelerates too hard, as closely as the limits allow without overshoot.
-
-    Each joint stays its braking distance behind, so it can stop wherever the spline does.
-    """
+class _Follower(ABC):
+    """Steps from `start` towards a spline, within the limits of speed and acceleration, until it has met it."""
 
     _LONGEST_STEP = 0.004  # s
-    _BRAKING_SHARE = 0.9  # the rest absorbs uneven steps
 
     def __init__(self, spline: Spline, start: Sample, now: float, limits: JointLimits) -> None:
         self._spline = spline
         self._limits = limits
         self._state = start
+        self._target = spline.sample(now)
         self._time = now
         self.end = inf
 
     def sample(self, now: float) -> Sample:
-        steps = ceil((now - self._time) / self._LONGEST_STEP)
+        steps = ceil((now - self._time) / self._LONGEST_STEP - 1e-6)
         while steps > 0 and self.end == inf:
             self._advance((now - self._time) / steps)
             steps -= 1
-        return self._state
+        return self._state if self.end == inf else self._spline.sample(now)
 
     def _advance(self, step: float) -> None:
         self._time += step
-        targets = self._spline.sample(self._time)[0]
+        target = self._spline.sample(self._time)
         positions, velocities = [], []
-        for target, position, velocity, top_speed, limit in zip(
-            targets, *self._state, self._limits.speed, self._limits.acceleration, strict=True
-        ):
-            gap, braking = abs(target - position), limit * self._BRAKING_SHARE
-            stoppable = sqrt(2.0 * braking * gap + (braking * step / 2.0) ** 2) - braking * step / 2.0
-            wanted = copysign(min(top_speed, stoppable, gap / step), target - position)
-            velocity += min(max(wanted - velocity, -limit * step), limit * step)
-            positions.append(position + velocity * step)
-            velocities.append(velocity)
-        self._state = positions, velocities
-        if self._time >= self._spline.end and dist(positions, targets) + hypot(*velocities) < 1e-9:
-            self._state, self.end = (targets, AT_REST), self._time
+        for joint, (position, velocity) in enumerate(zip(*self._state, strict=True)):
+            change = self._change_of_speed(joint, position, velocity, target, step)
+            positions.append(position + (velocity + change / 2.0) * step)
+            velocities.append(velocity + change)
+        self._state, self._target = (positions, velocities), target
+        if self._may_hand_over() and coincide(self._state, target):
+            self.end = max(self._spline.end, self._time)
+
+    @abstractmethod
+    def _change_of_speed(self, joint: int, position: float, velocity: float, target: Sample, step: float) -> float:
+        """For one joint, over a step in which the spline moves from `self._target` to `target`."""
+
+    def _may_hand_over(self) -> bool:
+        return True
+
+
+class Rejoin(_Follower):
+    """Moves with a spline that it starts a little off, as when that arrives late, and closes the gap.
+
+    It uses only the speed and acceleration that the spline leaves over.
+    """
+
+    _BRAKING_SHARE = 0.25
+
+    def _change_of_speed(self, joint: int, position: float, velocity: float, target: Sample, step: float) -> float:
+        limits, limit = self._limits, self._limits.acceleration[joint]
+        gap, before, after = self._target[0][joint] - position, self._target[1][joint], target[1][joint]
+        wanted = after + _closing_speed(gap, velocity - before, limit * self._BRAKING_SHARE, step)
+        wanted = _clamp(wanted, max(limits.speed[joint], abs(after)))
+        wanted = max(wanted, _closing_speed(limits.lower[joint] - position, velocity, limit, step))
+        wanted = min(wanted, _closing_speed(limits.upper[joint] - position, velocity, limit, step))
+        return _clamp(wanted - velocity, max(limit * step, abs(after - before)))
+
+
+class Pursuit(_Follower):
+    """Follows a spline that has corners or accelerates too hard, as closely as it can without overshoot.
+
+    Each joint stays its braking distance behind, so it can stop wherever the spline does.
+    """
+
+    _BRAKING_SHARE = 0.9  # the rest absorbs uneven steps
+
+    def _change_of_speed(self, joint: int, position: float, velocity: float, target: Sample, step: float) -> float:
+        limit = self._limits.acceleration[joint]
+        wanted = _closing_speed(target[0][joint] - position, velocity, limit * self._BRAKING_SHARE, step)
+        return _clamp(_clamp(wanted, self._limits.speed[joint]) - velocity, limit * step)
+
+    def _may_hand_over(self) -> bool:
+        return self._time >= self._spline.end
+
+
+def coincide(first: Sample, second: Sample) -> bool:
+    """Whether going from one to the other would be no jolt at all."""
+    return dist(first[0], second[0]) < 1e-7 and dist(first[1], second[1]) < 1e-4
+
+
+def _closing_speed(gap: float, velocity: float, braking: float, step: float) -> float:
+    """The fastest that a joint may go after this step, if `braking` is then to stop it `gap` from where it is now."""
+    gap -= velocity * step / 2.0
+    half_step = braking * step / 2.0
+    return copysign(min(sqrt(2.0 * braking * abs(gap) + half_step**2) - half_step, abs(gap) / step), gap)
+
+
+def _clamp(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)

@@ -11,7 +11,7 @@ import gc
 import sys
 import time
 from contextlib import ExitStack
-from math import inf, isfinite
+from math import inf
 
 from geometry_msgs.msg import WrenchStamped
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
@@ -198,6 +198,7 @@ class ControllerNode(LifecycleNode):
         return response
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._health.announce()  # so that no fault is cleared unheard
         self._wait_while_stopping()
         try:
             with self._servo as now:
@@ -209,12 +210,14 @@ class ControllerNode(LifecycleNode):
         return response
 
     def _on_tool_force(self, message: WrenchStamped) -> None:
-        force = message.wrench.force
-        if message.header.frame_id not in ("", "base_link"):
-            self.get_logger().warning("hardware/tool_force must be in base_link; ignored", throttle_duration_sec=5.0)
-        elif isfinite(force.x + force.y + force.z):
+        force, frame = message.wrench.force, message.header.frame_id
+        try:
+            if frame not in ("", "base_link"):
+                raise InputError(f"expected the frame base_link, not {frame[:40]!r}", "tool force")
             with self._servo:
                 self._loop.hardware.apply_tool_force((force.x, force.y, force.z))
+        except InputError as error:
+            self.get_logger().warning(f"{error}; ignored", throttle_duration_sec=5.0)
 
 
 def _make_node() -> ControllerNode:

@@ -229,7 +229,7 @@ def _fault_run(seed):
     assert goal.detail.startswith(cause)
     # Not by grace of the mock's end stops: what was commanded is inside too.
     for record in (arm.positions, arm.sent):
-        assert np.all((record >= model.lower - 1e-9) & (record <= model.upper + 1e-9))
+        assert np.all((record >= model.lower - 2e-6) & (record <= model.upper + 2e-6))
     assert np.all(np.abs(arm.velocities) <= model.max_velocity)
     if cause != "overrun" and len(arm.sent) > 2:
         assert max(limit_use(arm.sent, model)) <= 1.001

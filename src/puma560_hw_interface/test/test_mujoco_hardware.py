@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hw_lockstep import MODEL, Lockstep, fastest_move, make_goal, through
 
+from puma560_common import InputError
 from puma560_description import MODEL_NAMES, load_model
-from puma560_hw_interface import create_hardware
+from puma560_hw_interface import HardwareInfo
+from puma560_hw_interface.backends.mujoco import build_physics
 from puma560_hw_interface.goal import Outcome
 
-pytest.importorskip("mujoco")
+mujoco = pytest.importorskip("mujoco")
 
 KNIFE = 0.1
 POSE = [0.3, 0.4, -0.2, 0.5, 0.6, 0.1]
@@ -29,9 +31,12 @@ def _arm_at(position, **options):
 
 def test_gravity_torques_agree_with_the_robotics_toolbox(toolbox):
     model = load_model("corke")
-    hardware = create_hardware("mujoco", model)
+    physics = build_physics(mujoco, HardwareInfo(model))
+    data = mujoco.MjData(physics)
     for q in np.random.default_rng(0).uniform(model.lower, model.upper, (100, 6)):
-        assert hardware.gravity_torque(q) == pytest.approx(toolbox.gravload(q), abs=1e-3)
+        data.qpos = q
+        mujoco.mj_forward(physics, data)
+        assert data.qfrc_bias == pytest.approx(toolbox.gravload(q), abs=1e-3)
 
 
 def test_torques_in_motion_agree_with_the_robotics_toolbox(toolbox):
@@ -64,6 +69,12 @@ def test_a_force_beyond_the_torque_limits_ends_in_a_following_error():
     arm.run_until(lambda: arm.loop.fault, seconds=1.0)
     assert arm.loop.fault.name == "following_error"
     assert np.max(np.abs(arm.loop.feedback.effort) / MODEL.max_torque) == pytest.approx(1.0)
+
+
+@pytest.mark.parametrize("force", [np.nan, 1e12])
+def test_an_absurd_force_is_refused(force):
+    with pytest.raises(InputError, match="finite force"):
+        Lockstep("mujoco").hardware.apply_tool_force([0.0, 0.0, force])
 
 
 @pytest.mark.parametrize("name", MODEL_NAMES)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import hypot
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
-from puma560_common.errors import require
+from puma560_common.errors import InputError, require
 from puma560_common.trajectory import FloatArray
 from puma560_description import robot_description
 from puma560_hw_interface.backends.simulated import SimulatedHardware
@@ -17,6 +18,7 @@ from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareInfo, J
 from puma560_hw_interface.settings import Settings, setting
 
 _SLIDING = 0.002  # rad/s of commanded speed at which the servo expects the full Coulomb friction
+_MAX_FORCE = 10_000.0  # N; far beyond what the motors hold, and far below what upsets the integrator
 _NO_TORQUE = np.zeros(3)
 
 
@@ -36,7 +38,7 @@ class MujocoHardware(SimulatedHardware):
     def __init__(self, info: HardwareInfo, options: MujocoOptions) -> None:
         super().__init__(info, options)
         self._mujoco = require("mujoco", "the hardware 'mujoco'")
-        self._physics = _build_physics(self._mujoco, info)
+        self._physics = build_physics(self._mujoco, info)
         self._data = self._mujoco.MjData(self._physics)
         self._tcp = self._physics.body("tcp").id
         self._tool_force = np.zeros(3)
@@ -51,14 +53,9 @@ class MujocoHardware(SimulatedHardware):
         self._integral[:] = 0.0
 
     def apply_tool_force(self, force: Sequence[float]) -> None:
+        if not hypot(*force) <= _MAX_FORCE:
+            raise InputError(f"expected a finite force of up to {_MAX_FORCE:g} N, not {hypot(*force):g}", "tool force")
         self._tool_force[:] = force
-
-    def gravity_torque(self, position: Joints) -> FloatArray:
-        """The joint torques that hold the arm at `position`, N m."""
-        data = self._mujoco.MjData(self._physics)
-        data.qpos = position
-        self._mujoco.mj_forward(self._physics, data)
-        return np.array(data.qfrc_bias)
 
     def _drive(self, position: Joints, velocity: Joints, step: float) -> None:
         mujoco, physics, data = self._mujoco, self._physics, self._data
@@ -92,8 +89,8 @@ class MujocoHardware(SimulatedHardware):
         self.state.update(position=self.position, velocity=self.velocity, effort=effort)
 
 
-def _build_physics(mujoco: Any, info: HardwareInfo) -> Any:
-    """Friction and joint ranges come with the URDF. Motor inertia has no place there."""
+def build_physics(mujoco: Any, info: HardwareInfo) -> Any:
+    """The MjModel. Friction and joint ranges come with the URDF. Motor inertia has no place there."""
     robot = ElementTree.fromstring(robot_description(info.model, knife_length=info.knife_length))
     for link in robot.iter("link"):
         for shape in [*link.findall("visual"), *link.findall("collision")]:

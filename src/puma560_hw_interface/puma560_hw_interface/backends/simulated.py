@@ -13,7 +13,7 @@ _LONGEST_CATCH_UP = 1.0  # s; any arm has come to rest by then
 
 
 class SimulatedHardware(HardwareComponent):
-    """An arm that starts at q = 0, and whose brakes hold it while it is not active.
+    """An arm that starts at q = 0, or as near as its ranges allow, and whose brakes hold it while it is off.
 
     It moves in `write`, from the previous command to the new one, so that a late cycle on a busy computer does not
     reach it as a step. `read` reports where that left it. `position` and `velocity` are the truth, which a fault can
@@ -29,7 +29,7 @@ class SimulatedHardware(HardwareComponent):
         model = info.model
         limits = (model.lower, model.upper, model.max_velocity, model.max_acceleration)
         self._limits = list(zip(*(limit.tolist() for limit in limits), strict=True))
-        self.position: Joints = AT_REST
+        self.position: Joints = [min(max(0.0, lower), upper) for lower, upper, _, _ in self._limits]
         self.velocity: Joints = AT_REST
         self.powered = False
         self._time: float | None = None
