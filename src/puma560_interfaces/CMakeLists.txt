@@ -2,17 +2,18 @@ cmake_minimum_required(VERSION 3.20)
 project(puma560_interfaces)
 
 find_package(ament_cmake REQUIRED)
-find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
-find_package(sensor_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
-find_package(trajectory_msgs REQUIRED)
 
-file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME}
-  ${interfaces}
-  DEPENDENCIES builtin_interfaces geometry_msgs sensor_msgs std_msgs trajectory_msgs
+  action/Move.action
+  msg/HardwareStatus.msg
+  msg/Motion.msg
+  srv/ComputeFk.srv
+  srv/ComputeJacobian.srv
+  srv/SolveIk.srv
+  DEPENDENCIES geometry_msgs std_msgs
 )
 
 ament_export_dependencies(rosidl_default_runtime)
