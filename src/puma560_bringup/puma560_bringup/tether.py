@@ -14,6 +14,10 @@ import time
 
 from puma560_bringup.starter import STOP_TIMEOUT
 
+# ROS's messages import the first, and Numba the second, each only if it can. No node uses either, and together they
+# cost a start of the stack about a second of CPU.
+_UNUSED_MODULES = ("rosidl_generator_py.generate_py_impl", "coverage")
+
 
 def _stop_when_orphaned() -> None:
     os.read(sys.stdin.fileno(), 1)
@@ -28,6 +32,8 @@ def _stop_when_orphaned() -> None:
 
 def main() -> int:
     threading.Thread(target=_stop_when_orphaned, name="tether", daemon=True).start()
+    for name in _UNUSED_MODULES:
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]  # None makes its import fail
     module = sys.argv.pop(1)
     return importlib.import_module(module).main() or 0
 
