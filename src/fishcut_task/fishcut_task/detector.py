@@ -16,9 +16,11 @@ from fishcut_task.recipe import Forces
 
 FILTER_TIME = 0.003  # s; longer would smooth more noise, but every millisecond is depth in bone
 TARE_TIME = 0.1  # s
-DRIFT_TIME = 1.0  # s; how slowly the bias follows the reading in air
+DRIFT_TIME = 0.1  # s in which the bias follows the reading in air; a hop lasts only a few of these
+MAX_DRIFT = 0.5  # N/s; a force that grows faster is a touch
 AIR_TIME = 0.06  # s of quiet that mean air; drag also passes through zero when the knife turns back
-RELEASE = 0.5  # the fraction of a threshold below which its state ends
+FLESH_RELEASE = 0.75  # the fraction of its threshold below which flesh ends; what drifts during a cut must fit under it
+BONE_RELEASE = 0.5
 MAX_DRAG_GRADIENT = 800.0  # N per metre travelled; flesh is assumed to stay below this, and bone far above
 HEADING_LENGTH = 0.0015  # m of travel over which drag turns to a new direction
 
@@ -75,7 +77,7 @@ class ContactDetector:
         self._separate_drag(tip)
         self._classify(elapsed)
         if self.contact is Contact.NONE and self._quiet_time > 0.0:
-            self._shift_bias(reading, min(elapsed / DRIFT_TIME, 0.05))
+            self._shift_bias(reading, min(elapsed / max(DRIFT_TIME, self.force / MAX_DRIFT), 0.2))
 
     def _average_bias(self, reading: Sequence[float], now: float) -> None:
         if self._tare_start is not None:
@@ -105,8 +107,8 @@ class ContactDetector:
 
     def _classify(self, elapsed: float) -> None:
         flesh, bone = self._thresholds.flesh, self._thresholds.bone
-        self._quiet_time = self._quiet_time + elapsed if self.force < RELEASE * flesh else 0.0
-        if self.bone_force > (RELEASE * bone if self.contact is Contact.BONE else bone):
+        self._quiet_time = self._quiet_time + elapsed if self.force < FLESH_RELEASE * flesh else 0.0
+        if self.bone_force > (BONE_RELEASE * bone if self.contact is Contact.BONE else bone):
             self.contact = Contact.BONE
         elif self.force > flesh or (self.contact is not Contact.NONE and self._quiet_time < AIR_TIME):
             self.contact = Contact.FLESH

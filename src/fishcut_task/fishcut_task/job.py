@@ -99,7 +99,7 @@ class Job:
         while (result := self._motion.result) is None:
             yield
         if result.outcome != COMPLETED:
-            place = f"{names[result.index]}: " if result.outcome == "refused" and result.index >= 0 else ""
+            place = f"{names[result.move]}: " if result.outcome == "refused" and result.move >= 0 else ""
             raise JobEnded(result.outcome, place + result.detail)
 
     def _go_to_fish(self) -> Steps:

@@ -12,7 +12,7 @@ from puma560_planner.moves import Move
 class MoveResult(NamedTuple):
     outcome: str  # "completed", "stopped", "refused", or a fault's name
     detail: str = ""
-    index: int = 0  # of the move that was refused
+    move: int = -1  # the index of the one that was refused
 
 
 class Motion(Protocol):

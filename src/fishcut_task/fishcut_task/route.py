@@ -12,6 +12,7 @@ from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
 
 CUT_BLEND = 0.008  # m; below half the least spacing of stations
 TRAVEL_BLEND = 0.03  # m
+HOMING_SPEED = 0.5  # rad/s
 RETRACE_LIFT = 0.001  # m above the way the knife came, so that it does not scrape the bone going back
 
 
@@ -86,7 +87,7 @@ class Route:
         return [(name, move) for name, moves in parts for move in moves]
 
     def _joint_move_home(self) -> JointMove:
-        return JointMove(self._recipe.home, speed=0.25)
+        return JointMove(self._recipe.home, speed=HOMING_SPEED)
 
     def _line_to(self, along: float, height: float, speed: float, blend: float = 0.0) -> Line:
         orientation = self._board.knife_orientation(self._recipe.tilt_at(along))

@@ -50,11 +50,11 @@ class Follow(Blind):
 
     hop_clearance = 0.03
 
-    SPEED_GAIN = 0.0012  # m/s per N
-    SLOPE_GAIN = 0.15  # slope per N s
+    SPEED_GAIN = 0.0018  # m/s per N
+    SLOPE_GAIN = 0.03  # slope per N s
     MAX_SLOPE = 0.25
     MAX_CLIMB = 0.02  # m/s; caps the overshoot on stiff bone
-    EASING_FORCE = 8.0  # N above the target at which the feed is down to its minimum
+    EASING_FROM, EASING_OVER = 3.0, 10.0  # N above the target where the feed starts to fall, and over how many it does
     MIN_FEED = 0.2
 
     def __init__(self, recipe: Recipe) -> None:
@@ -63,7 +63,7 @@ class Follow(Blind):
 
     def correct(self, senses: Senses, lowest_lift: float) -> Correction:
         error = self._force_error(senses)
-        feed = min(max(1.0 - error / self.EASING_FORCE, self.MIN_FEED), 1.0)
+        feed = min(max(1.0 - (error - self.EASING_FROM) / self.EASING_OVER, self.MIN_FEED), 1.0)
         target = self._recipe.forces.bone
         self._slope += self.SLOPE_GAIN * min(error, 2.0 * target) * TICK
         self._slope = min(max(self._slope, -self.MAX_SLOPE), self.MAX_SLOPE)

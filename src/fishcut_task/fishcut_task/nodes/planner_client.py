@@ -86,7 +86,7 @@ class PlannerClient:
     def _on_response(self, goal: _Goal, response: Future) -> None:
         handle = response.result()
         if not handle.accepted:
-            goal.result = MoveResult("refused", "the planner did not take the goal", -1)
+            goal.result = MoveResult("refused", "the planner did not take the goal")
             return
         goal.handle = handle
         handle.get_result_async().add_done_callback(lambda answer: self._on_result(goal, answer))

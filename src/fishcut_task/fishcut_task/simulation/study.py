@@ -8,7 +8,7 @@ import os
 import signal
 import statistics
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
     return Result(log.finish(state)[0], pace)
 
 
-def run_trials(trials: Sequence[Trial]) -> Iterator[Result]:
+def run_trials(trials: Sequence[Trial]) -> Generator[Result, None, None]:
     """The results in the trials' order. Closing the iterator ends the workers."""
     workers = min(len(os.sched_getaffinity(0)), len(trials))
     with multiprocessing.get_context("spawn").Pool(workers, initializer=_ignore_ctrl_c) as pool:

@@ -1,0 +1,45 @@
+"""The cell over DDS, each node in its own process, through the starter."""
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from cell_scenarios import SCENARIOS, Operator, write_inputs
+from geometry_msgs.msg import WrenchStamped
+from rclpy.qos import qos_profile_sensor_data
+
+from fishcut_task.cell import cell_node, cell_nodes
+from fishcut_task.recipe import load_recipe
+from puma560_bringup import ArmOptions
+from puma560_bringup.testing import running_stack
+
+pytestmark = pytest.mark.ros
+
+ARM = ArmOptions(viewer=False)
+
+
+def test_the_cell_takes_one_fish_after_another(tmp_path):
+    recipe_path, fish = write_inputs(tmp_path)
+    recipe = load_recipe(recipe_path)
+    nodes = [*cell_nodes(recipe, fish, ARM), cell_node("reporter", recipe, ARM, {"out": str(tmp_path / "out")})]
+    with running_stack(nodes, "cell", ["fishcut/cut"]) as (stack, probe):
+        operator = Operator(probe)
+        for scenario in SCENARIOS:
+            scenario(operator, tmp_path)
+        assert [ended.status for ended in stack.stop()] == [0] * len(nodes)
+
+
+def test_a_best_effort_sensor_of_the_users_is_heard_and_its_nan_is_a_fault(tmp_path):
+    recipe = load_recipe(write_inputs(tmp_path)[0])
+    with running_stack(cell_nodes(recipe, "real", ARM), actions=["fishcut/cut"]) as (_, probe):
+        reading = WrenchStamped()
+        reading.header.frame_id, reading.wrench.force.z = "tool0", 12.0
+        sensor = probe.node.create_publisher(WrenchStamped, "fishcut/wrench", qos_profile_sensor_data)
+        probe.node.create_timer(0.005, lambda: sensor.publish(reading))
+        operator = Operator(probe)
+        goal = operator.send()
+        probe.wait_for(lambda: operator.states and operator.states[-1].phase == "vertical_cut", "the first descent")
+        reading.wrench.force.x = float("nan")
+        _, result = operator.finish(goal)
+        assert result.outcome == "sensor_fault"
+        assert "not finite" in result.detail

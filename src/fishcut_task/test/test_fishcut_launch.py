@@ -1,0 +1,43 @@
+"""The cell's scenarios under launch_testing. pytest runs this file, and so does `launch_test`."""
+
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+import pytest
+
+launch_testing = pytest.importorskip("launch_testing", reason="PyPI has no launch; the starter runs these scenarios")
+sys.path.insert(0, str(Path(__file__).parent))  # launch_test does not, as pytest does
+
+from cell_scenarios import SCENARIOS, Operator, write_inputs  # noqa: E402
+
+from puma560_bringup.testing import launch_test_description  # noqa: E402
+from puma560_common.ros_testing import Probe  # noqa: E402
+
+
+@pytest.mark.ros
+@pytest.mark.launch_test
+def generate_test_description():
+    folder = tempfile.TemporaryDirectory()
+    recipe, fish = write_inputs(Path(folder.name))
+    arguments = {"recipe": recipe, "fish": fish, "out": f"{folder.name}/out", "autostart": "false", "viewer": "false"}
+    return launch_test_description("fishcut_task", "fishcut.launch.py", namespace="cell", **arguments), {
+        "folder": folder
+    }
+
+
+class TestRunningCell(unittest.TestCase):
+    def test_scenarios(self, folder):
+        with Probe("cell") as probe:
+            operator = Operator(probe)
+            for scenario in SCENARIOS:
+                with self.subTest(scenario.__name__):
+                    scenario(operator, Path(folder.name))
+
+
+@launch_testing.post_shutdown_test()
+class TestShutdown(unittest.TestCase):
+    def test_every_node_exits_cleanly(self, proc_info, folder):
+        folder.cleanup()
+        launch_testing.asserts.assertExitCodes(proc_info)

@@ -1,0 +1,115 @@
+"""The main job over DDS, from the command line."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+
+from job_runs import (
+    FISH,
+    RECIPE,
+    finished,
+    job_arguments,
+    node_processes,
+    read_results,
+    run,
+    started,
+    still_running,
+    wait_for_phase,
+)
+
+from puma560_common.ros_testing import private_domain
+from puma560_description import load_model
+from puma560_hw_interface.testing import require_linuxcnc
+
+pytestmark = pytest.mark.ros
+
+TWO_STATIONS = RECIPE.replace("0.18, 0.22, 0.26, 0.30", "0.18, 0.30")
+
+
+@pytest.fixture(autouse=True)
+def _domain():
+    with private_domain():
+        yield
+
+
+def assert_stopped_in_mid_cut(trace):
+    assert trace["along_mm"][-1] > 200
+    last = trace["t"] > trace["t"][-1] - 0.02
+    assert np.ptp(trace["along_mm"][last]) < 0.3
+
+
+@pytest.mark.parametrize("hardware", ["mock", "mujoco", "linuxcnc"])
+def test_the_main_job(tmp_path, hardware):
+    options = ["--no-viewer", "--hardware", hardware]
+    if hardware == "mujoco":
+        pytest.importorskip("mujoco")
+    if hardware == "linuxcnc":
+        require_linuxcnc()
+        options += ["--model", "kang", "--calibration", "simulated"]
+    with started("fishcut", *job_arguments(tmp_path), *options) as process:
+        wait_for_phase(process, tmp_path, "vertical_cut")
+        nodes = node_processes(process)
+        result = finished(process)
+    assert result.returncode == 0, result
+    assert "completed" in result.stdout
+    assert not still_running(nodes)
+
+    report, trace = read_results(tmp_path / "out")
+    joints = np.column_stack([trace[f"q{number}"] for number in range(1, 7)])
+    model = load_model("kang")
+    assert np.all((model.lower < joints) & (joints < model.upper))
+    assert joints[-1] == pytest.approx(np.zeros(6), abs=0.01)
+    q5 = trace["q5"][trace["phase"] == "horizontal_cut"]
+    assert q5.min() < 0 < q5.max()
+    assert np.abs(trace["q4"]).max() < 0.05
+    over_board = np.abs(trace["y"] - 0.42) < 0.05
+    into_bone = (np.interp(trace["along_mm"], FISH[:, 0], FISH[:, 2]) - trace["height_mm"])[over_board].max()
+    assert report["max_bone_penetration_mm"] == pytest.approx(into_bone, abs=0.01)
+    assert into_bone < 2.0
+    assert [station["bone"] for station in report["stations"]] == [True] * 4
+
+    assert run("simulate", *job_arguments(tmp_path)).returncode == 0
+    assert report["yield"] == pytest.approx(read_results(tmp_path / "out")[0]["yield"], abs=0.01)
+
+
+def test_an_unreachable_recipe_is_refused_before_anything_moves(tmp_path):
+    result = run("fishcut", *job_arguments(tmp_path, RECIPE.replace("0.30]", "1.6]")), "--no-viewer")
+    assert result.returncode == 1
+    assert "refused: station 4 (1600 mm" in result.stdout
+    rows = (tmp_path / "out" / "trace.csv").read_text().splitlines()[1:]
+    assert len({row.partition(",")[2] for row in rows}) <= 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path, number):
+    with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
+        wait_for_phase(process, tmp_path, "horizontal_cut")
+        nodes = node_processes(process)
+        process.send_signal(number)
+        assert finished(process).returncode == 1
+    report, trace = read_results(tmp_path / "out")
+    assert report["outcome"] == "cancelled"
+    assert (tmp_path / "out" / "report.png").exists()
+    assert_stopped_in_mid_cut(trace)
+    assert not still_running(nodes)
+
+
+@pytest.mark.parametrize(
+    "victim", ["cutter", "fish_simulator", "planner", "controller_manager", "kinematics", "robot_state_publisher"]
+)
+def test_the_death_of_any_node_in_mid_cut_stops_the_arm_and_ends_the_job(tmp_path, victim):
+    with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
+        wait_for_phase(process, tmp_path, "horizontal_cut")
+        nodes = node_processes(process)
+        os.kill(nodes[victim], signal.SIGKILL)
+        assert finished(process).returncode == 1
+    report, trace = read_results(tmp_path / "out")
+    assert report["outcome"] == "node_died"
+    assert victim in report["detail"]
+    if victim != "controller_manager":  # the mock arm lives in that process
+        assert_stopped_in_mid_cut(trace)
+    assert not still_running(nodes)

@@ -1,0 +1,96 @@
+import csv
+import signal
+
+import numpy as np
+import pytest
+from job_runs import RECIPE, finished, job_arguments, read_results, run, started, wait_for_phase
+
+from puma560.main import main
+
+
+def test_a_run_writes_its_results_and_keeps_the_earlier_ones(tmp_path, capsys, caplog):
+    out = tmp_path / "out"
+    assert main(["simulate", *job_arguments(tmp_path), "--strategy", "step"]) == 0
+    first = (out / "report.json").read_text()
+    assert main(["simulate", *job_arguments(tmp_path)]) == 0
+    assert (out / "earlier-1" / "report.json").read_text() == first
+    assert "earlier-1" in caplog.text
+    report, trace = read_results(out)
+    assert list(trace) == [
+        "t",
+        "q1",
+        "q2",
+        "q3",
+        "q4",
+        "q5",
+        "q6",
+        "x",
+        "y",
+        "z",
+        "along_mm",
+        "height_mm",
+        "contact",
+        "phase",
+    ]
+    assert set(trace["contact"]) == {"none", "flesh", "bone"}
+    assert (report["format_version"], report["strategy"]) == (1, "follow")
+    assert f"{report['yield']:.1%} (simulated)" in capsys.readouterr().out
+    assert (out / "report.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_independent_reader_opens_the_recording(tmp_path):
+    pytest.importorskip("mcap_ros2")
+    highlevel = pytest.importorskip("rosbags.highlevel")
+    from rosbags.typesys import Stores, get_typestore
+
+    assert main(["simulate", *job_arguments(tmp_path), "--record"]) == 0
+    _, trace = read_results(tmp_path / "out")
+    jazzy = get_typestore(Stores.ROS2_JAZZY)
+    messages = {}
+    with highlevel.AnyReader([tmp_path / "out" / "recording.mcap"]) as reader:
+        for connection, _, data in reader.messages():
+            # Standard types are decoded by the reader's own definitions, ours by the one in the file.
+            store = jazzy if connection.msgtype in jazzy.types else reader.typestore
+            messages.setdefault(connection.topic, []).append(store.deserialize_cdr(data, connection.msgtype))
+    assert "<robot" in messages["/robot_description"][0].data
+    assert [message.position[1] for message in messages["/joint_states"]] == pytest.approx(trace["q2"], abs=1e-6)
+    assert {message.state for message in messages["/fishcut/contact"]} == {0, 1, 2}
+    assert np.ptp([message.wrench.force.z for message in messages["/fishcut/wrench"]]) > 3.0
+
+
+def test_a_count_compares_the_strategy_with_the_published_one(tmp_path):
+    (tmp_path / "short.yaml").write_text(RECIPE.replace("0.08", "0.14"))
+    result = run("simulate", "--count", 2, "--fish", 9000, "--recipe", tmp_path / "short.yaml", "--out", tmp_path)
+    assert result.returncode == 0
+    assert result.stdout.count("2 of 2") == 2
+    with (tmp_path / "summary.csv").open() as file:
+        rows = [(row["simulated_fish"], row["strategy"]) for row in csv.DictReader(file)]
+    assert rows == [(f"seed {seed}", name) for seed in (9000, 9001) for name in ("follow", "step")]
+    assert (tmp_path / "step-9001" / "report.json").exists()
+
+
+def test_an_interrupted_run_keeps_what_it_had(tmp_path):
+    slow = RECIPE + "speeds: {cut: 0.002}"
+    with started("simulate", *job_arguments(tmp_path, slow)) as process:
+        wait_for_phase(process, tmp_path, "vertical_cut")
+        process.send_signal(signal.SIGINT)
+        assert finished(process).returncode == 1
+    assert read_results(tmp_path / "out")[0]["outcome"] == "cancelled"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--recipe", "filet"], "did you mean 'fillet'"),
+        (["--fish", "absent.csv"], "absent.csv: cannot be read"),
+        (["--count", "0"], "--count: expected 1 to"),
+        (["--count", "2", "--fish", "a.csv"], "--fish cannot be a file"),
+        (["--hardware", "topics"], "cannot be simulated"),
+        (["--out", "/dev/null/out"], "cannot be used as a folder"),
+    ],
+)
+def test_bad_input_is_named_and_leaves_nothing(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    assert main(["simulate", *arguments]) == 2
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
