@@ -11,7 +11,7 @@ import numpy as np
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import Trajectory
 from puma560_kinematics import Puma560
-from puma560_kinematics.geometry import FloatArray, Joints, to_joints
+from puma560_kinematics.geometry import FloatArray, Joints, Vector, to_joints
 from puma560_planner import stream
 from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.corners import lead_ins, round_corners
@@ -164,9 +164,11 @@ class Planner:
         changed = source.command(twist, now)
         return self._react(now) if changed else None
 
-    def path(self) -> FloatArray:
-        """Points (N, 3) along the tool's way ahead, as far as it has been traced, for display."""
-        return self._cell.arm.fk(self._goal.route.angles())[:, :3, 3] if self._goal else np.empty((0, 3))
+    def path(self, count: int) -> list[Vector]:
+        """Up to `count` positions along the tool's path, as far ahead as it is traced, for display."""
+        angles = self._goal.route.angles() if self._goal else np.empty((0, 6))
+        chosen = np.linspace(0, len(angles) - 1, min(count, len(angles))).round().astype(int)
+        return [self._cell.pose(to_joints(q))[3] for q in angles[chosen]]
 
     def _known_points(self) -> FloatArray:
         if self._points is None:

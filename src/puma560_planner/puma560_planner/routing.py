@@ -21,6 +21,7 @@ from puma560_planner.cell import Cell
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.curves import tool_state
 from puma560_planner.kernels.tracing import joint_state
+from puma560_planner.kernels.wrist import half_turned
 from puma560_planner.moves import JointMove, Move, MoveRefused, ToolMove
 from puma560_planner.passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
 from puma560_planner.paths import Path
@@ -132,12 +133,9 @@ class _Search:
         nearest = joint_state(cell.packed, path.curve, passages, branch_of(cell.packed, q), s, q)[0]
         if abs(factors(cell.packed, nearest)[2]) > ON_SINGULARITY:
             return [q]
-        straight = (*nearest[:4], nearest[4] - factors(cell.packed, nearest)[2], nearest[5])
-        free = cell.arm.ik(cell.arm.fk(straight), straight, respect_limits=False)[0].free_direction
-        seeds = [nearest] if free is None else [nearest + free * math.pi * turns for turns in (0, -1, 1, -2, 2)]
-        branch = branch_of(cell.packed, q)
-        starts = [joint_state(cell.packed, path.curve, passages, branch, s, tuple(map(float, seed)))[0] for seed in seeds]  # type: ignore[arg-type]
-        return sorted(starts, key=lambda start: abs(start[3] - q[3]))
+        starts = [half_turned(cell.packed, nearest, turns) for turns in range(-2, 3)]
+        lower, upper = cell.limits[: layout.MAX_SPEED, 3]
+        return sorted([start for start in starts if lower <= start[3] <= upper] or [nearest], key=lambda start: abs(start[3] - q[3]))
 
     def _turn_in_place(self, index: int, q: Joints, start: Joints) -> list[Span] | None:
         """The span, if any is needed, that brings the wrist from `q` to `start`; None if it cannot get there."""

@@ -17,7 +17,6 @@ def warm_up() -> None:
     planner.start([Line((0.45, -0.1, 0.2), blend=0.01), Line((0.5, -0.1, 0.2), blend=0.01), JointMove([0.1] * 6)], 0.0)
     planner.set_offset((0.0, 0.0, 0.001), 0.02)
     planner.start([Line((0.45, 0.1, 0.2))], 0.04)
-    planner.path()
     assert planner._goal
     steady_limits(planner._goal.route.table, planner._cell.limits, 1.0)
     planner.stop(0.05)

@@ -72,3 +72,11 @@ def solve_damped(
             return q, 0.0, error
         aim = (pose[0], pose[1], pose[2], add(aim[3], shortfall))
     return q, 0.0, math.inf
+
+
+@kernel
+def half_turned(packed: PackedGeometry, q: Joints, turns: int) -> Joints:
+    """The same pose with joint 4 further by some half turns, as the wrist reaches it by turning at its singularity."""
+    geometry = unpack(packed)
+    q5 = q[4] - 2.0 * math.asin(math.sin(wrist_bend(geometry, q))) * (turns % 2)
+    return q[0], q[1], q[2], q[3] + math.pi * turns, q5, q[5] + wrist_slope(geometry, q[4]) * math.pi * turns

@@ -1,0 +1,95 @@
+"""The `planner/move` action's protocol: every goal gets exactly one result.
+
+Goals are never rejected, because a rejection cannot say why; a refusal is a result. Everything runs on the executor's
+one thread, so a cancel cannot race a goal's end.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from puma560_interfaces.action import Move
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.action.server import ServerGoalHandle
+from rclpy.node import Node
+from rclpy.task import Future
+
+from puma560_common.errors import InputError
+from puma560_planner import moves
+from puma560_planner.messages import motion_from_message, to_point
+from puma560_planner.status import Status
+
+_RESULT_TIMEOUT = 10  # s for which a result is kept; Jazzy's default of 15 minutes lets streamed goals pile up
+
+
+class Goal:
+    def __init__(self, handle: ServerGoalHandle, ended: Future) -> None:
+        self.request: Move.Goal = handle.request
+        self.ended = ended
+        self.cause: tuple[str, str] | None = None  # the outcome and detail to give, once it has been told to stop
+        self._handle = handle
+
+    def moves(self) -> list[moves.Move]:
+        """Raises `MoveRefused` for a malformed motion, and `InputError` for the rest."""
+        if len(self.request.motions) > moves.MAX_MOVES:
+            raise InputError(f"{len(self.request.motions):,} are over the limit of {moves.MAX_MOVES:,}", "motions")
+        moves.number(self.request.keepalive_timeout, "keepalive_timeout", 0.0, math.inf)
+        converted = []
+        for index, motion in enumerate(self.request.motions):
+            try:
+                converted.append(motion_from_message(motion))
+            except InputError as error:
+                raise moves.MoveRefused(index, str(error)) from None
+        return converted
+
+    def report(self, status: Status) -> None:
+        feedback = Move.Feedback(index=status.index, progress=status.progress, position=to_point(status.position))
+        self._handle.publish_feedback(feedback)
+
+    def end(self, outcome: str, detail: str = "", index: int = -1, limited_by: Sequence[str] = ()) -> None:
+        if not self.ended.done():
+            self.ended.set_result(Move.Result(outcome=outcome, detail=detail, index=index, limited_by=list(limited_by)))
+
+
+class GoalServer:
+    def __init__(self, node: Node, on_goal: Callable[[Goal], None], on_cancel: Callable[[Goal], None]) -> None:
+        self._node, self._on_goal, self._on_cancel = node, on_goal, on_cancel
+        self._goals: dict[bytes, Goal] = {}  # by id, until the result is sent
+        self._server = ActionServer(
+            node,
+            Move,
+            "planner/move",
+            self._execute,
+            handle_accepted_callback=self._accept,
+            cancel_callback=self._cancel,
+            result_timeout=_RESULT_TIMEOUT,
+        )
+
+    @property
+    def idle(self) -> bool:
+        """Whether every goal has its result."""
+        return not self._goals
+
+    def _accept(self, handle: ServerGoalHandle) -> None:
+        goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(handle, Future(executor=self._node.executor))
+        self._on_goal(goal)
+        handle.execute()
+
+    def _cancel(self, handle: ServerGoalHandle) -> CancelResponse:
+        goal = self._goals.get(bytes(handle.goal_id.uuid))
+        if goal is None or goal.ended.done():
+            return CancelResponse.REJECT
+        self._on_cancel(goal)
+        return CancelResponse.ACCEPT
+
+    async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
+        result = await self._goals[bytes(handle.goal_id.uuid)].ended
+        del self._goals[bytes(handle.goal_id.uuid)]
+        if result.outcome == "completed":
+            handle.succeed()
+        elif result.outcome == "stopped" and handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return result
