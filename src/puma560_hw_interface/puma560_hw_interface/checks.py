@@ -90,6 +90,7 @@ class JointLimits:
         self._centre = (lower + upper) / 2
         self._half_range = (upper - lower) / 2 + 1e-12  # the ends themselves survive rounding
         self._top_speed = model.max_velocity * (speed_scale + _SPEED_MARGIN)
+        self.catch_up_speed: Joints = np.minimum(self._top_speed, model.max_velocity).tolist()
         self._allowances = {terms: self._allowance(terms, model.max_acceleration) for terms in HERMITE}
 
     def check(self, spline: Spline) -> bool:

@@ -88,12 +88,15 @@ class TrajectoryController:
 
     def _is_on(self, spline: Spline, start: Sample, now: float, measured: Joints) -> bool:
         """Whether the spline is already under way, and about where the arm is."""
-        return spline.times[0] <= now + _AT_ONCE and not _jump(spline.sample(now)[0], start, measured)
+        if spline.times[0] > now + _AT_ONCE:
+            return False
+        position, velocity = spline.sample(now)
+        return not _jump((position, velocity if spline.terms > 2 else AT_REST), start, measured)
 
     def _check_start(self, trajectory: Trajectory, start: Sample, now: float, measured: Joints) -> None:
         first = trajectory.times[0]
         is_start = first <= _AT_ONCE and trajectory.stamp + first <= now + _AT_ONCE
-        if is_start and (jump := _jump(trajectory.positions[0].tolist(), start, measured)):
+        if is_start and (jump := _jump((trajectory.positions[0].tolist(), AT_REST), start, measured)):
             raise Refused(f"the first point is due at once, and {jump}")
 
     def _ease_onto(self, spline: Spline, start: Sample, now: float) -> Motion:
@@ -126,11 +129,12 @@ class TrajectoryController:
         self._canceling = False
 
 
-def _jump(target: Joints, start: Sample, measured: Joints) -> str:
+def _jump(target: Sample, start: Sample, measured: Joints) -> str:
     """Describe the jump from the command to `target`, if it is one. Clients may start from the measured position."""
-    if dist(target, start[0]) > _START_TOLERANCE:
-        for name, wanted, position, velocity, actual in zip(JOINT_NAMES, target, *start, measured, strict=True):
-            if min(abs(wanted - position), abs(wanted - actual)) > _START_TOLERANCE + _LATENESS * abs(velocity):
+    if dist(target[0], start[0]) > _START_TOLERANCE:
+        for name, wanted, rate, position, velocity, actual in zip(JOINT_NAMES, *target, *start, measured, strict=True):
+            allowed = _START_TOLERANCE + _LATENESS * max(abs(rate), abs(velocity))
+            if min(abs(wanted - position), abs(wanted - actual)) > allowed:
                 return f"{name} would jump by {wanted - position:.3g} rad"
     return ""
 

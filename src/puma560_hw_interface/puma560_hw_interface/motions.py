@@ -93,7 +93,7 @@ class Rejoin(_Follower):
         limits, limit = self._limits, self._limits.acceleration[joint]
         gap, before, after = self._target[0][joint] - position, self._target[1][joint], target[1][joint]
         wanted = after + _closing_speed(gap, velocity - before, limit * self._BRAKING_SHARE, step)
-        wanted = _clamp(wanted, max(limits.speed[joint], abs(after)))
+        wanted = _clamp(wanted, max(limits.catch_up_speed[joint], abs(after)))
         wanted = max(wanted, _closing_speed(limits.lower[joint] - position, velocity, limit, step))
         wanted = min(wanted, _closing_speed(limits.upper[joint] - position, velocity, limit, step))
         return _clamp(wanted - velocity, max(limit * step, abs(after - before)))

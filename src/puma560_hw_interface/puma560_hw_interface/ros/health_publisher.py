@@ -47,14 +47,14 @@ class HealthPublisher:
                 detail=fault.detail if fault else why_inactive or loop.why_not_ready(),
                 speed_scale=float(loop.hardware.speed_scale),
             )
-        if fault and fault is not self._announced_fault:
-            self._node.get_logger().error(f"the arm is stopped until it is reset ({fault})")
-        self._announced_fault = fault
         if status != self._status:
             self._status = status
             status.header.stamp = self._node.get_clock().now().to_msg()
             self._statuses.publish(status)
             self._publish_diagnostics()
+        if fault and fault is not self._announced_fault:
+            self._node.get_logger().error(f"the arm is stopped until it is reset ({fault})")
+        self._announced_fault = fault
 
     def _on_timer(self) -> None:
         self._timing = self._servo.take_timing()

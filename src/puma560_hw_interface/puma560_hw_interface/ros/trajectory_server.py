@@ -49,7 +49,8 @@ class TrajectoryServer:
         self._accepted: dict[bytes, _Accepted] = {}  # by goal id, until the result is sent
         self._newest: Goal | None = None
         self.last_refusal = ""
-        node.create_subscription(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_topic, 5)
+        # Each trajectory replaces the last, so a queue would only make the newest late.
+        node.create_subscription(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_topic, 1)
         self._goal_ended = node.create_guard_condition(self._release_results)
         self._feedback_timer = node.create_timer(_FEEDBACK_PERIOD, self._send_feedback, autostart=False)
         self._server = ActionServer(
