@@ -18,6 +18,7 @@ _FORMAT_VERSION = 1
 _DELIMITERS = ",;\t| "
 _MAX_PREAMBLE = 100  # lines of titles and notes above the header
 _MAX_LINE = 100_000  # characters
+_UNITS = ("m", "cm", "mm", "in", "rad", "radians", "deg", "degrees", "s", "ms")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _VERSION = re.compile(r"\W*format_version\W+([0-9]{1,9})", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{ZERO WIDTH SPACE}": None, "\ufeff": None})
@@ -41,6 +42,7 @@ class Table:
 
     The header is the line that holds most of the `known` names, in any order and case: "Along (mm)" is along_mm. A file
     that starts with a row of exactly as many numbers as there are `unnamed` columns needs no header.
+    A row of units may follow the header.
     Titles above the header, other columns, blank rows and rows that start with # are passed over.
     """
 
@@ -160,11 +162,12 @@ class Table:
             (number, delimiter, [_column_name(cell) for cell in _split(line, delimiter)])
             for number, line in enumerate(head, start=1)
             for delimiter in _DELIMITERS
+            if delimiter != " " or not any(other in line for other in _DELIMITERS.strip(" "))
         ]
         # On a tie, a title that merely mentions the columns loses to the header below it.
         best = max(candidates, key=lambda found: (len(set(found[2]) & set(known)), found[1] != " ", found[0]))
         if set(best[2]) & set(known):
-            return best
+            return _with_units_row(head, *best)
         first = next((line for line in head if line.strip() and not line.startswith("#")), "")
         for delimiter in reversed(_DELIMITERS):
             cells = _split(first, delimiter)
@@ -188,6 +191,15 @@ def _split(line: str, delimiter: str) -> list[str]:
     while cells and not cells[-1].strip():
         cells.pop()
     return cells
+
+
+def _with_units_row(head: list[str], number: int, delimiter: str, names: list[str]) -> tuple[int, str, list[str]]:
+    """The header, extended by the line below it if that holds nothing but units."""
+    units = [_column_name(cell) for line in head[number : number + 1] for cell in _split(line, delimiter)]
+    if not any(units) or not all(unit in _UNITS for unit in units if unit):
+        return number, delimiter, names
+    pairs = itertools.zip_longest(names, units, fillvalue="")
+    return number + 1, delimiter, [f"{name.removesuffix(f'_{unit}')}_{unit}" if unit else name for name, unit in pairs]
 
 
 def _column_name(cell: str) -> str:
