@@ -54,11 +54,15 @@ def race(entrants: dict[str, Work], items: int, rounds: int) -> dict[str, float]
     return {name: statistics.median(values) for name, values in times.items()}
 
 
+def figure(microseconds: float) -> str:
+    return f"{microseconds:.3g}" if microseconds < 100 else f"{microseconds:,.0f}"
+
+
 def report(work: str, ours: float, peers: dict[str, float], target: str) -> None:
-    listed = ", ".join(f"{name} {cost:.3g}" for name, cost in sorted(peers.items(), key=lambda peer: peer[1]))
+    listed = ", ".join(f"{name} {figure(cost)}" for name, cost in sorted(peers.items(), key=lambda peer: peer[1]))
     ratio = min(peers.values()) / ours
     verdict = f"{ratio:.3g} times faster" if ratio >= 1 else f"{1 / ratio:.3g} times as long"
-    print(f"| {work} | {ours:.3g} | {listed} | {verdict} | {target} |", flush=True)
+    print(f"| {work} | {figure(ours)} | {listed} | {verdict} | {target} |", flush=True)
 
 
 def check_same_solutions(solutions: object, pose: np.ndarray) -> None:
@@ -99,10 +103,11 @@ def time_batches() -> None:
     times = race({"ours": lambda: ARM.ik_batch(POSES), "EAIK": lambda: eaik.IK_batched(listed, 1)}, BATCH, 9)
     report("IK, batch of 100,000", times.pop("ours"), times, "30 times faster")
 
-    # py-opw-kinematics wraps its answers in SciPy objects, which costs more than finding them. We race its core.
-    core = opw_robot._robot
-    times = race({"ours": lambda: ARM.fk(ANGLES), "py-opw-kinematics": lambda: core.batch_forward(ANGLES)}, BATCH, 21)
-    report("FK, batch of 100,000", times.pop("ours"), times, "10 times faster")
+    # py-opw-kinematics wraps its answers in SciPy objects, which costs more than finding them, so race its core too.
+    peers = {"public": lambda: opw_robot.batch_forward(ANGLES), "core": lambda: opw_robot._robot.batch_forward(ANGLES)}
+    times = race({"ours": lambda: ARM.fk(ANGLES), **peers}, BATCH, 21)
+    report("FK, batch of 100,000", times["ours"], {"py-opw-kinematics": times["public"]}, "10 times faster")
+    report("The same", times["ours"], {"its private core": times["core"]}, "")
 
 
 def time_single_ik() -> None:
@@ -129,7 +134,7 @@ def time_single_ik() -> None:
         for pose in poses:
             opw_core.inverse(pose)
 
-    peers = {"EAIK": with_eaik, "ik-geo": with_ik_geo, "py-opw-kinematics": with_opw}
+    peers = {"EAIK": with_eaik, "ik-geo": with_ik_geo, "the core of py-opw-kinematics": with_opw}
     times = race({"array": as_array, "objects": one_by_one, **peers}, CALLS, 51)
     array, objects = times.pop("array"), times.pop("objects")
     report("IK, one call, reading `solutions.q`", array, times, "2 times faster")

@@ -75,7 +75,10 @@ def _decode(parts: dict[str, ArrayLike], forms: dict[str, Form], default: FloatA
         return default
     name, form = names[0], forms[names[0]]
     shape = (3, 3) if name == "matrix" else (len(form.components),)
-    return form.decode(checks.numbers(parts[name], name, shape, batch=True), name)
+    numbers = checks.numbers(parts[name], name, shape, batch=True)
+    if numbers.size == 0:  # older SciPy has no empty stack of rotations
+        return np.empty((0, *default.shape))
+    return form.decode(numbers, name)
 
 
 def _radius(coordinates: FloatArray, name: str) -> FloatArray:
@@ -118,6 +121,8 @@ def _from_quaternion(quaternion: FloatArray, name: str) -> FloatArray:
 
 
 def _to_quaternion(matrix: FloatArray) -> FloatArray:
+    if matrix.size == 0:
+        return np.empty((0, 4))
     quaternion = _rotation().from_matrix(matrix).as_quat()
     # At half a turn w is rounding error, and must not choose the sign: SciPy has made the largest part positive.
     w = np.where(np.abs(quaternion[..., 3:]) > 1e-15, quaternion[..., 3:], 0.0)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, overload
@@ -158,9 +157,12 @@ class Solutions(Sequence[Solution]):
     def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
         if isinstance(index, slice):
             return list(self)[index]
-        if not -len(self) <= index < len(self):
-            raise IndexError(f"no solution: {self.failure}" if self.failure else f"only {len(self)} solutions")
-        return next(itertools.islice(self, index % len(self), None))
+        count = len(self.q)
+        if not -count <= index < count:
+            raise IndexError(f"no solution: {self.failure}" if self.failure else f"only {count} solutions")
+        solution = Solution()
+        solution.q, solution._among, solution._row = self.q[index], self, index % count
+        return solution
 
     def __repr__(self) -> str:
         return f"<no solution: {self.failure}>" if self.failure else "[" + ",\n ".join(map(repr, self)) + "]"

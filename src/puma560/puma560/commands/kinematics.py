@@ -7,6 +7,7 @@ import contextlib
 import os
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 _POSITIONS = {"position": "X Y Z", "cylindrical": "RADIUS AZIMUTH Z", "spherical": "RADIUS POLAR AZIMUTH"}
@@ -18,6 +19,7 @@ _ORIENTATIONS = {
     "matrix": "R11 R12 R13 R21 R22 R23 R31 R32 R33",
 }
 _POSE = "X Y Z QX QY QZ QW"
+_SMALL_FILE = 100_000  # bytes
 _ANGLES = "Q1 Q2 Q3 Q4 Q5 Q6"
 
 
@@ -89,17 +91,16 @@ def run(args: argparse.Namespace) -> int:
     from puma560.output import open_output
 
     path = file_named(args.input)
+    large = bool(path) and not (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE)
     with open_output(args.out, args.overwrite) as out:
-        if path:
-            return tables.convert(path, load_arm(args), args, out)
-        with _without_numba():
+        with contextlib.nullcontext() if large else _without_numba():
             arm = load_arm(args)
-        return answers.answer(arm, args, out)
+        return tables.convert(path, arm, args, out) if path else answers.answer(arm, args, out)
 
 
 @contextlib.contextmanager
 def _without_numba() -> Iterator[None]:
-    """One answer takes less time to find in plain Python than Numba takes to load."""
+    """A few answers take less time to find in plain Python than Numba takes to load."""
     before = os.environ.get("PUMA560_NO_JIT")
     os.environ.setdefault("PUMA560_NO_JIT", "1")
     try:

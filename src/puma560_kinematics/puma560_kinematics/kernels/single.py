@@ -9,7 +9,7 @@ from typing import Any
 
 from puma560_common.jit import inline, scratch, typed_kernel
 from puma560_kinematics.codes import BASE_FRAME, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
-from puma560_kinematics.geometry import FloatArray
+from puma560_kinematics.geometry import FloatArray, Geometry, Joints
 from puma560_kinematics.kernels.arrays import (
     PackedGeometry,
     are_sound,
@@ -78,12 +78,40 @@ def flags(packed: PackedGeometry, angles: FloatArray) -> int:
 
 
 @inline
+def _fit_to_seed(geometry: Geometry, solved: Any, seed: Joints, options: int, candidates: Any, distances: Any) -> None:
+    """Give each branch its turns and its distance from the seed, which is infinite if the branch is not wanted."""
+    for branch in range(8):
+        q, singular = get_solved(solved, 4, branch // 2)
+        q = nearest_turns(flipped(geometry, q, singular) if branch & FLIP else q, seed)
+        q = (q[0], q[1], q[2], seed[3] if singular else q[3], q[4], q[5])
+        wanted = options & (1 << branch) != 0
+        if options & FIT_RANGES:
+            q, fits = fit_ranges(geometry, q, singular)
+            wanted &= fits or not options & DROP_OUT_OF_RANGE
+        put_vector(candidates, 8, 0, branch, q[:3])
+        put_vector(candidates, 8, 3, branch, q[3:])
+        arm_step, wrist_step = subtract(q[:3], seed[:3]), subtract(q[3:], seed[3:])
+        distances[branch] = dot(arm_step, arm_step) + dot(wrist_step, wrist_step) if wanted else math.inf
+
+
+@inline
 def _rank(distances: Any, branch: int) -> int:
     """How many branches come before this one. Counting has no jumps to mispredict, as sorting would."""
     rank = 0
     for other in range(8):
         rank += (distances[other] < distances[branch]) | ((distances[other] == distances[branch]) & (other < branch))
     return rank
+
+
+@inline
+def _list_by_distance(candidates: Any, distances: Any, table: FloatArray) -> int:
+    listing = 0
+    for branch in range(8):
+        row = _rank(distances, branch)
+        for joint in range(6):
+            table[row, joint] = candidates[8 * joint + branch]
+        listing += (branch << (COUNT_BITS + 3 * row)) + (distances[branch] < math.inf)
+    return listing
 
 
 @typed_kernel("int64", "float64[::1]", "const float64[:, :]", "const float64[:]", "int64", "float64[:, ::1]")
@@ -103,24 +131,5 @@ def ik(packed: PackedGeometry, matrix: FloatArray, seed_angles: FloatArray, opti
     for arm in range(4):
         solve_into(solved, 4, arm, geometry, target, triangle, 2 * arm, held)
     take_angles(solved, 4)
-
-    for branch in range(8):
-        q, singular = get_solved(solved, 4, branch // 2)
-        q = nearest_turns(flipped(geometry, q, singular) if branch & FLIP else q, seed)
-        q = (q[0], q[1], q[2], seed[3] if singular else q[3], q[4], q[5])
-        wanted = options & (1 << branch) != 0
-        if options & FIT_RANGES:
-            q, fits = fit_ranges(geometry, q, singular)
-            wanted &= fits or not options & DROP_OUT_OF_RANGE
-        put_vector(candidates, 8, 0, branch, q[:3])
-        put_vector(candidates, 8, 3, branch, q[3:])
-        arm_step, wrist_step = subtract(q[:3], seed[:3]), subtract(q[3:], seed[3:])
-        distances[branch] = dot(arm_step, arm_step) + dot(wrist_step, wrist_step) if wanted else math.inf
-
-    listing = 0
-    for branch in range(8):
-        row = _rank(distances, branch)
-        for joint in range(6):
-            table[row, joint] = candidates[8 * joint + branch]
-        listing += (branch << (COUNT_BITS + 3 * row)) + (distances[branch] < math.inf)
-    return listing
+    _fit_to_seed(geometry, solved, seed, options, candidates, distances)
+    return _list_by_distance(candidates, distances, table)
