@@ -67,7 +67,7 @@ class ContactDetector:
 
     def update(self, reading: Sequence[float], rotation: Sequence[Sequence[float]], tip: Vector, now: float) -> None:
         """Take the force on the knife, along sensor axes that `rotation` turns into base_link's, where `tip` is."""
-        elapsed = 0.0 if self._time is None else now - self._time
+        elapsed = 0.0 if self._time is None else max(now - self._time, 0.0)
         self._time = now
         if not self.tared:
             self._average_bias(reading, now)
@@ -89,7 +89,7 @@ class ContactDetector:
         self._bias = [bias + share * (value - bias) for bias, value in zip(self._bias, reading, strict=True)]
 
     def _filter(self, force: Sequence[float], elapsed: float) -> None:
-        # Readings that were queued arrive together, and must still count.
+        # Readings that share a stamp must still count.
         share = max(elapsed / (elapsed + FILTER_TIME), 0.2)
         x, y, z = self._filtered
         self._filtered = (x + share * (force[0] - x), y + share * (force[1] - y), z + share * (force[2] - z))

@@ -7,8 +7,8 @@ from enum import Enum, auto
 from fishcut_task.recipe import Recipe
 from fishcut_task.senses import Senses
 
-# With no reading for this long the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
-STALE_AFTER = 0.06  # s
+# With no reading younger than this the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
+STALE_AFTER = 0.07  # s
 STARTUP_TIMEOUT = 3.0  # s for the first reading of a job, which may come before discovery is over
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
 
@@ -63,7 +63,7 @@ class Guards:
             return JobEnded("sensor_fault", senses.sensor_error, Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
-            detail = f"nothing on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
+            detail = f"no reading with a current stamp on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
             return JobEnded("sensor_fault", detail, Retreat.WITHDRAW)
         return None
 

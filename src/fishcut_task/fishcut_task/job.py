@@ -156,7 +156,7 @@ class Job:
             if self._now >= due and self._speed_sent:
                 due = max(due + TICK, self._now)
                 along = self._tip.along
-                correction = self._strategy.correct(self.senses, lowest - float(np.interp(along, places, heights)))
+                correction = self._strategy.correct(self.senses, float(np.interp(along, places, heights)))
                 if correction.lift != lift:
                     self._motion.set_offset((0.0, 0.0, correction.lift))
                 lift, self._feed = correction

@@ -125,7 +125,8 @@ def _home(document: Section, model: Model) -> tuple[float, ...]:
         return tuple(map(math.radians, document.numbers("home_deg", 6, low=-360, high=360, unit="degrees")))
     # Some tables put the tool up at zero. A half turn of the elbow is then the same home, with the tool down.
     points_up = model.link_frames(np.zeros(6))[-1][2, 2] > 0.0
-    return (0.0, 0.0, math.pi if points_up else 0.0, 0.0, 0.0, 0.0)
+    half_turn = math.pi if model.upper[2] >= math.pi else -math.pi
+    return (0.0, 0.0, half_turn if points_up else 0.0, 0.0, 0.0, 0.0)
 
 
 def _board(section: Section, stations: tuple[Station, ...]) -> Board:

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from fishcut_task.board import BoardPoint
+from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe, Station
-from puma560_kinematics import Puma560, pose_to
 from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
 
 CUT_BLEND = 0.008  # m; below half the least spacing of stations
-TRAVEL_BLEND = 0.03  # m
-HOMING_SPEED = 0.5  # rad/s
+HOMING_SPEED = 0.75  # rad/s
 RETRACE_LIFT = 0.001  # m above the way the knife came, so that it does not scrape the bone going back
 
 
@@ -20,9 +19,8 @@ class Route:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
         self._board = recipe.board
-        home_pose = Puma560.load(recipe.model, knife_length=recipe.knife_length).fk(recipe.home)
-        self._home_orientation = pose_to(home_pose, "quaternion").tolist()
-        self._home = self._board.locate(home_pose[:3, 3].tolist())
+        self._upright = recipe.board.knife_orientation(0.0)
+        self._home = Knife(recipe).tip
         self._over_home = self._home._replace(height=max(self._home.height, recipe.travel_height))
 
     def get_clear(self, tip: BoardPoint) -> list[Move]:
@@ -35,7 +33,9 @@ class Route:
         return [self._line(tip._replace(height=max(tip.height, self._recipe.travel_height)))]
 
     def point_to_point(self, station: Station) -> list[Move]:
-        return [self._line_to(station.along, self._recipe.travel_height, self._recipe.speeds.travel)]
+        """The knife travels upright and tilts on arrival: tilted, it would narrowly miss the wrist singularity."""
+        above = BoardPoint(station.along, 0.0, self._recipe.travel_height)
+        return [self._line(above, self._upright), self._line(above, self._board.knife_orientation(station.tilt))]
 
     def descend(self, station: Station) -> list[Move]:
         return [self._line_to(station.along, self._recipe.lowest_height, self._recipe.speeds.descent)]
@@ -63,12 +63,8 @@ class Route:
         return back + self.rise(track[0])
 
     def go_home(self, tip: BoardPoint) -> list[Move]:
-        return [
-            *self.rise(tip),
-            self._line(self._over_home, self._home_orientation, blend=TRAVEL_BLEND),
-            self._line(self._home),
-            self._joint_move_home(),  # home may be singular, where the pose alone does not fix J4 and J6
-        ]
+        above = tip._replace(height=max(tip.height, self._recipe.travel_height))
+        return [*self.rise(tip), self._line(above, self._upright), self._line(self._over_home), self._joint_move_home()]
 
     def rehearsal(self, tip: BoardPoint) -> list[tuple[str, Move]]:
         """The job at its deepest and its highest, each move with a name for a refusal."""

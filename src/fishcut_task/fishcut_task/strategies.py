@@ -27,15 +27,15 @@ class Blind:
         self._recipe = recipe
         self._lift = 0.0
 
-    def correct(self, senses: Senses, lowest_lift: float) -> Correction:
-        """Called every tick of the cut. Below `lowest_lift` the knife would come too near the board."""
+    def correct(self, senses: Senses, line: float) -> Correction:
+        """Called every tick of the cut. `line` is the height of the probed line where the knife is."""
         return Correction(0.0)
 
 
 class Step(Blind):
     """The published method: on each bone contact, step up for one tick and go on."""
 
-    def correct(self, senses: Senses, lowest_lift: float) -> Correction:
+    def correct(self, senses: Senses, line: float) -> Correction:
         if senses.contact is Contact.BONE:
             self._lift = min(self._lift + self._recipe.speeds.cut * TICK, MAX_LIFT)
         return Correction(self._lift)
@@ -56,19 +56,24 @@ class Follow(Blind):
     MAX_CLIMB = 0.02  # m/s; caps the overshoot on stiff bone
     EASING_FROM, EASING_OVER = 3.0, 10.0  # N above the target where the feed starts to fall, and over how many it does
     MIN_FEED = 0.2
+    MAX_LEAD = 0.0015  # m that the command may run ahead of the knife, or a late arm would wind the loop up
 
     def __init__(self, recipe: Recipe) -> None:
         super().__init__(recipe)
         self._slope = 0.0
 
-    def correct(self, senses: Senses, lowest_lift: float) -> Correction:
+    def correct(self, senses: Senses, line: float) -> Correction:
         error = self._force_error(senses)
-        feed = min(max(1.0 - (error - self.EASING_FROM) / self.EASING_OVER, self.MIN_FEED), 1.0)
+        feed = _clamp(1.0 - (error - self.EASING_FROM) / self.EASING_OVER, self.MIN_FEED, 1.0)
         target = self._recipe.forces.bone
         self._slope += self.SLOPE_GAIN * min(error, 2.0 * target) * TICK
-        self._slope = min(max(self._slope, -self.MAX_SLOPE), self.MAX_SLOPE)
+        self._slope = _clamp(self._slope, -self.MAX_SLOPE, self.MAX_SLOPE)
         climb = self._slope * feed * self._recipe.speeds.cut + min(self.SPEED_GAIN * error, self.MAX_CLIMB)
-        self._lift = min(max(self._lift + climb * TICK, lowest_lift, -MAX_LIFT), MAX_LIFT)
+        wanted, measured = self._lift + climb * TICK, senses.knife.tip.height - line
+        lift = _clamp(wanted, measured - self.MAX_LEAD, measured + self.MAX_LEAD)
+        if lift != wanted:
+            feed, self._slope = self.MIN_FEED, 0.0
+        self._lift = _clamp(lift, max(self._recipe.lowest_height - line, -MAX_LIFT), MAX_LIFT)
         return Correction(self._lift, round(feed, 1))
 
     def _force_error(self, senses: Senses) -> float:
@@ -77,6 +82,10 @@ class Follow(Blind):
             return senses.bone_force - target
         # With contact alone the loop is a relay, which rises faster than it sinks.
         return 3.0 * target if senses.contact is Contact.BONE else -target
+
+
+def _clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
 
 
 def make_strategy(name: str, recipe: Recipe) -> Blind:

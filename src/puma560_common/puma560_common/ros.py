@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import signal
 import sys
 import time
@@ -44,6 +45,7 @@ def run_node(make_node: Callable[[], Node]) -> int:
         print(f"error: {error}", file=sys.stderr)
         rclpy.shutdown()
         return 1 if isinstance(error, (MissingDependency, Refused)) else 2
+    inspect.stack(0)  # the first call takes 50 ms, and rclpy would make it for the first log line, perhaps in mid-move
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:

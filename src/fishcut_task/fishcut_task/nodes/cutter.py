@@ -10,16 +10,19 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from fishcut_interfaces.action import Cut
 from fishcut_interfaces.msg import Contact, CutState
 from fishcut_task.choices import STRATEGIES
 from fishcut_task.job import Job
+from fishcut_task.knife import Knife
 from fishcut_task.nodes.messages import STATE_QOS, arm_joints, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_client import PlannerClient
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
+from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import NodeClock, run_node
 
 TIMER_PERIOD = 0.02  # s
@@ -30,6 +33,7 @@ class CutterNode(Node):
     def __init__(self) -> None:
         super().__init__("cutter")
         self._recipe = declare_recipe(self)
+        Knife(self._recipe)  # loads the kinematics now, and not when the first goal comes
         self._time = NodeClock(self)
         self._planner = PlannerClient(self, self._time)
         self._job: Job | None = None
@@ -106,18 +110,22 @@ class CutterNode(Node):
 
     def _on_joints(self, message: JointState) -> None:
         if self._job and (joints := arm_joints(message, message.position)):
-            self._job.senses.on_joints(joints, self._time.now())
+            self._job.senses.on_joints(joints, self._measured_at(message.header))
 
     def _on_wrench(self, message: WrenchStamped) -> None:
         if self._job:
             force, torque = ((part.x, part.y, part.z) for part in (message.wrench.force, message.wrench.torque))
-            self._job.senses.on_wrench(force, torque, message.header.frame_id, self._time.now())
+            self._job.senses.on_wrench(force, torque, message.header.frame_id, self._measured_at(message.header))
             self._update(self._job)
 
     def _on_contact(self, message: Contact) -> None:
         if self._job:
-            self._job.senses.on_contact(message.state, self._time.now())
+            self._job.senses.on_contact(message.state, self._measured_at(message.header))
             self._update(self._job)
+
+    def _measured_at(self, header: Header) -> float:
+        """A reading that was slow to arrive is as stale as one that has not."""
+        return min(self._time.from_stamp(header.stamp), self._time.now())
 
     def _on_timer(self) -> None:
         if self._job and self._goal:
@@ -146,6 +154,7 @@ class CutterNode(Node):
 
 
 def main() -> int:
+    skip_compilation()
     return run_node(CutterNode)
 
 

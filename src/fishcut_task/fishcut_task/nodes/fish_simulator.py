@@ -23,6 +23,7 @@ from fishcut_task.nodes.messages import arm_joints, declare_recipe
 from fishcut_task.simulation.fish import load_fish
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
 from puma560_common.errors import InputError, suggest
+from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
 
 
@@ -93,6 +94,7 @@ def _wrench(header: Header, force: Vector) -> WrenchStamped:
 
 
 def main() -> int:
+    skip_compilation()
     return run_node(FishSimulatorNode)
 
 

@@ -20,7 +20,7 @@ from puma560_interfaces.action import Move as MoveAction
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import Move
 
-KEEPALIVE_TIMEOUT = 0.25  # s after this process dies, the planner stops the knife
+KEEPALIVE_TIMEOUT = 0.3  # s; the planner holds the knife after a quarter of this, and then gives up on us
 ANSWER_TIMEOUT = 15.0  # s for the planner to check a goal, which is slow without Numba
 FEEDBACK_TIMEOUT = 1.0  # s
 

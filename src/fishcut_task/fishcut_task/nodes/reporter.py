@@ -14,6 +14,7 @@ from fishcut_task.nodes.observer import Observer
 from fishcut_task.results.folder import default_folder, make_folder
 from fishcut_task.results.recording import require_mcap
 from fishcut_task.results.report import Report, Setup, summarise
+from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, declare, run_node
 from puma560_interfaces.msg import HardwareStatus
 
@@ -59,6 +60,7 @@ class ReporterNode(Node):
 
 
 def main() -> int:
+    skip_compilation()
     return run_node(ReporterNode)
 
 

@@ -1,12 +1,12 @@
-# The knife leans further as it goes from the tail to the head, so that its edge slices down through the thick part.
+# The knife leans into the thin flesh at the tail, and straightens as it cuts towards the thick head.
 format_version: 1
 
 board:
-  position: [0.0, 0.48, 0.10]
-  yaw_deg: 90
+  position: [0.44, 0.42, 0.10]
+  yaw_deg: 180
 
 stations: [0.06, 0.14, 0.22, 0.30, 0.38]
 
 knife:
   length: 0.15
-  tilt_deg: [25, 20, 15, 10, 5]  # one for each station
+  tilt_deg: [10, 15, 20, 25, 30]  # one for each station

@@ -118,9 +118,9 @@ class LockstepCell:
     def _deliver(self, reading: Reading, log: JobLog) -> None:
         senses = self.job.senses
         if senses.measures_force:
-            senses.on_wrench(reading.force, NO_FORCE, "tcp", self.arm.now)
+            senses.on_wrench(reading.force, NO_FORCE, "tcp", reading.time)
         else:
-            senses.on_contact(reading.contact, self.arm.now)
+            senses.on_contact(reading.contact, reading.time)
         if log.recording:
             log.recording.wrench(reading.time, "tcp", reading.force, NO_FORCE)
             log.recording.contact(reading.time, reading.contact)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, STRATEGIES
 from puma560_common import InputError
+from puma560_common.plain_python import skip_compilation
 
 if TYPE_CHECKING:
     from fishcut_task.recipe import Recipe
@@ -53,6 +54,7 @@ def run_live(args: argparse.Namespace) -> int:
     from fishcut_task.nodes.one_job import cut_one_fish
     from puma560_bringup import ArmOptions
 
+    skip_compilation()
     recipe, folder = _recipe_and_folder(args)
     arm = ArmOptions(
         model=args.model,
