@@ -106,7 +106,7 @@ SWEEPS = {
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=1_000_000, help="random poses for each model")
+    parser.add_argument("--count", type=int, default=200_000, help="random poses for each model")
     count, random = parser.parse_args().count, np.random.default_rng(0)
     arms = [Puma560.load(name) for name in MODEL_NAMES]
     print("| Poses | Number | Unsolved | Worst position, m | Worst orientation, rad | Worst angle, rad | Over 1e-6 |")

@@ -174,7 +174,7 @@ class Table:
             if unnamed and len(cells) == len(unnamed) and all(_NUMBER.fullmatch(cell.strip()) for cell in cells):
                 return 0, delimiter, list(unnamed)
         wanted = ",".join(unnamed or known)
-        raise InputError(f"has no header in its first {_MAX_PREAMBLE} lines; expected one such as {wanted}", self.path)
+        raise InputError(f"has no header like {wanted} in its first {_MAX_PREAMBLE} lines", self.path)
 
 
 def _reader(lines: Iterator[str], delimiter: str):  # type: ignore[no-untyped-def]  # csv does not export the type

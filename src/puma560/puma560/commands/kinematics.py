@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
-import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +16,7 @@ _ORIENTATIONS = {
     "matrix": "R11 R12 R13 R21 R22 R23 R31 R32 R33",
 }
 _POSE = "X Y Z QX QY QZ QW"
-_SMALL_FILE = 100_000  # bytes
+_SMALL_FILE = 100_000  # bytes; plain Python converts this much in less time than Numba takes to load
 _ANGLES = "Q1 Q2 Q3 Q4 Q5 Q6"
 
 
@@ -89,22 +86,11 @@ def run(args: argparse.Namespace) -> int:
     from puma560.kinematics import answers, tables
     from puma560.kinematics.arguments import file_named, load_arm
     from puma560.output import open_output
+    from puma560_common.plain_python import skip_compilation
 
     path = file_named(args.input)
-    large = bool(path) and not (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE)
+    if not path or (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE):
+        skip_compilation()
     with open_output(args.out, args.overwrite) as out:
-        with contextlib.nullcontext() if large else _without_numba():
-            arm = load_arm(args)
+        arm = load_arm(args)
         return tables.convert(path, arm, args, out) if path else answers.answer(arm, args, out)
-
-
-@contextlib.contextmanager
-def _without_numba() -> Iterator[None]:
-    """A few answers take less time to find in plain Python than Numba takes to load."""
-    before = os.environ.get("PUMA560_NO_JIT")
-    os.environ.setdefault("PUMA560_NO_JIT", "1")
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ["PUMA560_NO_JIT"]
