@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import importlib
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 
-from puma560 import __version__, commands
+from puma560 import __version__
+from puma560.commands import execute, fishcut, kinematics, plan, test, up
 from puma560.provision import ROS_COMMANDS
 from puma560.provision.installed import provide_ros
 from puma560.provision.steps import SetupError
@@ -27,14 +26,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command_name", required=True)
-    for module in pkgutil.iter_modules(commands.__path__):
-        try:
-            command = importlib.import_module(f"{commands.__name__}.{module.name}")
-        except ImportError as error:
-            print(f"puma560: no {module.name} command: {error}", file=sys.stderr)
-            continue
-        if hasattr(command, "add_parsers"):
-            command.add_parsers(subparsers)
+    for command in (fishcut, up, execute, kinematics, plan, test):
+        command.add_parsers(subparsers)
     return parser
 
 
