@@ -60,8 +60,10 @@ def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, vari
         *("--build-base", workshop.directory / "build"),
         "--paths",
         *stale,
-        *("--cmake-args", "-GNinja", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={python}"),
+        *("--cmake-args", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={python}"),
     ]
+    if shutil.which("ninja", path=variables.get("PATH")):
+        command.append("-GNinja")
     if has_package("rclpy", [python.parents[1]]):
         command.append(f"-DCMAKE_PROJECT_INCLUDE={Path(__file__).with_name('python_only.cmake')}")
     return [Job("colcon", "building with colcon", command, variables, on_line=note_progress)]

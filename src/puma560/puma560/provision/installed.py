@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.metadata
 import importlib.util
 import os
 import sys
@@ -21,7 +20,7 @@ def provide_ros(arguments: Sequence[str]) -> None:
     """Return if ROS and the interfaces are on the paths; otherwise put them there, and start the command again."""
     if importlib.util.find_spec("rclpy") is None:
         raise SetupError("this command needs ROS 2: source it, or install puma560 with its extra, as in '.[ros]'")
-    if importlib.util.find_spec("puma560_interfaces") is not None:
+    if ros.has_package("puma560_interfaces", ros.prefixes(os.environ)):
         return
     if not _SOURCES.is_dir():
         raise SetupError("puma560_interfaces is not built; run colcon build and source install/setup.bash")
@@ -29,6 +28,8 @@ def provide_ros(arguments: Sequence[str]) -> None:
 
 
 def _build_in_cache() -> dict[str, str]:
+    from importlib.metadata import version  # slow to import, and most commands never come here
+
     python, prefix = Path(sys.executable), Path(sys.prefix)
     variables = dict(os.environ)
     sourced = ros.find_sourced_ros()
@@ -40,7 +41,7 @@ def _build_in_cache() -> dict[str, str]:
     ros.prepend(variables, "PATH", python.parent)
 
     packages = sorted(_SOURCES.iterdir())
-    versions = [importlib.metadata.version(name) for name in ("numpy", "rclpy")]
+    versions = [version(name) for name in ("numpy", "rclpy")]
     key = fingerprint(
         (file for path in packages for file in build.build_inputs(path)), prefix, sys.version, sourced, versions
     )
@@ -53,6 +54,8 @@ def _build_in_cache() -> dict[str, str]:
             if has_wheels:
                 ros.repair_wheels(prefix, python)
             workshop.run(*jobs, *build.warm_up_jobs(workshop, [], python, variables))
+    if not ros.has_package("puma560_interfaces", [install]):
+        raise SetupError(f"part of {workshop.directory} has been deleted; delete the rest, and it will be built again")
     return variables
 
 
@@ -62,4 +65,4 @@ def _check_can_build(python: Path, workshop: Workshop) -> None:
     for path in (workshop.directory, _SOURCES):
         ros.check_path(path)
     if importlib.util.find_spec("colcon_ros") is None:
-        raise SetupError("building the interfaces needs colcon; run: pip install colcon-common-extensions ninja")
+        raise SetupError("building the interfaces needs colcon; run: pip install colcon-common-extensions")
