@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from math import comb, isfinite
+from math import comb, hypot, isfinite
+from operator import lt
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def check_point_count(count: int) -> None:
 
 def check_form(trajectory: Trajectory) -> None:
     """Refuse what is no trajectory at all, whatever the arm's limits and state."""
-    times = trajectory.times
+    times = trajectory.times.tolist()
     check_point_count(len(times))
     for name in ("positions", "velocities", "accelerations"):
         values = getattr(trajectory, name)
@@ -42,17 +43,14 @@ def check_form(trajectory: Trajectory) -> None:
         if not isfinite(np.vdot(values, values)):
             point, joint = _largest(np.abs(values))
             raise Refused(f"point {point} has {values[point, joint]} in its {name}, for {JOINT_NAMES[joint]}")
-    increasing = times[1:] > times[:-1]
-    if np.count_nonzero(increasing) < len(increasing):
-        raise Refused(f"times must strictly increase, and that of point {np.argmin(increasing) + 1} does not")
+    increasing = list(map(lt, times, times[1:]))
+    if not all(increasing):
+        raise Refused(f"times must strictly increase, and that of point {increasing.index(False) + 1} does not")
     if not (times[0] >= 0.0 and times[-1] <= MAX_DURATION):
         raise Refused(f"times from the start must lie between 0 and {MAX_DURATION:g} s")
-    if trajectory.velocities is not None:
-        speeds = list(map(abs, trajectory.velocities[-1].tolist()))
-        if (speed := max(speeds)) > _REST_SPEED:
-            raise Refused(
-                f"the trajectory must end at rest, and {JOINT_NAMES[speeds.index(speed)]} has {speed:g} rad/s"
-            )
+    if trajectory.velocities is not None and hypot(*(final := trajectory.velocities[-1].tolist())) > _REST_SPEED:
+        joint = int(np.argmax(np.abs(final)))
+        raise Refused(f"the trajectory must end at rest, and {JOINT_NAMES[joint]} has {final[joint]:g} rad/s")
 
 
 def _to_control_points(terms: int) -> FloatArray:

@@ -22,6 +22,14 @@ _CANCELED_SPEED = 0.01  # rad/s; a canceled goal ends when the arm is this slow,
 _CANCELED_TIMEOUT = 0.5  # or this many s after the command has come to rest
 
 
+class Expired(Refused):
+    """The trajectory's last point was due `age` seconds ago."""
+
+    def __init__(self, age: float) -> None:
+        super().__init__(f"the trajectory ended {age:.3f} s ago")
+        self.age = age
+
+
 class TrajectoryController:
     """Holds `position` until it is given a trajectory.
 
@@ -57,14 +65,19 @@ class TrajectoryController:
         check_form(trajectory)
         spline = Spline(trajectory)
         if spline.end < now:
-            raise Refused(f"the trajectory ended {now - spline.end:.3f} s ago")
+            raise Expired(now - spline.end)
         if not spline.end - now <= MAX_DURATION:
             raise Refused(f"the trajectory must end within {MAX_DURATION:g} s from now")
-        start = self._motion.sample(now) if self.moving else self.output
-        if len(spline.times) == 1 or not self._is_on(spline, start, now, measured):
-            self._check_start(trajectory, start, now, measured)
+        start, target = self._output_at(now), spline.sample(now)
+        if not _is_on(spline, target, start, now, measured):
+            _check_start(trajectory, start, now, measured)
             spline = Spline(_lead_in(trajectory, start, now))
-        self._motion, self._reference = self._ease_onto(spline, start, now), spline
+            target = spline.sample(now)
+        if not self._limits.check(spline):
+            self._motion = Pursuit(spline, start, now, self._limits)
+        else:
+            self._motion = spline if coincide(start, target) else Rejoin(spline, start, now, self._limits)
+        self._reference = spline
         self.moving = True
         self._finish(Outcome.INTERRUPTED, "replaced by a new trajectory")
         self._goal = goal
@@ -86,27 +99,11 @@ class TrajectoryController:
         self.moving = False
         self._brake(now)
 
-    def _is_on(self, spline: Spline, start: Sample, now: float, measured: Joints) -> bool:
-        """Whether the spline is already under way, and about where the arm is."""
-        if spline.times[0] > now + _AT_ONCE:
-            return False
-        position, velocity = spline.sample(now)
-        return not _jump((position, velocity if spline.terms > 2 else AT_REST), start, measured)
-
-    def _check_start(self, trajectory: Trajectory, start: Sample, now: float, measured: Joints) -> None:
-        first = trajectory.times[0]
-        is_start = first <= _AT_ONCE and trajectory.stamp + first <= now + _AT_ONCE
-        if is_start and (jump := _jump((trajectory.positions[0].tolist(), AT_REST), start, measured)):
-            raise Refused(f"the first point is due at once, and {jump}")
-
-    def _ease_onto(self, spline: Spline, start: Sample, now: float) -> Motion:
-        if not self._limits.check(spline):
-            return Pursuit(spline, start, now, self._limits)
-        return spline if coincide(start, spline.sample(now)) else Rejoin(spline, start, now, self._limits)
+    def _output_at(self, now: float) -> Sample:
+        return self._motion.sample(now) if self.moving and now != self._time else self.output
 
     def _brake(self, now: float) -> None:
-        brake = Brake(self._motion.sample(now) if self.moving else self.output, now, self._limits)
-        self._motion = self._reference = brake
+        self._motion = self._reference = Brake(self._output_at(now), now, self._limits)
 
     def _judge(self, goal: Goal, now: float, measured: Sample) -> None:
         late = now - self._reference.end
@@ -127,6 +124,20 @@ class TrajectoryController:
             self._goal.outcome = outcome  # last, since another thread may be watching it
         self._goal = None
         self._canceling = False
+
+
+def _is_on(spline: Spline, target: Sample, start: Sample, now: float, measured: Joints) -> bool:
+    """Whether the spline is already under way, and its present `target` about where the arm is."""
+    if len(spline.times) == 1 or spline.times[0] > now + _AT_ONCE:
+        return False
+    return not _jump(target if spline.terms > 2 else (target[0], AT_REST), start, measured)
+
+
+def _check_start(trajectory: Trajectory, start: Sample, now: float, measured: Joints) -> None:
+    first = trajectory.times[0]
+    is_start = first <= _AT_ONCE and trajectory.stamp + first <= now + _AT_ONCE
+    if is_start and (jump := _jump((trajectory.positions[0].tolist(), AT_REST), start, measured)):
+        raise Refused(f"the first point is due at once, and {jump}")
 
 
 def _jump(target: Sample, start: Sample, measured: Joints) -> str:

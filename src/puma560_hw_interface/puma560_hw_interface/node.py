@@ -8,7 +8,6 @@ active         the motors hold or follow trajectories, unless a fault is latched
 from __future__ import annotations
 
 import gc
-import inspect
 import sys
 import time
 from contextlib import ExitStack
@@ -223,7 +222,6 @@ class ControllerNode(LifecycleNode):
 
 def _make_node() -> ControllerNode:
     node = ControllerNode()
-    inspect.stack()  # else rclpy's first warning spends 50 ms filling this module's cache, perhaps in mid-move
     gc.freeze()  # else a full collection walks every imported module, and the loop misses ten cycles
     return node
 

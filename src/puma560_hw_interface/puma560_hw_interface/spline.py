@@ -26,7 +26,7 @@ def _hermite_basis(terms: int) -> FloatArray:
 
 #: By the number of conditions on a segment: the matrix that turns them into coefficients of 1, s, s², ...
 HERMITE = {terms: _hermite_basis(terms) for terms in (2, 4, 6)}
-_AS_QUINTIC = {terms: np.pad(basis, ((0, 6 - terms), (0, 0))).T for terms, basis in HERMITE.items()}
+_TO_COEFFICIENTS = {2: np.pad(HERMITE[2].T, ((0, 0), (0, 2))), 4: HERMITE[4].T, 6: HERMITE[6].T}  # a line as a cubic
 
 
 class Spline:
@@ -54,26 +54,40 @@ class Spline:
             self._enter_segment(max(bisect_right(self.times, now) - 1, 0))
         rate = 1.0 / (self._segment_end - self._segment_start)
         s = (now - self._segment_start) * rate
-        early = 0.0
         if s < 0.0:  # just before the first point: come up to it at its velocity
-            s, early = 0.0, now - self._segment_start
-        positions, velocities = [], []
-        for c0, c1, c2, c3, c4, c5 in self._coefficients:
-            velocity = (c1 + s * (2.0 * c2 + s * (3.0 * c3 + s * (4.0 * c4 + s * 5.0 * c5)))) * rate
-            positions.append(c0 + s * (c1 + s * (c2 + s * (c3 + s * (c4 + s * c5)))) + early * velocity)
-            velocities.append(velocity)
-        return positions, velocities
+            return [c[0] + s * c[1] for c in self._coefficients], [c[1] * rate for c in self._coefficients]
+        return (_quintic if self.terms == 6 else _cubic)(self._coefficients, s, rate)
 
     def _enter_segment(self, index: int) -> None:
         """Most of a streamed trajectory is replaced before it is played, so coefficients are found on demand."""
-        self._segment_start, self._segment_end = self.times[index : index + 2]
-        self._coefficients = self.conditions[index].reshape(-1, JOINT_COUNT).T.dot(_AS_QUINTIC[self.terms]).tolist()
+        self._segment_start, self._segment_end = self.times[index], self.times[index + 1]
+        self._coefficients = (
+            self.conditions[index].reshape(-1, JOINT_COUNT).T.dot(_TO_COEFFICIENTS[self.terms]).tolist()
+        )
+
+
+def _cubic(coefficients: list[list[float]], s: float, rate: float) -> Sample:
+    positions, velocities = [], []
+    twice, thrice = 2.0 * s * rate, 3.0 * s * s * rate
+    for c0, c1, c2, c3 in coefficients:
+        positions.append(c0 + s * (c1 + s * (c2 + s * c3)))
+        velocities.append(rate * c1 + twice * c2 + thrice * c3)
+    return positions, velocities
+
+
+def _quintic(coefficients: list[list[float]], s: float, rate: float) -> Sample:
+    positions, velocities = [], []
+    for c0, c1, c2, c3, c4, c5 in coefficients:
+        positions.append(c0 + s * (c1 + s * (c2 + s * (c3 + s * (c4 + s * c5)))))
+        velocities.append((c1 + s * (2.0 * c2 + s * (3.0 * c3 + s * (4.0 * c4 + s * 5.0 * c5)))) * rate)
+    return positions, velocities
 
 
 def _conditions(trajectory: Trajectory, durations: FloatArray) -> FloatArray:
     positions, velocities, accelerations = trajectory.positions, trajectory.velocities, trajectory.accelerations
     groups = [positions[:-1], positions[1:]]
     if velocities is not None:
+        durations = durations.repeat(JOINT_COUNT, axis=1)  # quicker than broadcasting twice
         groups += velocities[:-1] * durations, velocities[1:] * durations
         if accelerations is not None:
             squares = durations * durations

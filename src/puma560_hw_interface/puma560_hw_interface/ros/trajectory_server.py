@@ -14,12 +14,14 @@ from trajectory_msgs.msg import JointTrajectory
 from puma560_common.errors import Refused
 from puma560_common.ros import NodeClock
 from puma560_description import JOINT_NAMES
+from puma560_hw_interface.controller import Expired
 from puma560_hw_interface.goal import Goal, Outcome
 from puma560_hw_interface.ros.messages import error_point, goal_from_message, point_from, trajectory_from_message
 from puma560_hw_interface.servo_thread import ServoThread
 from puma560_hw_interface.settings import GoalSettings
 
 _FEEDBACK_PERIOD = 0.05  # s
+_JUST_MISSED = 0.25  # s
 _RESULT_TIMEOUT = 60  # s for which a result is kept
 _Result = FollowJointTrajectory.Result
 _ERROR_CODES = {
@@ -79,8 +81,9 @@ class TrajectoryServer:
             self._submit(message, None)
         except Refused as refusal:
             self.last_refusal = str(refusal)
-            # A stream still has pieces on their way when a fault is raised, and the fault has been logged.
-            if self._servo.loop.fault is None:
+            # It is routine for a stream to have pieces on their way at a fault, and to lose one on a busy computer.
+            just_missed = isinstance(refusal, Expired) and refusal.age < _JUST_MISSED
+            if self._servo.loop.fault is None and not just_missed:
                 self._node.get_logger().warning(f"trajectory refused: {refusal}", throttle_duration_sec=1.0)
 
     def _on_goal(self, request: FollowJointTrajectory.Goal) -> GoalResponse:
