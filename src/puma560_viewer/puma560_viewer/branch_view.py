@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +12,10 @@ import viser
 
 from puma560_description import JOINT_NAMES
 from puma560_viewer.drawing import strip_to_segments
+from puma560_viewer.ghost import Ghost
 from puma560_viewer.robot import Robot
-from puma560_viewer.robot_view import RobotView
 
-_GHOST = (0.95, 0.6, 0.15, 0.25)
+_SAME_ANGLE = 0.005  # rad
 _OUT_OF_RANGE = (165, 165, 165)
 # Flipping the wrist moves no link's origin, so two branches share each stick figure, and its colour.
 _COLOURS = {
@@ -50,14 +50,17 @@ class BranchView:
     def __init__(self, scene: viser.SceneApi, robot: Robot, tip: str) -> None:
         self._robot = robot
         self._chain = robot.links_to(tip)[1:]
-        self._ghost = RobotView(scene, "/ghost", robot.moving_parts(), _GHOST)
-        self._ghost.root.visible = False
+        self._ghost = Ghost(scene, robot)
         self._sticks = scene.add_line_segments("/branches", np.zeros((1, 2, 3)), (0, 0, 0), thickness=0.006)
 
-    def show(self, branches: Sequence[Branch], chosen: Branch | None) -> None:
-        self._ghost.root.visible = chosen is not None
-        if chosen:
-            self._ghost.move(chosen.positions)
+    def show_ghost(self, chosen: Branch | None, arm_positions: Mapping[str, float]) -> None:
+        """Where the arm already stands, a ghost would only discolour it."""
+        if chosen and any(abs(q - arm_positions[name]) > _SAME_ANGLE for name, q in chosen.positions.items()):
+            self._ghost.show(chosen.positions, chosen.colour)
+        else:
+            self._ghost.hide()
+
+    def show_figures(self, branches: Sequence[Branch]) -> None:
         self._sticks.visible = bool(branches)
         if branches:
             # Of two that share a figure, one within limits comes last and so gives the colour.

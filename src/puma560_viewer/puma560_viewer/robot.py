@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -56,13 +56,13 @@ class Robot:
             poses[joint.child] = poses[joint.parent] @ joint.transform(positions.get(joint.name, 0.0))
         return poses
 
-    def moving_parts(self) -> Robot:
-        """The same robot without the shapes that no joint moves."""
-        still = {self.root}
+    def moving_links(self) -> set[str]:
+        """The links that some joint moves."""
+        moving: set[str] = set()
         for joint in self.joints:
-            if joint.kind == "fixed" and joint.parent in still:
-                still.add(joint.child)
-        return replace(self, shapes=[shape for shape in self.shapes if shape.link not in still])
+            if joint.kind != "fixed" or joint.parent in moving:
+                moving.add(joint.child)
+        return moving
 
     def links_to(self, link: str) -> list[str]:
         """The links from the root out to `link`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import viser
@@ -13,9 +13,9 @@ from puma560_viewer.robot import Robot
 
 
 class RobotView:
-    """Draws `robot` under the scene path `name`, in its own colours or all in `rgba`."""
+    """Draws `robot` under the scene path `name`."""
 
-    def __init__(self, scene: viser.SceneApi, name: str, robot: Robot, rgba: Sequence[float] = ()) -> None:
+    def __init__(self, scene: viser.SceneApi, name: str, robot: Robot) -> None:
         self.robot = robot
         self.positions: dict[str, float] = {}
         self.root = scene.add_frame(name, show_axes=False)
@@ -26,7 +26,7 @@ class RobotView:
             self._frames[joint.child] = scene.add_frame(path, show_axes=False, **placement(joint.origin))
         for number, shape in enumerate(robot.shapes):
             path = f"{self._frames[shape.link].name}/shape_{number}"
-            add_solid(scene, path, shape.kind, shape.extent, shape.origin, rgba or shape.rgba)
+            add_solid(scene, path, shape.kind, shape.extent, shape.origin, shape.rgba)
 
     def has_link(self, link: str) -> bool:
         return link in self._frames
@@ -64,5 +64,5 @@ def stage(server: viser.ViserServer, robot: Robot) -> None:
         position=floor - [0.0, 0.0, 0.001],
     )
     server.initial_camera.fov = math.radians(35)
-    server.initial_camera.position = np.add(floor, (1.9, -1.2, 1.15))
-    server.initial_camera.look_at = np.add(floor, (0.2, 0.0, 0.45))
+    server.initial_camera.position = np.add(floor, (2.2, -1.5, 1.35))
+    server.initial_camera.look_at = np.add(floor, (0.2, 0.0, 0.55))

@@ -59,6 +59,7 @@ class TargetPanel:
             self._verdict.show("The kinematics node is not running.", BAD)
         elif self._needs_solving and self._question is None:
             self._ask()
+        self._branch_view.show_ghost(self._chosen(), self._arm.positions)
         self.mover.check_planner()
         self._move_button.disabled = not self._can_move()
         self._cancel_button.visible = self.mover.is_moving
@@ -95,7 +96,7 @@ class TargetPanel:
 
     def _show_branches(self) -> None:
         chosen = self._chosen()
-        self._branch_view.show(self._branches, chosen)
+        self._branch_view.show_figures(self._branches)
         self._table.content = branch_table(self._branches, chosen)
         if chosen:
             count = sum(branch.within_limits for branch in self._branches)

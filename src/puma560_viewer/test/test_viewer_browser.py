@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import math
 import shutil
 import signal
 import subprocess
@@ -16,23 +15,25 @@ pytest.importorskip("viser")
 pytest.importorskip("playwright")
 pytest.importorskip("PIL")
 
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import Vector3, WrenchStamped
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
-from std_msgs.msg import ColorRGBA, Empty, Header, String
+from std_msgs.msg import ColorRGBA, Empty, Float64, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
 from puma560_common.ros import LATCHED
 from puma560_common.ros_testing import Probe, private_domain
-from puma560_description import load_model, robot_description
+from puma560_description import JOINT_NAMES, load_model, robot_description
 from puma560_interfaces.msg import HardwareStatus
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 MODEL = load_model("kang")
 NAMESPACE = "/left"
 TIMEOUT = 60
+SCENE = {"x": 0, "y": 0, "width": 600, "height": 800}  # the page, less its panel
 
 pytestmark = [pytest.mark.ros, pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")]
 
@@ -51,6 +52,19 @@ def running(package, *parameters):
             finally:
                 process.kill()
     assert process.returncode == 0
+
+
+def picture(thing, **options):
+    return np.asarray(Image.open(io.BytesIO(thing.screenshot(**options))).convert("RGB")).astype(int)
+
+
+def goals_that_are(status, reports):
+    return {
+        bytes(goal.goal_info.goal_id.uuid)
+        for report in reports[-1:]
+        for goal in report.status_list
+        if goal.status == status
+    }
 
 
 class Session:
@@ -89,6 +103,9 @@ class Session:
         for index, value in enumerate(values):
             self.fields().nth(index).fill(str(value))
 
+    def chosen_angles(self):
+        return [float(text) for text in self.page.locator("tbody tr[style*=bold]").inner_text().split()[-6:]]
+
     def joints(self):
         """From a message sent after this call."""
         now = self.probe.node.get_clock().now().to_msg()
@@ -102,11 +119,23 @@ class Session:
     def tool_position(self):
         return (MODEL.link_frames(self.joints())[6] @ [0, 0, MODEL.flange, 1])[:3]
 
-    def pixels(self, red, green, blue):
-        """Where the page's channels are each high (True) or low (False), as rows of x and y."""
-        image = np.asarray(Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")).astype(int)
-        wanted = np.array([red, green, blue])
-        return np.argwhere(image[..., wanted].min(axis=2) - image[..., ~wanted].max(axis=2) > 120)[:, ::-1]
+    def move_to_target(self):
+        def has_arrived():
+            # A browser with no GPU can starve the planner, which then rightly stops the arm.
+            if self.page.get_by_text("The move ended as").count():
+                self.click("Move the arm there")
+            return self.page.get_by_text("Arrived.").count() and np.allclose(
+                self.tool_position(), self.target(), atol=0.002
+            )
+
+        self.click("Move the arm there")
+        self.wait_for(has_arrived, "the arm to reach the target")
+
+    def pixels(self, red, green, blue, more_than):
+        """The x and y at which the scene's channels are each high (True) or low (False); none if there are few."""
+        image, high = picture(self.page, clip=SCENE), np.array([red, green, blue])
+        found = np.argwhere(image[..., high].min(axis=2) - image[..., ~high].max(axis=2) > 130)
+        return found[:, ::-1].tolist() if len(found) > more_than else []
 
 
 @pytest.fixture(scope="module")
@@ -146,9 +175,9 @@ class TestWithTheArm:
     def test_dragging_the_target_shows_its_branches_and_the_button_moves_the_arm_there(self, session):
         session.see("Singular: wrist")
         before, start = session.page.locator("tbody").inner_text(), session.target()
-        # The handle's arrows are pure red, green and blue.
-        arrow = session.wait_for(lambda: session.pixels(False, True, False).tolist(), "the handle's y arrow")
-        x, y = np.median(arrow, axis=0)
+        # The rightmost red in the scene is the tip of the handle's x arrow.
+        x, y = max(session.wait_for(lambda: session.pixels(True, False, False, more_than=50), "the handle"))
+        x, y = x - 6, y - 3
         mouse = session.page.mouse
         mouse.move(x, y)
         mouse.down()
@@ -157,27 +186,43 @@ class TestWithTheArm:
         session.wait_for(lambda: session.page.locator("tbody").inner_text() != before, "new branches")
         assert session.page.locator("tbody tr").count() == 8
 
-        session.click("Move the arm there")
-        session.see("Arrived.")
-        assert np.linalg.norm(session.target() - start) > 0.02
-        np.testing.assert_allclose(session.tool_position(), session.target(), atol=0.002)
+        session.move_to_target()
+        assert np.linalg.norm(session.tool_position() - start) > 0.02
 
     def test_the_arm_goes_to_the_chosen_branch(self, session):
-        session.type_target(0.5, -0.1, 0.3, 180, 0, 90)
-        session.page.get_by_label("Branch").first.click()
-        session.page.get_by_role("option", name="right up flip").click()
-        row = session.page.locator("tbody tr[style*=bold]", has_text="right up flip")
-        row.wait_for()
-        session.click("Move the arm there")
-        session.wait_for(lambda: np.allclose(session.tool_position(), [0.5, -0.1, 0.3], atol=0.001), "the move")
-        session.see("Arrived.")
-        shown = [float(text) for text in row.locator("td").all_inner_texts()[1:]]
-        np.testing.assert_allclose(np.degrees(session.joints()), shown, atol=0.6)
+        session.type_target(0.5, -0.1, 0.3, 150, 0, 0)  # tilted sideways, so that either wrist is in range
+        session.wait_for(lambda: abs(session.chosen_angles()[4]) > 25, "the branches")
+        other = "right up flip" if session.chosen_angles()[4] > 0 else "right up noflip"
+        session.page.get_by_label("Branch", exact=True).first.click()
+        session.page.get_by_role("option", name=other).click()
+        session.page.locator("tbody tr[style*=bold]", has_text=other).wait_for()
+        session.move_to_target()
+        np.testing.assert_allclose(np.degrees(session.joints()), session.chosen_angles(), atol=0.6)
 
     def test_a_target_out_of_reach_says_why_and_cannot_be_sent(self, session):
         session.type_target(2.0)
         session.see("No solution")
         expect(session.page.get_by_role("button", name="Move the arm there")).to_be_disabled()
+
+    @pytest.mark.parametrize("how", ["the button", "closing the page"])
+    def test_a_move_is_cancelled_by(self, session, how):
+        goals = session.probe.collect(GoalStatusArray, "planner/move/_action/status", LATCHED)
+        speed = session.probe.node.create_publisher(Float64, "planner/speed", 1)
+        session.wait_for(speed.get_subscription_count, "the planner")
+        speed.publish(Float64(data=0.0))  # paused, so that the move cannot end first
+        session.type_target(0.4, 0.2)
+        session.wait_for(lambda: session.chosen_angles()[0] > 30, "the branches")
+        session.click("Move the arm there")
+        running = session.wait_for(lambda: goals_that_are(GoalStatus.STATUS_EXECUTING, goals), "the move")
+        if how == "the button":
+            session.click("Cancel the move")
+        else:
+            session.page.goto("about:blank")
+        session.wait_for(lambda: running <= goals_that_are(GoalStatus.STATUS_CANCELED, goals), "the cancel")
+        speed.publish(Float64(data=1.0))
+        if how == "closing the page":
+            session.open()
+        session.see("The move was cancelled.")
 
     def test_stop_latches_until_reset(self, session):
         session.click("STOP")
@@ -209,11 +254,11 @@ class TestOnlyWatching:
         joints = node.create_publisher(JointState, "joint_states", 1)
 
         def cube_height(shoulder):
-            joints.publish(JointState(name=[f"joint_{i}" for i in range(1, 7)], position=[0, shoulder, 0, 0, 0, 0.0]))
-            pixels = session.pixels(True, False, True)
-            return -pixels[:, 1].mean() if len(pixels) > 200 else math.nan
+            joints.publish(JointState(name=JOINT_NAMES, position=[0.0, shoulder, 0.0, 0.0, 0.0, 0.0]))
+            pixels = session.pixels(True, False, True, more_than=200)
+            return SCENE["height"] - np.mean(pixels, axis=0)[1] if pixels else 0
 
-        low = session.wait_for(lambda: [y for y in [cube_height(0.0)] if math.isfinite(y)], "the cube")[0]
+        low = session.wait_for(lambda: cube_height(0.0), "the cube")
         session.wait_for(lambda: cube_height(1.0) > low + 100, "the cube to rise with the arm")
         assert session.page.get_by_text("Move the arm there").count() == 0
 
@@ -223,13 +268,13 @@ class TestOnlyWatching:
         wrench.wrench.force.z = 12.0
 
         def pixels_of_the_z_line():
-            image = np.asarray(
-                Image.open(io.BytesIO(session.page.locator(".uplot canvas").screenshot())).convert("RGB")
-            )
+            image = picture(session.page.locator(".uplot canvas"))
             return (np.abs(image - np.array([0x29, 0x54, 0x8C])).max(axis=2) < 30).sum()
 
-        assert pixels_of_the_z_line() == 0
-        session.wait_for(lambda: publisher.publish(wrench) or pixels_of_the_z_line() > 10, "the force to be plotted")
+        before = pixels_of_the_z_line()  # the edges of letters
+        session.wait_for(
+            lambda: publisher.publish(wrench) or pixels_of_the_z_line() > before + 50, "the force to be plotted"
+        )
 
     def test_another_nodes_words_stay_text(self, session):
         node = session.probe.node

@@ -19,9 +19,7 @@ def test_the_tool_is_drawn_where_the_table_puts_it(name):
         expected[:3, 3] += (model.flange + 0.1) * expected[:3, 2]
         found = robot.link_poses(dict(zip(JOINT_NAMES, q, strict=True)))["tcp"]
         np.testing.assert_allclose(found.as_matrix(), expected, atol=1e-9)
-    assert {shape.link for shape in robot.shapes} - {shape.link for shape in robot.moving_parts().shapes} == {
-        "pedestal"
-    }
+    assert {shape.link for shape in robot.shapes} - robot.moving_links() == {"pedestal"}
 
 
 def test_a_cell_with_a_rail_named_colours_and_a_mesh_is_read():
