@@ -6,11 +6,12 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
-from fishcut_task.choices import REAL_FISH
+from fishcut_task.choices import DEFAULT_FISH, REAL_FISH
 from fishcut_task.recipe import Recipe
 from fishcut_task.simulation.fish import load_fish, parse_seed
 from puma560_bringup import ArmOptions, NodeSpec, arm_nodes
 from puma560_bringup.nodes import DEFAULT_MODEL
+from puma560_common import InputError
 
 
 def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
@@ -26,6 +27,7 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
     )
     nodes = arm_nodes(arm)
     if fish != REAL_FISH:
+        fish = fish or _default_fish(arm)
         load_fish(fish)  # for its errors, before anything starts
         source = fish if parse_seed(fish) is not None else str(Path(fish).resolve())
         nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source}, passive=True))
@@ -44,3 +46,13 @@ def cell_node(
         params_file=arm.params_file,
         passive=passive,
     )
+
+
+def _default_fish(arm: ArmOptions) -> str:
+    """A real knife that felt a simulated fish would cut whatever is really there, so that is never assumed."""
+    if arm.hardware in ("mock", "mujoco") or (arm.hardware, arm.calibration) == ("linuxcnc", "simulated"):
+        return DEFAULT_FISH
+    cause = (
+        f"{arm.hardware} may be a real arm: give '{REAL_FISH}' for your sensor, or a seed for a run over an empty board"
+    )
+    raise InputError(cause, "fish")

@@ -63,7 +63,7 @@ class Guards:
             return JobEnded("sensor_fault", senses.sensor_error, Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
-            detail = f"no reading with a current stamp on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
+            detail = f"no current reading on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
             return JobEnded("sensor_fault", detail, Retreat.WITHDRAW)
         return None
 

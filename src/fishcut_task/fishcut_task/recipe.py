@@ -116,7 +116,7 @@ def _model(document: Section, recipe_path: Path) -> Model:
         return load_model(name)
     path = recipe_path.parent / name
     if not path.is_file():
-        raise document.error(f"no such model or file; {suggest(name, MODEL_NAMES)}", "model")
+        raise document.error(f"{name[:40]!r} is no model and no file; {suggest(name, MODEL_NAMES)}", "model")
     return load_model(path)
 
 

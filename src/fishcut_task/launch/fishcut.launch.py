@@ -4,7 +4,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from fishcut_task.cell import cell_node, cell_nodes
-from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, STRATEGIES
+from fishcut_task.choices import DEFAULT_RECIPE, REAL_FISH, STRATEGIES
 from fishcut_task.recipe import load_recipe
 from puma560_bringup.launching import argument, arm_options, declare_arm_arguments, launch_actions, switch
 
@@ -34,7 +34,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *declare_arm_arguments(),
             declare("recipe", DEFAULT_RECIPE, "A shipped recipe's name, or a YAML file."),
-            declare("fish", DEFAULT_FISH, f"A seed or a CSV file to simulate, or '{REAL_FISH}' for your own sensor."),
+            declare("fish", "", f"A seed or a CSV file to simulate, or '{REAL_FISH}' for your own sensor."),
             declare("autostart", "true", "Cut one fish as soon as the cell is ready.", SWITCH),
             declare("strategy", "", "The strategy of that first job; empty for the recipe's.", ["", *STRATEGIES]),
             declare("out", "", "The folder for results; empty for out/<time>."),

@@ -12,6 +12,7 @@ from fishcut_task.cell import cell_node, cell_nodes
 from fishcut_task.recipe import load_recipe
 from puma560_bringup import ArmOptions
 from puma560_bringup.testing import running_stack
+from puma560_common import InputError
 
 pytestmark = pytest.mark.ros
 
@@ -43,3 +44,8 @@ def test_a_best_effort_sensor_of_the_users_is_heard_and_its_nan_is_a_fault(tmp_p
         _, result = operator.finish(goal)
         assert result.outcome == "sensor_fault"
         assert "not finite" in result.detail
+
+
+def test_an_arm_that_may_be_real_gets_no_simulated_fish_by_default():
+    with pytest.raises(InputError, match="may be a real arm"):
+        cell_nodes(load_recipe("fillet"), "", ArmOptions(model="kang", hardware="linuxcnc", calibration="arm.yaml"))

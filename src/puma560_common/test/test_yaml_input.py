@@ -21,7 +21,10 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
     [
         ("a:\n  sped: 1", "f:2: a.sped: unknown key; did you mean 'speed'?"),
         ("a:\n  speed: 0.1\n  speed: 0.2", "f:3: a.speed: given twice, first on line 2"),
-        ("a:\n  speed: 200", "f:2: a.speed: 200 is outside the range 0 to 0.5 m/s; if that is in millimetres, write 0.2"),
+        (
+            "a:\n  speed: 200",
+            "f:2: a.speed: 200 is outside the range 0 to 0.5 m/s; if that is in millimetres, write 0.2",
+        ),
         ("a:\n  speed: 0,2", "f:2: a.speed: expected a finite number, not '0,2'; write decimals with a point"),
         ("a: {speed: 0,2}", "f:1: a.2: unknown key; write decimals with a point"),
         ("a:\n  speed: .nan", "f:2: a.speed: expected a finite number"),

@@ -37,9 +37,9 @@ def add_parsers(subparsers: Any) -> None:
 
 def _add_job_options(parser: argparse.ArgumentParser, fish_help: str) -> None:
     recipes = f"a YAML file, or one of {', '.join(RECIPES)} (default: %(default)s)"
-    fish = f"the fish to simulate (default: %(default)s){fish_help}"
+    fish = f"the fish to simulate (default on a simulated arm: {DEFAULT_FISH}){fish_help}"
     parser.add_argument("--recipe", default=DEFAULT_RECIPE, metavar="FILE", help=recipes)
-    parser.add_argument("--fish", default=DEFAULT_FISH, metavar="SEED|CSV", help=fish)
+    parser.add_argument("--fish", default="", metavar="SEED|CSV", help=fish)
     parser.add_argument("--strategy", choices=STRATEGIES, help="of the horizontal cut (default: the recipe's)")
     parser.add_argument("--model", help="a model's name or a YAML file (default: the recipe's)")
     parser.add_argument("--hardware", default="mock", help="the back end (default: %(default)s)")
@@ -98,7 +98,7 @@ def run_lockstep(args: argparse.Namespace) -> int:
         raise InputError(f"expected 1 to {MAX_COUNT:,}, not {args.count}", "--count")
     recipe, folder = _recipe_and_folder(args)
     strategy = args.strategy or recipe.strategy
-    trial = Trial(args.recipe, args.fish, strategy, args.model or "", args.hardware, record=args.record)
+    trial = Trial(args.recipe, args.fish or DEFAULT_FISH, strategy, args.model or "", args.hardware, record=args.record)
     if args.count > 1:
         return _run_study(args, trial, folder)
     signals = StopSignals()
