@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -21,7 +20,6 @@ MAX_POINTS = 300_000  # in each marker
 
 _SOLIDS = {Marker.CUBE: "box", Marker.CYLINDER: "cylinder", Marker.SPHERE: "sphere"}
 _POINTS_PER_PIECE = {Marker.LINE_STRIP: 1, Marker.LINE_LIST: 2, Marker.TRIANGLE_LIST: 3}
-_scene_numbers = itertools.count()
 
 Key = tuple[str, int]
 
@@ -72,7 +70,9 @@ class MarkerLayer:
     def _add(self, marker: Marker, arm: RobotView) -> viser.SceneNodeHandle | None:
         if not arm.has_link(marker.header.frame_id):
             raise ValueError(f"its frame {marker.header.frame_id[:40]!r} is not a link of the robot")
-        name, pose = f"{arm.path_of(marker.header.frame_id)}/marker_{next(_scene_numbers)}", _pose(marker.pose)
+        # The same marker always gets the same name, because viser remembers every name that it has removed.
+        name = f"{arm.path_of(marker.header.frame_id)}/marker_{hash((self, marker.ns, str(marker.id)))}"
+        pose = _pose(marker.pose)
         scale = (marker.scale.x, marker.scale.y, marker.scale.z)
         rgba = (marker.color.r, marker.color.g, marker.color.b, marker.color.a)
         _require_finite(scale, rgba)

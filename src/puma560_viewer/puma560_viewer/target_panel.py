@@ -80,9 +80,9 @@ class TargetPanel:
         self._question.add_done_callback(self._on_answer)
 
     def _on_answer(self, question: Future) -> None:
-        if question is not self._question:
-            return
         answer = question.result()
+        if question is not self._question:  # asked of a kinematics node that has since gone
+            return
         self._question = None
         self._branches = [
             Branch(label, answer.positions[6 * i : 6 * i + 6], answer.within_limits[i], answer.singular[i])

@@ -79,7 +79,8 @@ class Viewer(Node):
         return False
 
     def destroy_node(self) -> None:
-        stop_server(self._server)
+        if hasattr(self, "_server"):  # rclpy also destroys a node whose parameters were refused
+            stop_server(self._server)
         super().destroy_node()
 
     def _follow_the_audience(self) -> None:

@@ -80,7 +80,7 @@ class Session:
         self.open()
 
     def open(self):
-        self.page.goto(f"{self.address}/?fixedDpr=0.5")
+        self.page.goto(f"{self.address}/?fixedDpr=0.5&initialCameraPosition=2.2,-1.5,1.35")
         self.page.get_by_role("button", name="STOP").wait_for()
 
     def wait_for(self, condition, what):

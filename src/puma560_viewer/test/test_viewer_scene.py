@@ -130,6 +130,23 @@ def test_a_bad_marker_is_named_and_the_others_are_drawn(canvas, bad, cause):
     assert cause in canvas.warnings[0]
 
 
+def test_replacing_a_marker_again_and_again_takes_no_more_memory(canvas, server):
+    backlog = server._websock_server.get_message_buffer().message_from_id
+    canvas.show(marker())
+    before = len(backlog)
+    for _ in range(100):
+        canvas.show(marker())
+    assert len(backlog) < before + 10
+
+
+def test_a_port_that_is_taken_gives_way_to_the_next(server):
+    second = start_server(server.get_port())
+    try:
+        assert second.get_port() > server.get_port()
+    finally:
+        stop_server(second)
+
+
 def test_markers_beyond_the_limit_are_dropped(canvas, monkeypatch):
     monkeypatch.setattr(markers, "MAX_MARKERS", 2)
     assert len(canvas.show(*(marker(id=number) for number in range(3)))) == 2
