@@ -11,7 +11,7 @@ import numpy as np
 import viser
 
 from puma560_description import JOINT_NAMES
-from puma560_viewer.drawing import strip_to_segments
+from puma560_viewer.drawing import line_colours, strip_to_segments
 from puma560_viewer.ghost import Ghost
 from puma560_viewer.robot import Robot
 
@@ -66,7 +66,7 @@ class BranchView:
             # Of two that share a figure, one within limits comes last and so gives the colour.
             figures = {b.arm_label: b for b in sorted(branches, key=lambda b: b.within_limits)}.values()
             self._sticks.points = np.concatenate([self._segments(branch) for branch in figures])
-            colours = np.array([branch.colour for branch in figures], dtype=np.uint8)
+            colours = line_colours(np.array([branch.colour for branch in figures]) / 255)
             self._sticks.colors = colours.repeat(2 * (len(self._chain) - 1), axis=0).reshape(-1, 2, 3)
 
     def _segments(self, branch: Branch) -> np.ndarray:

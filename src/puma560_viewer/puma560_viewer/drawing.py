@@ -10,6 +10,8 @@ import viser
 from numpy.typing import ArrayLike, NDArray
 from viser.transforms import SE3
 
+_GAMMA = 2.2
+
 
 def add_solid(
     scene: viser.SceneApi, name: str, kind: str, extent: tuple[float, float, float], pose: SE3, rgba: Sequence[float]
@@ -38,8 +40,9 @@ def strip_to_segments(values: ArrayLike) -> NDArray[Any]:
     return np.stack([rows[:-1], rows[1:]], axis=1)
 
 
-def to_bytes(colours: ArrayLike) -> NDArray[np.uint8]:
-    return (np.clip(np.asarray(colours), 0.0, 1.0) * 255).round().astype(np.uint8)
+def line_colours(colours: ArrayLike) -> NDArray[np.uint8]:
+    """viser takes a surface's colour as sRGB, as everyone writes it, but a line's as linear light."""
+    return _to_bytes(np.clip(np.asarray(colours), 0.0, 1.0) ** _GAMMA)
 
 
 def placement(pose: SE3) -> dict[str, Any]:
@@ -48,4 +51,8 @@ def placement(pose: SE3) -> dict[str, Any]:
 
 def _surface(rgba: Sequence[float]) -> dict[str, Any]:
     opacity = None if rgba[3] >= 1.0 else max(0.0, float(rgba[3]))
-    return {"color": tuple(to_bytes(rgba[:3]).tolist()), "opacity": opacity, "receive_shadow": False}
+    return {"color": tuple(_to_bytes(rgba[:3]).tolist()), "opacity": opacity, "receive_shadow": False}
+
+
+def _to_bytes(colours: ArrayLike) -> NDArray[np.uint8]:
+    return (np.clip(np.asarray(colours), 0.0, 1.0) * 255).round().astype(np.uint8)

@@ -25,7 +25,8 @@ class ForcePlot:
                 scales={"x": {"time": False, "range": (-WINDOW, 0.0)}},
                 axes=({"label": "time, s"}, {"label": "force, N"}),
                 legend={"live": False},
-                aspect=1.2,
+                padding=(12, 12, 0, 0),
+                aspect=1.0,
             )
 
     def add(self, now: float, x: float, y: float, z: float) -> None:

@@ -12,7 +12,7 @@ from std_msgs.msg import ColorRGBA
 from viser.transforms import SE3
 from visualization_msgs.msg import Marker, MarkerArray
 
-from puma560_viewer.drawing import add_solid, add_triangles, placement, strip_to_segments, to_bytes
+from puma560_viewer.drawing import add_solid, add_triangles, line_colours, placement, strip_to_segments
 from puma560_viewer.robot_view import RobotView
 
 MAX_MARKERS = 5_000  # on each topic
@@ -85,7 +85,7 @@ class MarkerLayer:
             return add_triangles(self._scene, name, points * scale, pose, colours.mean(axis=0).tolist())
         pair = strip_to_segments if marker.type == Marker.LINE_STRIP else lambda rows: rows.reshape(-1, 2, 3)
         return self._scene.add_line_segments(
-            name, pair(points), pair(to_bytes(colours[:, :3])), thickness=marker.scale.x, **placement(pose)
+            name, pair(points), pair(line_colours(colours[:, :3])), thickness=marker.scale.x, **placement(pose)
         )
 
 
