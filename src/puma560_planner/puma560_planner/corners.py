@@ -105,8 +105,11 @@ def lead_ins(first: Span, q: Joints, rates: Joints, stop_time: float) -> Iterato
     start = q, (q1, q2, q3, q4, q5, q6)
     if _cosine(start[1], first.state(first.begin)[1]) < _DOUBLING_BACK:
         return
-    for join in (min(radius, first.length / 2.0), min(radius / 3.0, first.length / 4.0)):
-        path = first.path._replace(curve=paths.bridge(radius + join, start, first.state(first.begin + join)))
+    # The first way is a parabola inside the corner. The others swing wide of it, which takes less braking.
+    nearest = min(radius, first.length / 2.0)
+    wide = [(3.0 * join, join) for join in (2.0 * radius, 4.0 * radius) if join < 0.9 * first.length]
+    for length, join in [(radius + nearest, nearest), *wide]:
+        path = first.path._replace(curve=paths.bridge(length, start, first.state(first.begin + join)))
         if span := _bridge(cell, path, q):
             span.index, span.ends_at_rest = first.index, False
             yield [span, first.cut(first.begin + join, first.end)], speed

@@ -13,6 +13,7 @@ from geometry_msgs.msg import PoseStamped, TwistStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from puma560_interfaces.msg import HardwareStatus
 from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Empty, Float64, String
 from trajectory_msgs.msg import JointTrajectory
 
@@ -24,14 +25,15 @@ from puma560_kinematics import Puma560
 from puma560_planner.messages import to_point
 from puma560_planner.moves import MoveRefused
 from puma560_planner.planner import Planner
-from puma560_planner.ros.arm_monitor import NEWEST, SAME_POSITION, ArmMonitor
+from puma560_planner.ros.arm_monitor import SAME_POSITION, ArmMonitor
 from puma560_planner.ros.goals import Goal, GoalServer
 from puma560_planner.ros.parameters import declare_settings
 from puma560_planner.warmup import warm_up
 
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # which hears reliable publishers too
 _BASE_FRAMES, _TOOL_FRAMES = ("", "base_link"), ("tcp", "tool0", "flange")
 _REVIEW_PERIOD = 0.05  # s between feedback messages, and between looks at the arm
-_FIRST_STATE_WAIT = 2.0  # s that a goal waits for joint_states
+_DISCOVERY_TIME = 3.0  # s that a goal waits for the controller and its joint_states
 _SETTLING_TIME, _SETTLED = 0.5, 0.02  # s and rad; after so long, so near is as near as the arm will get
 _PATH_POSES = 100
 
@@ -46,6 +48,7 @@ class PlannerNode(Node):
         self._planner = Planner(self._arm, declare_settings(self))
         self._planner.reset(np.zeros(6), 0.0)  # until the first motion reads the arm
         warm_up()
+        self.get_logger().info(f"planning for {self._arm.model.name}")  # rclpy's first log takes 50 ms: have it now
         gc.freeze()  # or a full collection, over all that Numba has loaded, would hold up several ticks
 
         self._time = NodeClock(self)
@@ -62,9 +65,9 @@ class PlannerNode(Node):
         self._jog_state = self.create_publisher(String, "planner/jog_state", LATCHED)
         self._monitor = ArmMonitor(self, self._time, state_timeout, self._on_hardware_status)
         self.create_subscription(Float64, "planner/speed", self._guarded("speed", self._on_speed), 10)
-        self.create_subscription(Vector3Stamped, "planner/offset", self._guarded("offset", self._on_offset), NEWEST)
-        self.create_subscription(TwistStamped, "planner/twist", self._guarded("twist", self._on_twist), NEWEST)
-        self.create_subscription(Empty, "planner/keepalive", self._on_keepalive, NEWEST)
+        self.create_subscription(Vector3Stamped, "planner/offset", self._guarded("offset", self._on_offset), _NEWEST)
+        self.create_subscription(TwistStamped, "planner/twist", self._guarded("twist", self._on_twist), _NEWEST)
+        self.create_subscription(Empty, "planner/keepalive", self._on_keepalive, _NEWEST)
         self._timer = self.create_timer(1.0 / self._planner.settings.rate, self._tick, autostart=False)
         self._server = GoalServer(self, self._on_goal, lambda goal: self._halt("stopped", "cancelled", goal))
 
@@ -86,7 +89,10 @@ class PlannerNode(Node):
         self._wake()
 
     def _try_waiting_goal(self, now: float) -> None:
-        if self._waiting is None or (self._monitor.is_silent(now) and now - self._waited_from < _FIRST_STATE_WAIT):
+        if self._waiting is None:
+            return
+        connected = self._pieces.get_subscription_count() and not self._monitor.is_silent(now)
+        if not connected and now - self._waited_from < _DISCOVERY_TIME:
             return
         goal, self._waiting = self._waiting, None
         try:
@@ -117,6 +123,8 @@ class PlannerNode(Node):
         if self._closing:
             raise Refused("the planner is shutting down")
         self._monitor.require_ready(now)
+        if not self._pieces.get_subscription_count():
+            raise Refused(f"no controller listens on {self._pieces.topic_name}")
         if not (self._goal or self._jogging):
             self._planner.reset(self._monitor.resting_position(self._planner.status.joints), now)
             self._monitor.forget_commands()
@@ -272,8 +280,12 @@ class PlannerNode(Node):
                 self.get_logger().warning(f"the jog stopped: {detail}")
 
     def _send(self, piece: Trajectory | None) -> None:
-        if piece is not None:
-            self._pieces.publish(trajectory_to_message(piece, JOINT_NAMES, self._time))
+        if piece is None:
+            return
+        message = trajectory_to_message(piece, JOINT_NAMES, self._time)
+        if fresher := self._planner.refresh(self._time.now()):
+            message = trajectory_to_message(fresher, JOINT_NAMES, self._time)
+        self._pieces.publish(message)
 
     def _show_path(self, now: float) -> None:
         message = Path()

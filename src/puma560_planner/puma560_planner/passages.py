@@ -70,6 +70,11 @@ class Survey:
         meetings = self._meetings(ON_SINGULARITY)
         return [s for s, miss, _, _ in meetings if miss < ON_SINGULARITY and 1e-6 < s < self._length - 1e-6]
 
+    def narrowest_miss(self, within: float) -> float:
+        """How near the curve comes to the singularity between its ends, if that is `within` so much; else infinity."""
+        misses = [miss for s, miss, _, _ in self._meetings(within) if miss <= within and 0.0 < s < self._length]
+        return min(misses, default=math.inf)
+
     def _meetings(self, tolerance: float) -> list[Meeting]:
         axes, meetings = self._axes, []
         for index, axis in enumerate(axes):

@@ -26,6 +26,8 @@ from puma560_planner.spans import Span
 from puma560_planner.status import Status
 from puma560_planner.stream import Source
 
+_STALE = 0.01  # s after its splice; a controller smooths over a piece that is less late
+
 
 class Planner:
     """Every call takes the time, `now`, in seconds that never go back, and returns the piece to send, if one is due.
@@ -40,6 +42,7 @@ class Planner:
         self._horizon = max(self.settings.horizon, self.settings.lead + 2.0 * self._cell.period)
         self._override = self._speed_scale = 1.0
         self._points: FloatArray | None = None
+        self._before: tuple[FloatArray, float] | None = None  # the points before these, and when the two part
         self._now = 0.0
         self._goal: Follower | None = None  # kept after it ends, for the status
         self._source: Source | None = None  # None once the points are final
@@ -164,6 +167,17 @@ class Planner:
         changed = source.command(twist, now)
         return self._react(now) if changed else None
 
+    def refresh(self, now: float) -> Trajectory | None:
+        """For a live caller about to send the last piece: one to send instead, if it was held up until that is stale.
+
+        The controller is then further into the piece before, and may be braking, so the motion goes on from there.
+        """
+        if self._source is None or self._before is None or now < self._before[1] + _STALE:
+            return None
+        (points, _), self._before = self._before, None
+        self._points, self._now, self._committed = points, float(now), -math.inf
+        return self._react(now) or self._send(points, now)
+
     def path(self, count: int) -> list[Vector]:
         """Up to `count` positions along the tool's path, as far ahead as it is traced, for display."""
         angles = self._goal.route.angles() if self._goal else np.empty((0, 6))
@@ -201,10 +215,12 @@ class Planner:
             return None
         self._committed = math.inf if extension.idle else extension.committed
         self._ending = Obstacle(extension.outcome, "")
-        return self._send(extension.points, now, points)
+        piece = self._send(stream.spliced(points, extension.points, now), now)
+        self._before = (points, splice) if splice > self._source.begins else None
+        return piece
 
-    def _send(self, points: FloatArray, now: float, after: FloatArray | None = None) -> Trajectory:
-        self._points = stream.spliced(after, points, now) if after is not None else stream.since(points, now)
+    def _send(self, points: FloatArray, now: float) -> Trajectory:
+        self._points, self._before = stream.since(points, now), None
         return Trajectory(self._points.item(0, 0), *thin(self._points, self._cell.limits))
 
     def _braked(self, splice: float) -> FloatArray:
@@ -225,7 +241,7 @@ class Planner:
             return None
         stops = stream.end_time(braked)
         if stops > splice and not stretches:
-            q, rates = (to_joints(values[0]) for values in stream.sample(braked, np.array([splice])))
+            q, rates = map(to_joints, stream.sample(braked, splice))
             for first_spans, speed in lead_ins(spans[0], q, rates, stops - splice):
                 follower = Follower(self._cell, [*first_spans, *spans[1:]], [], self._override, self._speed_scale)
                 if speed <= follower.route.top_speed():

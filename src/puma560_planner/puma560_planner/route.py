@@ -34,6 +34,11 @@ class Route:
         return self.starts[-1]
 
     @property
+    def least_duration(self) -> float:
+        """The time that the route would take at its programmed speeds throughout."""
+        return sum(span.length / span.path.speed for span in self.spans)
+
+    @property
     def is_whole(self) -> bool:
         """Whether the table reaches the route's end."""
         return self._spans_loaded == len(self.spans)

@@ -30,6 +30,7 @@ from puma560_planner.spans import Blocked, Span
 
 _MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
 _WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
+_NEAR_MISS = 0.2  # rad
 _WRIST_TURN_SHARE = 0.5  # of joint 4's limits, for a turn in place
 
 
@@ -178,7 +179,17 @@ def _explain(cell: Cell, path: Path, blocked: Blocked) -> str:
     if blocked.code == layout.OUT_OF_REACH:
         miss = Survey(cell, path.curve, blocked.q).worst_miss
         cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"
-    return f"{place}, {cause}{'' if path.in_joint_space else _other_branch(cell, path, blocked.q)}"
+    if path.in_joint_space:
+        return f"{place}, {cause}"
+    return f"{place}, {cause}{_other_branch(cell, path, blocked.q) or _near_miss(cell, path, blocked)}"
+
+
+def _near_miss(cell: Cell, path: Path, blocked: Blocked) -> str:
+    """A hint, if the wrist runs out of range on a path that makes it swing round its singularity."""
+    miss = Survey(cell, path.curve, blocked.q).narrowest_miss(_NEAR_MISS) if blocked.code in _WRIST_RANGES else math.inf
+    if not LEAST_TOLERANCE < miss < math.inf:
+        return ""
+    return f"; the path passes {miss:.3f} rad from the wrist singularity, so an orientation_tolerance above that may do"
 
 
 def _other_branch(cell: Cell, path: Path, q: Joints) -> str:

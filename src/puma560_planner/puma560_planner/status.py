@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from puma560_kinematics.geometry import FloatArray, Vector, to_joints
 from puma560_planner import stream
 from puma560_planner.cell import Cell, limit_names
@@ -41,7 +39,7 @@ class Status:
     @property
     def joints(self) -> FloatArray:
         """The commanded angles."""
-        return stream.sample(self._points, np.array([self._now]))[0][0]
+        return stream.sample(self._points, self._now)[0]
 
     @property
     def position(self) -> Vector:

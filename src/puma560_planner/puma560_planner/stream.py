@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from puma560_common.trajectory import Trajectory
 from puma560_kinematics.geometry import FloatArray, Joints, to_joints
 from puma560_planner.cell import Obstacle
 from puma560_planner.kernels import layout
@@ -66,6 +67,8 @@ def spliced(old: FloatArray, new: FloatArray, now: float) -> FloatArray:
 
 def since(points: FloatArray, now: float) -> FloatArray:
     """The points that are needed from `now` on."""
+    if len(points) > 1 and points.item(1, layout.TIME) > now:
+        return points
     if end_time(points) > now:
         return points[index_at(points, now) :]
     held = points[-1:].copy()
@@ -73,11 +76,19 @@ def since(points: FloatArray, now: float) -> FloatArray:
     return held
 
 
-def sample(points: FloatArray, times: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The angles and rates at `times`, by the cubics that the controller lays between the points."""
-    before = np.maximum(points[:, layout.TIME].searchsorted(times, "right") - 1, 0)
-    start, end = points[before], points[np.minimum(before + 1, len(points) - 1)]
-    step = np.maximum(end[:, :1] - start[:, :1], 1e-9)
-    past = np.clip(times[:, None] - start[:, :1], 0.0, step)
-    angles, rates = slice(layout.ANGLES, layout.RATES), slice(layout.RATES, layout.RATES + 6)
-    return hermite(start[:, angles], start[:, rates], end[:, angles], end[:, rates], step, past)  # type: ignore[arg-type,return-value]
+def sample(points: FloatArray, time: float) -> tuple[FloatArray, FloatArray]:
+    """The angles and rates at `time`."""
+    angles, rates = points[:, layout.ANGLES : layout.RATES], points[:, layout.RATES : layout.RATES + 6]
+    return sample_piece(Trajectory(0.0, points[:, layout.TIME], angles, rates), time)
+
+
+def sample_piece(piece: Trajectory, time: float) -> tuple[FloatArray, FloatArray]:
+    """The angles and rates at `time`, by the cubics that the controller lays between the points."""
+    times, angles, rates, time = piece.times, piece.positions, piece.velocities, time - piece.stamp
+    assert rates is not None
+    after = int(times.searchsorted(time, "right"))
+    before = max(after - 1, 0)
+    if after in (0, len(times)) or times[after] - times[before] < 1e-9:
+        return angles[before].copy(), rates[before].copy()
+    step, past = times[after] - times[before], time - times[before]
+    return hermite(angles[before], rates[before], angles[after], rates[after], step, past)  # type: ignore[return-value]

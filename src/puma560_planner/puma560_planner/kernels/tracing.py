@@ -37,7 +37,7 @@ def solve_in_passage(
     """As `solve_damped`, with a damping that fades to nothing at the passage's ends."""
     values = floats(passage)
     past = s - values[layout.CENTRE]
-    fade = max(1.0 - (past / values[layout.AFTER if past > 0.0 else layout.BEFORE]) ** 2, 0.0)
+    fade = max(1.0 - (past / values[layout.AFTER if past > 0.0 else layout.BEFORE]) ** 2, 0.0) ** 2
     heading = values[layout.HEADING] + values[layout.HEADING_RATE] * past
     return solve_damped(packed, tool_state(curve, s)[0], branch, seed, heading, values[layout.DAMPING] * fade, math.inf)
 

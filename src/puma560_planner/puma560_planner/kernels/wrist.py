@@ -22,7 +22,7 @@ HOLD_WITHIN = 1e-12  # sin(q5) under which the bearing is mere rounding
 NEAR_SINGULAR = 0.02  # sin(q5)
 NEAR_DAMPING = 0.01
 
-_TIP_TOLERANCE = 1e-13  # m
+_ROUNDING = 1e-12  # m
 _MAX_TIP_CORRECTIONS = 80
 
 
@@ -57,21 +57,22 @@ def solve_damped(
     swings it about the wrist, so the arm is aimed off until that is made good. If it cannot be, the error is infinite.
     """
     geometry = unpack(packed)
-    aim = pose
-    q = seed
+    aim, q, error, last_size = pose, seed, 0.0, math.inf
     for _ in range(_MAX_TIP_CORRECTIONS):
         q, miss = follow(packed, aim, branch, seed, HOLD_WITHIN)
         fade = 1.0 - (math.sin(wrist_bend(geometry, q)) / zone) ** 2
         if miss != 0.0 or damping * max(fade, 0.0) < HOLD_WITHIN:
             return q, miss, 0.0
         q, error = _damp(geometry, q, seed, heading, damping * fade)
-        if error < _TIP_TOLERANCE:
+        if error < 1e-15:
             return q, 0.0, error
         shortfall = subtract(pose[3], locate(packed, q)[0][3])
-        if dot(shortfall, shortfall) < _TIP_TOLERANCE * _TIP_TOLERANCE:
+        size = math.sqrt(dot(shortfall, shortfall))
+        # Rates are differences of these angles, so go on for as long as that gains anything.
+        if size < 1e-15 or last_size <= size < _ROUNDING:
             return q, 0.0, error
-        aim = (pose[0], pose[1], pose[2], add(aim[3], shortfall))
-    return q, 0.0, math.inf
+        aim, last_size = (pose[0], pose[1], pose[2], add(aim[3], shortfall)), size
+    return q, 0.0, error if last_size < _ROUNDING else math.inf
 
 
 @kernel

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 from puma560_interfaces.msg import HardwareStatus
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 from puma560_common.errors import Refused
-from puma560_common.ros import LATCHED, NodeClock
+from puma560_common.ros import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # which hears reliable publishers too
+_LAST_FEW = QoSProfile(depth=4, reliability=ReliabilityPolicy.BEST_EFFORT)  # other nodes may publish other joints
+_EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
 
 SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
 
@@ -27,19 +30,25 @@ _STRAYED = 0.05  # rad outside everything that was recently commanded
 _RECENT = 12  # commands, at the rate that `strayed` is called
 
 
+class _Polled(ReentrantCallbackGroup):
+    """Keeps a subscription out of the executor. Hundreds of joint states come each second, and few are looked at."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
 class ArmMonitor:
     """Without any `hardware/status`, as under another controller, the arm counts as ready."""
 
     def __init__(self, node: Node, clock: NodeClock, timeout: float, on_status: Callable[[HardwareStatus], None]) -> None:
         self._clock, self._timeout, self._on_status = clock, timeout, on_status
         self._status = HardwareStatus(ready=True)
-        self._unread: deque[bytes] = deque(maxlen=8)  # other nodes may publish other joints on the same topic
-        self._heard = -math.inf
         self._measured: tuple[FloatArray, FloatArray, float] | None = None
         self._commands: deque[FloatArray] = deque(maxlen=_RECENT)
-        # Hundreds come each second and few are looked at, so they are decoded only then.
-        node.create_subscription(JointState, "joint_states", self._hear, NEWEST, raw=True)
-        node.create_subscription(HardwareStatus, "hardware/status", self._note_status, LATCHED)
+        self._states = node.create_subscription(
+            JointState, "joint_states", lambda _: None, _LAST_FEW, callback_group=_Polled(), raw=True
+        )
+        node.create_subscription(HardwareStatus, "hardware/status", self._note_status, _EVERY_CHANGE)
 
     def is_silent(self, now: float) -> bool:
         self._read()
@@ -78,19 +87,20 @@ class ArmMonitor:
         outside = np.maximum(recent.min(axis=0) - position, position - recent.max(axis=0))
         return JOINT_NAMES[int(outside.argmax())] if outside.max() > _STRAYED else ""
 
-    def _hear(self, data: bytes) -> None:
-        self._unread.append(data)
-        self._heard = self._clock.now()
-
     def _read(self) -> None:
-        while self._unread:
-            message = deserialize_message(self._unread.pop(), JointState)
+        """Take what has come, and decode the newest message that has all six joints."""
+        with self._states.handle:
+            unread = list(iter(lambda: self._states.handle.take_message(JointState, True), None))
+        for data, info in reversed(unread):
+            message = deserialize_message(data, JointState)
             angles = dict(zip(message.name, message.position, strict=False))
             position = np.array([angles.get(name, math.nan) for name in JOINT_NAMES])
             if np.isfinite(position).all():
                 speeds = dict(zip(message.name, message.velocity, strict=False))
-                self._measured = position, np.array([speeds.get(name, 0.0) for name in JOINT_NAMES]), self._heard
-                self._unread.clear()
+                received = info["received_timestamp"]  # 0 if the middleware does not say
+                heard = self._clock.now() - (time.time() - received / 1e9 if received else 0.0)
+                self._measured = position, np.array([speeds.get(name, 0.0) for name in JOINT_NAMES]), heard
+                return
 
     def _note_status(self, status: HardwareStatus) -> None:
         self._status = status

@@ -1,0 +1,85 @@
+"""`puma560 plan`: run a motion program through the planner, and write its samples as t,q1..q6,qd1..qd6."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+from pathlib import Path
+from typing import Any
+
+_COLUMNS = ["t", *(f"{name}{joint}" for name in ("q", "qd") for joint in range(1, 7))]
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+def add_parsers(subparsers: Any) -> None:
+    parser = subparsers.add_parser("plan", help="run a motion program through the planner", description=__doc__)
+    parser.add_argument("program", metavar="PROGRAM.yaml", help="the motion program")
+    parser.add_argument("--out", metavar="FILE.csv", help="where the samples go (default: standard output)")
+    parser.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="FILE.png",
+        help="draw the path, joint speeds and distance to the singularities (default: named after --out or the program)",
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    import numpy as np
+    from tqdm import tqdm
+
+    from puma560.output import open_output
+    from puma560_planner.program import Run, read_program
+
+    picture = _picture_name(args)
+    _require_distinct(args.program, args.out, picture)
+    program, kept, duration = read_program(args.program), [], 0.0
+    with contextlib.ExitStack() as files:
+        table = files.enter_context(open_output(args.out, args.overwrite))
+        image = files.enter_context(open_output(picture, args.overwrite)) if picture else None
+        samples = Run(program)
+        print(",".join(_COLUMNS), file=table)
+        for row in tqdm(samples, unit=" samples", delay=2.0, leave=False, disable=None):
+            print(",".join(f"{value:.12g}" for value in (row.round(12) + 0.0).tolist()), file=table)
+            duration = row[0]
+            if image:
+                kept.append(row)
+        if image:
+            from puma560_planner.plotting import plot
+
+            plot(program.arm, np.array(kept), Path(args.program).name, image.buffer, _image_format(picture))
+
+    limits = ", ".join(samples.planner.status.limited_by) or "no joint limit"
+    count = len(program.moves)
+    print(f"{count} move{'s' * (count > 1)} in {duration:.3f} s, slowed by {limits}", file=sys.stderr)
+    if picture:
+        print(f"plot: {picture}", file=sys.stderr)
+    return 0
+
+
+def _picture_name(args: argparse.Namespace) -> str:
+    from puma560_common import InputError
+
+    if args.plot is None:
+        return ""
+    beside = Path(args.program).name if args.out in (None, "-") else args.out
+    name = args.plot or f"{beside.removesuffix(Path(beside).suffix)}.png"
+    if _image_format(name) not in _IMAGE_FORMATS:
+        raise InputError(f"a plot's name must end in one of: {', '.join(_IMAGE_FORMATS)}", name)
+    return name
+
+
+def _image_format(name: str) -> str:
+    return Path(name).suffix[1:].lower()
+
+
+def _require_distinct(*names: str | None) -> None:
+    from puma560_common import InputError
+
+    paths = [Path(name).resolve() for name in names if name]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise InputError("the program, --out and --plot must be different files", str(path))

@@ -1,0 +1,167 @@
+"""Motion programs: reading one from YAML, and running it through the planner against a simulated clock."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from puma560_common.errors import InputError, Refused
+from puma560_common.yaml_input import Section, read_yaml
+from puma560_description import JOINT_NAMES, MODEL_NAMES
+from puma560_kinematics import Puma560, pose_from, pose_to
+from puma560_kinematics.geometry import FloatArray
+from puma560_planner import stream
+from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, MoveRefused, SemicircleUp
+from puma560_planner.planner import Planner
+from puma560_planner.settings import MAX_BOXES, NUMBERS, Box, PlannerSettings
+
+FORMAT_VERSION = 1
+MAX_SAMPLES = 1_000_000  # over two hours at the default rate
+
+_KINDS: dict[str, type[Move]] = {"line": Line, "arc": Arc, "semicircle_up": SemicircleUp, "joint": JointMove}
+_DEFAULTS = ("speed", "acceleration", "angular_speed", "angular_acceleration", "joint_speed", "joint_acceleration")
+_UNITS = {"speed": "m/s", "acceleration": "m/s²", "blend": "m"}
+_FURTHEST = 10.0  # m; so that millimetres are noticed
+_WIDEST = 3.0 * math.pi  # rad; so that degrees are
+
+
+@dataclass(frozen=True)
+class Program:
+    arm: Puma560
+    settings: PlannerSettings
+    start: tuple[float, ...]
+    moves: list[Move]
+    places: list[str]  # the file and line of each move
+
+
+class Run:
+    """A program that has been checked; raises `Refused` if it cannot be run. Iterate for rows of t, q and qd."""
+
+    def __init__(self, program: Program) -> None:
+        self.planner = Planner(program.arm, program.settings)
+        self.planner.reset(program.start, 0.0)
+        try:
+            self._piece = self.planner.start(program.moves, 0.0)
+        except MoveRefused as refusal:
+            raise Refused(f"{program.places[refusal.index]}: {refusal.cause}") from None
+        goal = self.planner._goal
+        if goal and goal.route.least_duration * program.settings.rate > MAX_SAMPLES:
+            raise Refused(f"the program would take over the limit of {MAX_SAMPLES:,} samples; raise a speed, or lower the rate")
+
+    def __iter__(self) -> Iterator[FloatArray]:
+        """One row a tick, read off the pieces as the controller would."""
+        for tick in itertools.count():
+            now = tick / self.planner.settings.rate
+            self._piece = self.planner.tick(now) or self._piece
+            yield np.concatenate([[now], *stream.sample_piece(self._piece, now)])
+            if not self.planner.status.active:
+                return
+
+
+def read_program(path: str | os.PathLike[str]) -> Program:
+    """Raises `InputError` with the file, line and key."""
+    root = read_yaml(path)
+    root.format_version(FORMAT_VERSION)
+    root.allow("format_version", "model", "knife_length", "rate", "defaults", "floor", "keep_out", "start", "moves")
+    arm = _arm(root, Path(path).parent)
+    entries = root.sections("moves", max_count=MAX_MOVES)
+    if not entries:
+        raise root.error("expected at least one move", "moves")
+    start = _start(root.section("start"), arm) if "start" in root else (0.0,) * 6
+    return Program(arm, _settings(root), start, [_move(entry) for entry in entries], [entry.place() for entry in entries])
+
+
+def _arm(root: Section, folder: Path) -> Puma560:
+    model = root.text("model", "kang")
+    if model.lower().endswith((".yaml", ".yml")):
+        model = os.fspath(folder / model)
+    else:
+        root.text("model", model, choices=MODEL_NAMES)
+    return Puma560.load(model, knife_length=root.number("knife_length", 0.0, low=0.0, high=1.0, unit="m"))
+
+
+def _settings(root: Section) -> PlannerSettings:
+    defaults = root.section("defaults", optional=True).allow(*_DEFAULTS)
+    values: dict[str, Any] = {name: _number(defaults, name, NUMBERS[name][1]) for name in defaults.names()}
+    if "rate" in root:
+        values["rate"] = _number(root, "rate", NUMBERS["rate"][1])
+    if "floor" in root:
+        values["floor"] = root.number("floor", low=-_FURTHEST, high=_FURTHEST, unit="m")
+    boxes = root.sections("keep_out", max_count=MAX_BOXES) if "keep_out" in root else []
+    keep_out = [_built(box.allow("lower", "upper"), Box, lower=_point(box, "lower"), upper=_point(box, "upper")) for box in boxes]
+    return PlannerSettings(**values, keep_out=tuple(keep_out), lead=0.0)
+
+
+def _start(section: Section, arm: Puma560) -> tuple[float, ...]:
+    q = _joints(section.allow("joints", "joints_deg"))
+    for name, angle, lower, upper in zip(JOINT_NAMES, q, arm.model.lower, arm.model.upper, strict=True):
+        if not lower - 1e-9 <= angle <= upper + 1e-9:
+            angle, lower, upper = map(math.degrees, (angle, lower, upper))
+            raise section.error(f"{name} at {angle:g}° is outside its range of {lower:g}° to {upper:g}°")
+    return q
+
+
+def _move(entry: Section) -> Move:
+    names = entry.names()
+    if len(names) > 1 and names[0] in _KINDS:
+        raise entry.error(f"indent this under '{names[0]}', or begin a new move with '-'", names[1])
+    if not entry.allow(*_KINDS).names():
+        raise entry.error(f"expected one of: {', '.join(_KINDS)}")
+    kind, section = _KINDS[names[0]], entry.section(names[0])
+    fields = [field.name for field in dataclasses.fields(kind)]
+    section.allow(*fields, "joints_deg" if kind is JointMove else "rpy_deg")
+
+    values: dict[str, Any] = {"joints": _joints(section)} if kind is JointMove else _pose(section, fields)
+    for name in OPTION_RANGES.keys() & set(section.names()):
+        values[name] = _number(section, name, OPTION_RANGES[name], in_metres=kind is not JointMove or name == "blend")
+    return _built(section, kind, **values)
+
+
+def _pose(section: Section, fields: list[str]) -> dict[str, Any]:
+    values: dict[str, Any] = {name: _point(section, name) for name in ("via", "position") if name in fields}
+    values["independent"] = section.flag("independent", False)
+    if _one_of(section, "quaternion", "rpy_deg") == "rpy_deg":
+        rpy = np.radians(section.numbers("rpy_deg", 3, low=-360.0, high=360.0))
+        values["quaternion"] = pose_to(pose_from(rpy=rpy), "quaternion")
+    elif "quaternion" in section:
+        values["quaternion"] = section.numbers("quaternion", 4)
+    return values
+
+
+def _joints(section: Section) -> tuple[float, ...]:
+    if _one_of(section, "joints", "joints_deg") != "joints":
+        return tuple(map(math.radians, section.numbers("joints_deg", 6, low=-1000.0, high=1000.0)))
+    q = section.numbers("joints", 6)
+    if max(map(abs, q)) > _WIDEST:
+        raise section.error("these are too large for radians; for degrees, write joints_deg", "joints")
+    return q
+
+
+def _one_of(section: Section, first: str, second: str) -> str:
+    if first in section and second in section:
+        raise section.error(f"give this or '{first}', not both", second)
+    return first if first in section else second if second in section else ""
+
+
+def _point(section: Section, key: str) -> tuple[float, ...]:
+    return section.numbers(key, 3, low=-_FURTHEST, high=_FURTHEST, unit="m")
+
+
+def _number(section: Section, key: str, limits: tuple[float, float], *, in_metres: bool = True) -> float:
+    return section.number(key, low=limits[0], high=limits[1], unit=_UNITS.get(key, "") if in_metres else "")
+
+
+def _built(section: Section, kind: Any, **values: Any) -> Any:
+    """Give a constructor's complaint about one of its fields the file and line of that key."""
+    try:
+        return kind(**values)
+    except InputError as error:
+        raise section.error(error.cause, error.place) from None
