@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -26,16 +27,23 @@ from fishcut_task.state import JobState
 from puma560_common.ros import LATCHED, NodeClock
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
-_SAMPLES = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+JOINTS_TIMEOUT = 0.5  # s to wait for the last samples of a job that has ended
+_SAME_START = 0.001  # s
+_SAMPLES = QoSProfile(depth=10_000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-@dataclasses.dataclass
 class _Watched:
-    log: JobLog
-    trail: Trail
-    start: float
-    state: JobState
-    heard: float
+    """One job. Its states and the joint samples come on separate topics, and are paired by their times."""
+
+    def __init__(self, log: JobLog, start: float, first: JobState) -> None:
+        self.log, self.start, self.trail = log, start, Trail()
+        self.state_heard = self.joints_heard = start
+        self.states = deque([first])  # from the one that held at the last sample, to the newest
+
+    def state_at(self, elapsed: float) -> JobState:
+        while len(self.states) > 1 and self.states[1].elapsed <= elapsed:
+            self.states.popleft()
+        return self.states[0]
 
 
 class Observer:
@@ -56,7 +64,7 @@ class Observer:
         self._time = NodeClock(node)
         self._knife = Knife(setup.recipe)
         self._job: _Watched | None = None
-        self._ignore_before = 0.0
+        self._ignore_until = 0.0
         self._verdict: tuple[str, str] | None = None
         self._trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
         node.create_subscription(CutState, "fishcut/state", self._on_state, STATE_QOS)
@@ -90,22 +98,26 @@ class Observer:
     def _on_state(self, message: CutState) -> None:
         state = state_from_message(message)
         start = self._time.from_stamp(message.header.stamp) - state.elapsed
-        if self._job is None:
-            if start < self._ignore_before:
-                return  # of a job that began before we listened, or that we have given up on
-            self._job = _Watched(JobLog(self._setup, self._folder, record=self._record), Trail(), start, state, start)
-        self._job.state, self._job.heard = state, self._time.now()
-        if state.outcome:
+        if self._job and start > self._job.start + _SAME_START:
             self._finish(self._job)
+        if self._job:
+            self._job.states.append(state)
+        elif start > self._ignore_until:  # else of a job that began before we listened, or that we have given up on
+            self._job = _Watched(JobLog(self._setup, self._folder, record=self._record), start, state)
+        if self._job:
+            self._job.state_heard = self._time.now()
 
     def _on_joints(self, message: JointState) -> None:
         job, joints = self._job, arm_joints(message, message.position)
         if job and joints and math.isfinite(sum(joints)) and (elapsed := self._since(job, message.header.stamp)) >= 0:
+            job.joints_heard, state = self._time.now(), job.state_at(elapsed)
             self._knife.place(joints)
-            job.log.add(elapsed, self._knife, job.state)
-            job.trail.extend(self._knife.position, job.state.contact)
+            job.log.add(elapsed, self._knife, state)
+            job.trail.extend(self._knife.position, state.contact)
             if job.log.recording:
                 job.log.recording.joints(elapsed, joints, arm_joints(message, message.velocity) or [])
+            if state.outcome:
+                self._finish(job)
 
     def _on_wrench(self, message: WrenchStamped) -> None:
         if (job := self._job) and job.log.recording:
@@ -117,18 +129,22 @@ class Observer:
             job.log.recording.contact(self._since(job, message.header.stamp), message.state)
 
     def _on_timer(self) -> None:
-        if job := self._job:
-            self._send_trail(job)
-            if self._time.now() - job.heard > CUTTER_TIMEOUT:
-                job.state.outcome, job.state.detail = "cutter_silent", "the cutter stopped reporting"
-                self._finish(job)
+        if not (job := self._job):
+            return
+        self._send_trail(job)
+        now, newest = self._time.now(), job.states[-1]
+        if not newest.outcome and now - job.state_heard > CUTTER_TIMEOUT:
+            elapsed, detail = now - job.start, "the cutter stopped reporting"
+            job.states.append(dataclasses.replace(newest, elapsed=elapsed, outcome="cutter_silent", detail=detail))
+        elif newest.outcome and now - job.joints_heard > JOINTS_TIMEOUT:
+            self._finish(job)
 
     def _finish(self, job: _Watched) -> None:
         self._send_trail(job)
-        self._job, self._ignore_before = None, job.start + 0.001
-        if self._verdict:
-            job.state.outcome, job.state.detail = self._verdict
-        self._on_report(job.log.finish(job.state)[0])
+        self._job, self._ignore_until = None, job.start + _SAME_START
+        state = job.states[-1]
+        state.outcome, state.detail = self._verdict or (state.outcome or "cutter_silent", state.detail)
+        self._on_report(job.log.finish(state)[0])
 
     def _send_trail(self, job: _Watched) -> None:
         if changes := job.trail.take_changes():

@@ -99,11 +99,11 @@ class LockstepCell:
     def run(self, log: JobLog, each_sample: Callable[[], object] = lambda: None) -> JobState:
         with contextlib.closing(self.arm):
             while not self.job.state.outcome:
-                self._step(log)
+                self.step(log)
                 each_sample()
         return self.job.state
 
-    def _step(self, log: JobLog) -> None:
+    def step(self, log: JobLog) -> None:
         arm, senses = self.arm, self.job.senses
         arm.advance()
         senses.on_joints(arm.loop.position, arm.now)
