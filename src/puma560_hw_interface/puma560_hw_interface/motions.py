@@ -9,6 +9,8 @@ from typing import Protocol
 from puma560_hw_interface.checks import JointLimits
 from puma560_hw_interface.spline import Sample, Spline
 
+_LONGEST_STEP = 0.004  # s
+
 
 class Motion(Protocol):
     """Joint positions and velocities over time, at rest from `end` on. Sample it at times that do not go back."""
@@ -44,8 +46,6 @@ class Brake:
 class _Follower(ABC):
     """Steps from `start` towards a spline, within the limits of speed and acceleration, until it has met it."""
 
-    _LONGEST_STEP = 0.004  # s
-
     def __init__(self, spline: Spline, start: Sample, now: float, limits: JointLimits) -> None:
         self._spline = spline
         self._limits = limits
@@ -55,7 +55,7 @@ class _Follower(ABC):
         self.end = inf
 
     def sample(self, now: float) -> Sample:
-        steps = ceil((now - self._time) / self._LONGEST_STEP - 1e-6)
+        steps = ceil((now - self._time) / _LONGEST_STEP - 1e-6)
         while steps > 0 and self.end == inf:
             self._advance((now - self._time) / steps)
             steps -= 1
@@ -122,10 +122,11 @@ def coincide(first: Sample, second: Sample) -> bool:
 
 
 def _closing_speed(gap: float, velocity: float, braking: float, step: float) -> float:
-    """The fastest that a joint may go after this step, if `braking` is then to stop it `gap` from where it is now."""
+    """How fast a joint may go after this step, if `braking` is then to stop it `gap` from where it is now."""
     gap -= velocity * step / 2.0
-    half_step = braking * step / 2.0
-    return copysign(min(sqrt(2.0 * braking * abs(gap) + half_step**2) - half_step, abs(gap) / step), gap)
+    # The last of the gap closes over the longest step. Closing it in this very step would chatter on uneven ones.
+    easing = braking * _LONGEST_STEP
+    return copysign(sqrt(2.0 * braking * abs(gap) + easing**2) - easing, gap)
 
 
 def _clamp(value: float, limit: float) -> float:

@@ -59,6 +59,16 @@ def test_corners_and_hard_accelerations_are_smoothed_without_overshoot(seed):
     assert np.all(arm.commands >= points.min(axis=0) - 1e-5)
 
 
+@pytest.mark.parametrize("move", [through([0.5], [0.3]), through([0, 0.5], [0.005, 0.1], [0, 0])])
+def test_easing_onto_a_trajectory_comes_to_rest_on_very_uneven_cycles(move):
+    arm = Lockstep()
+    arm.submit(move)
+    for period in [0.0001, 0.0039] * 200:
+        arm.step(period)
+    assert not arm.loop.moving
+    assert list(arm.loop.command) == move.positions[-1].tolist()
+
+
 def test_a_trajectory_within_the_limits_is_played_exactly():
     arm, move = Lockstep(), fastest_move(np.zeros(6), [1, 1, 1.5, 2, -1.5, 4])
     arm.submit(move)
