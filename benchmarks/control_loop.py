@@ -6,6 +6,7 @@ sleeping Python loop in another process at the same time. Then the stack is left
 
 import argparse
 import contextlib
+import itertools
 import os
 import subprocess
 import sys
@@ -121,9 +122,9 @@ def timing(path, rate, start, end):
     return 1.0 / periods.mean(), *np.percentile(np.abs(periods - 1.0 / rate) * 1e6, [50, 99, 100])
 
 
-def measure_under_load(rate, seconds, folder):
+def measure_under_load(rate, priority, seconds, folder):
     ours, bare, parameters = folder / "ours", folder / "bare", folder / "parameters.yaml"
-    parameters.write_text(f"/controller_manager:\n  ros__parameters:\n    rate: {rate:.1f}\n")
+    parameters.write_text(f"/controller_manager:\n  ros__parameters:\n    rate: {rate:.1f}\n    priority: {priority}\n")
     os.environ.update(BENCHMARK_TIMES=str(ours), BENCHMARK_CYCLES=str(int(rate * (seconds + 300))))
     with arm(hardware="timed", params_file=str(parameters)) as (pids, probe):
         load = Load(probe)
@@ -132,9 +133,12 @@ def measure_under_load(rate, seconds, folder):
             before, start = resident_megabytes(pids["controller_manager"]), time.monotonic()
             calls = load.run(seconds)
             after, end = resident_megabytes(pids["controller_manager"]), time.monotonic()
+        threads = [int(task.name) for task in Path(f"/proc/{pids['controller_manager']}/task").iterdir()]
+        real_time = any(os.sched_getscheduler(thread) == os.SCHED_FIFO for thread in threads)
     peer = timing(bare, rate, start, end)
-    for name, (achieved, median, p99, worst) in {"ours": timing(ours, rate, start, end), "bare": peer}.items():
-        rest = f"{p99 / peer[2]:.2f} | {before:.1f} to {after:.1f} | {calls / seconds:.0f}" if name == "ours" else "| |"
+    rows = {"ours, real-time" if real_time else "ours": timing(ours, rate, start, end), "bare": peer}
+    for name, (achieved, median, p99, worst) in rows.items():
+        rest = f"{p99 / peer[2]:.2f} | {before:.1f} to {after:.1f} | {calls / seconds:.0f}" if name != "bare" else "| |"
         print(
             f"| {rate:.0f} Hz, {name} | {achieved:.1f} | {median:.0f} | {p99:.0f} | {worst:.0f} | {rest} |", flush=True
         )
@@ -153,15 +157,16 @@ def measure_idle():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=30.0, help="at each rate")
+    parser.add_argument("--seconds", type=float, default=15.0, help="for each rate and priority")
+    parser.add_argument("--priorities", type=int, nargs="*", default=[0, 50], help="the node's; the bare loop has none")
     parser.add_argument("--rates", type=float, nargs="*", default=[500.0, 1000.0], help="Hz")
     arguments = parser.parse_args()
     print("| Loop | Rate, Hz | Period error, µs: median | p99 | worst | p99 over bare | Memory, MB | IK calls/s |")
     print("|---|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         install_timed_mock(Path(folder))
-        for rate in arguments.rates:
-            measure_under_load(rate, arguments.seconds, Path(folder))
+        for rate, priority in itertools.product(arguments.rates, arguments.priorities):
+            measure_under_load(rate, priority, arguments.seconds, Path(folder))
     measure_idle()
 
 

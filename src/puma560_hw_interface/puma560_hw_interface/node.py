@@ -52,7 +52,7 @@ class ControllerNode(LifecycleNode):
         self._transition_error: Exception = Refused("the transition failed")
         self._activation_timer = self.create_timer(0.1, self._retry_activation, autostart=False)
         self.create_timer(1.0, self._check_servo_thread)
-        priority = declare(self, "priority", 0, "Real-time (SCHED_FIFO) priority of the loop; 0 for none.", (0, 99))
+        priority = declare(self, "priority", 50, "SCHED_FIFO priority of the loop, if permitted; 0 for none.", (0, 99))
         autostart = declare(self, "autostart", True, "Configure and activate without being asked.")
         self._teardown.callback(self._stop_loop)
         try:

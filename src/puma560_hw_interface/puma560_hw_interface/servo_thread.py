@@ -6,10 +6,12 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from types import TracebackType
 
-from puma560_common.errors import Refused
 from puma560_hw_interface.control_loop import ControlLoop
+
+_SHORTEST_SLEEP = 0.0001  # s; even when a back end is too slow, an emergency stop must get the lock
 
 
 class ServoThread:
@@ -21,6 +23,7 @@ class ServoThread:
     def __init__(self, loop: ControlLoop, clock: Callable[[], float]) -> None:
         self.loop = loop
         self.failure: BaseException | None = None
+        self.priority = 0  # the real-time priority that was granted
         self._clock = clock
         self._lock = threading.RLock()
         self._stopping = False
@@ -40,11 +43,10 @@ class ServoThread:
         """`after_cycle(now)` runs on the thread. A `priority` above 0 asks for that real-time priority."""
         self._thread = threading.Thread(target=self._run, args=(after_cycle,), name="servo", daemon=True)
         self._thread.start()
-        try:
-            if priority:
+        if priority:
+            with suppress(PermissionError):  # most users have no rtprio in limits.conf, and need none to simulate
                 os.sched_setscheduler(self._thread.native_id or 0, os.SCHED_FIFO, os.sched_param(priority))
-        except PermissionError:
-            raise Refused(f"real-time priority {priority} is not permitted; raise rtprio in limits.conf") from None
+                self.priority = priority
 
     def stop(self) -> None:
         self._stopping = True
@@ -71,7 +73,7 @@ class ServoThread:
                 self._longest_period = max(self._longest_period, woke - previous)
                 # Cycles stay on a fixed grid. Those missed altogether are dropped, not run in a burst.
                 due += period * (1 + (woke - due) // period)
-                time.sleep(max(due - time.monotonic(), 0.0))
+                time.sleep(max(due - time.monotonic(), _SHORTEST_SLEEP))
         except BaseException as error:
             self.failure = error
             with self:

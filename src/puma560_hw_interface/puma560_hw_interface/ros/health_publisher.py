@@ -90,6 +90,7 @@ class HealthPublisher:
             f"{rate:.0f} of {wanted:.0f} Hz",
             rate_hz=f"{rate:.1f}",
             longest_period_ms=f"{longest_period * 1000:.2f}",
+            priority=str(self._servo.priority),
             last_refusal=self._last_refusal(),
         )
 
