@@ -22,6 +22,7 @@ AIR_TIME = 0.06  # s of quiet that mean air; drag also passes through zero when 
 FLESH_RELEASE = 0.75  # the fraction of its threshold below which flesh ends; what drifts during a cut must fit under it
 BONE_RELEASE = 0.5
 MAX_DRAG_GRADIENT = 800.0  # N per metre travelled; flesh is assumed to stay below this, and bone far above
+SKEW_TIME = 0.05  # s for which travel can still explain a change of drag; force and pose do not arrive together
 HEADING_LENGTH = 0.0015  # m of travel over which drag turns to a new direction
 
 
@@ -56,6 +57,7 @@ class ContactDetector:
         self._filtered: Vector = (0.0, 0.0, 0.0)
         self._anchor: Vector | None = None
         self._drag = 0.0
+        self._unspent = 0.0  # N by which recent travel would still let the drag change
         self._quiet_time = 0.0
         self.contact = Contact.NONE
         self.force = 0.0  # N, in all
@@ -74,7 +76,7 @@ class ContactDetector:
             return
         x, y, z = (reading[0] - self._bias[0], reading[1] - self._bias[1], reading[2] - self._bias[2])
         self._filter([row[0] * x + row[1] * y + row[2] * z for row in rotation], elapsed)
-        self._separate_drag(tip)
+        self._separate_drag(tip, elapsed)
         self._classify(elapsed)
         if self.contact is Contact.NONE and self._quiet_time > 0.0:
             self._shift_bias(reading, min(elapsed / max(DRIFT_TIME, self.force / MAX_DRIFT), 0.2))
@@ -95,14 +97,15 @@ class ContactDetector:
         self._filtered = (x + share * (force[0] - x), y + share * (force[1] - y), z + share * (force[2] - z))
         self.force = math.hypot(*self._filtered)
 
-    def _separate_drag(self, tip: Vector) -> None:
+    def _separate_drag(self, tip: Vector, elapsed: float) -> None:
         before = self._anchor or tip
         self._anchor = anchor = trail_behind(before, tip, HEADING_LENGTH)
         heading = [(tip[axis] - anchor[axis]) / HEADING_LENGTH for axis in range(3)]
         x, y, upward = self._filtered
         resistance = -(x * heading[0] + y * heading[1] + upward * heading[2])
-        allowed = MAX_DRAG_GRADIENT * math.dist(before, anchor)
-        self._drag = max(0.0, self._drag + min(max(resistance - self._drag, -allowed), allowed))
+        allowed = self._unspent * SKEW_TIME / (SKEW_TIME + elapsed) + MAX_DRAG_GRADIENT * math.dist(before, anchor)
+        change = min(max(resistance - self._drag, -allowed, -self._drag), allowed)
+        self._drag, self._unspent = self._drag + change, allowed - abs(change)
         self.bone_force = max(0.0, upward + self._drag * heading[2])
 
     def _classify(self, elapsed: float) -> None:

@@ -59,6 +59,20 @@ def test_bone_under_deep_flesh_is_felt_within_half_a_millimetre(stiffness):
     assert 0.05 < -bench.tip[2] < 0.0505
 
 
+@pytest.mark.parametrize("skew", [-0.04, -0.02, 0.02, 0.04])
+def test_a_fast_entry_is_not_bone_when_force_and_pose_are_out_of_step(skew):
+    bench = Bench()
+    entry = bench.now + 0.3
+
+    def force():
+        since = bench.now + skew - entry
+        depth = max(min(0.1 * since, 0.003 + 0.012 * since), 0.0)
+        return 0, 0, 2.0 * min(depth / 0.003, 1.0) + 120.0 * depth
+
+    fast = bench.run(0.335, (0, 0, -0.1), force)
+    assert set(fast + bench.run(1.0, (0, 0, -0.012), force)) == {Contact.NONE, Contact.FLESH}
+
+
 def test_drag_on_a_cut_that_slopes_down_is_not_bone():
     bench = Bench()
     heading = np.array([math.cos(0.4), 0.0, -math.sin(0.4)])
