@@ -74,7 +74,7 @@ class Jogger:
 
     def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
         cell = self._cell
-        start = self._origin if splice <= self.begins + 1e-9 else self._state_at(points, splice)
+        start = self._origin._replace(time=splice) if splice <= self.begins + 1e-9 else self._state_at(points, splice)
         for effort in _EFFORTS:
             try:
                 extension = self._generate(start, steps, effort)

@@ -105,6 +105,10 @@ class Survey:
         """Joint 4 accelerates as miss / damping³, which sets the damping. Narrow that until the error is allowed."""
         heading, heading_rate = self._heading(meeting)
         damping = min(max(2.0 * meeting.miss ** (1.0 / 3.0), 0.01), 0.8)
+        # Close to the curve's end there is little room for the damping to fade in.
+        if (room := min(before, after)) < math.inf:
+            away = room * abs(meeting.velocity) + room * room * abs(meeting.acceleration) / 2.0
+            damping = min(damping, 8.0 * math.hypot(meeting.miss, away))
         for _ in range(10):
             reach = min(
                 damping / (abs(meeting.velocity) + 1e-9), math.sqrt(2.0 * damping / (abs(meeting.acceleration) + 1e-9))

@@ -174,7 +174,9 @@ class Planner:
         """
         if self._source is None or self._before is None or now < self._before[1] + _STALE:
             return None
-        (points, _), self._before = self._before, None
+        points, splice = self._before
+        if splice <= self._source.begins:
+            self._source.begins = now + self.settings.lead
         self._points, self._now, self._committed = points, float(now), -math.inf
         return self._react(now) or self._send(points, now)
 
@@ -216,7 +218,8 @@ class Planner:
         self._committed = math.inf if extension.idle else extension.committed
         self._ending = Obstacle(extension.outcome, "")
         piece = self._send(stream.spliced(points, extension.points, now), now)
-        self._before = (points, splice) if splice > self._source.begins else None
+        takes_over_at_speed = splice <= self._source.begins < stream.end_time(points)
+        self._before = None if takes_over_at_speed else (points, splice)
         return piece
 
     def _send(self, points: FloatArray, now: float) -> Trajectory:

@@ -172,7 +172,12 @@ def interrupt(rng, rig, event, findings, note):
     elif event == "pause":
         rig.send("set_speed", 0.0).wait(rng.uniform(0.0, 0.3), note).send("set_speed", 1.0)
     elif event == "stall":
-        rig.now += rng.uniform(0.01, 0.2)
+        # The process is held up either between ticks, or between making a piece and sending it.
+        rig.now += rig.period
+        held_piece = rig.planner.tick(rig.now) if rng.random() < 0.5 else None
+        rig.now += rng.uniform(0.05, 0.3)
+        if held_piece:
+            rig.pieces.append((rig.now, rig.planner.refresh(rig.now) or held_piece))
     elif event == "stop":
         rig.send("stop")
     elif event == "replace":

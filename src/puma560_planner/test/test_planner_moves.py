@@ -92,10 +92,9 @@ def test_a_joint_move_may_end_on_a_limit():
 
 
 def test_yaw_from_170_to_minus_170_turns_20_degrees():
-    rig = Rig(np.radians([0, 10, 10, 0, -20, 170]))
-    start = ARM.fk(rig.start_q)
-    assert abs(quaternion_of(start) @ tool_down_at_yaw(170)) == pytest.approx(1.0)
-    played = rig.run(Line(start[:3, 3], tool_down_at_yaw(-170)))
+    start = ARM.fk(BENT)
+    start[:3, :3] = Rotation.from_quat(tool_down_at_yaw(170)).as_matrix()
+    played = Rig(ARM.ik(start)[0].q).run(Line(TIP, tool_down_at_yaw(-170)))
     assert np.degrees(np.abs(np.diff(played.q, axis=0)).sum()) == pytest.approx(20.0)
 
 

@@ -263,6 +263,14 @@ def test_a_goal_lasts_only_as_long_as_its_keepalive(client):
     assert client.answer(handle).result.outcome == "keepalive_lost"
 
 
+def test_a_late_keepalive_holds_the_arm_until_it_comes(client):
+    client.publish("planner/keepalive", Empty())
+    handle = client.under_way(keepalive_timeout=4.0)
+    assert math.dist(client.rest(), FAR) > 0.1
+    client.keep_publishing("planner/keepalive", Empty(), handle.answer.done, "the goal's end")
+    assert client.answer(handle).result.outcome == "completed"
+
+
 def test_an_emergency_stop_ends_the_goal_and_nothing_resumes(client):
     handle = client.under_way()
     client.probe.call(Trigger, "hardware/emergency_stop")

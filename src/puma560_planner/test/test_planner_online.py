@@ -105,6 +105,13 @@ def test_a_piece_that_was_held_up_is_refreshed_rather_than_sent():
     assert played.tips[-1] == pytest.approx(FAR)
 
 
+def test_a_first_piece_that_was_held_up_starts_later():
+    rig = Rig()
+    rig.planner.start([Line(FAR)], 0.0)
+    rig.now = 0.3
+    assert rig.send("refresh").finish().played().assert_within_limits().tips[-1] == pytest.approx(FAR)
+
+
 @pytest.mark.parametrize("late", [0.02, 0.05, 0.1, 1.0])
 def test_a_late_tick_causes_no_jump(late):
     rig = cruising(0.5)

@@ -13,11 +13,12 @@ from puma560_planner.kernels.wrist import HOLD_WITHIN, solve_damped, wrist_bend
 
 RANGE_SLACK = 1e-9  # rad; rounding, for a move that ends on a joint's limit
 
-_LONGEST_STEP, _SHORTEST_STEP = 0.025, 1e-10  # m
+_LONGEST_STEP, _SHORTEST_STEP = 0.025, 1e-12  # m
 # The path's acceleration is constant over an interval, so the less the slopes change in one, the nearer to optimal.
 _SLOPE_CHANGE = 0.08
 # How far the trapezium rule may miss an interval's change of angle: as a share of it, and in radians.
 _RELATIVE_DEFECT, _DEFECT = 0.002, 3e-5
+_TINY_TURN = 1e-5  # rad; a step this small is taken whatever its shape, which by the singularity may be rounding
 _LEAST_SLOPE = 0.2  # rad/m; a blend that nearly doubles back has slopes near zero, which no step would change little
 
 
@@ -82,15 +83,16 @@ def survey(packed: PackedGeometry, curve: FloatArray, seed: Joints, begin: float
 @inline
 def _coarseness(weights: Row, step: float, q0: Joints, slopes0: Joints, q1: Joints, slopes1: Joints) -> float:
     """How many times too long a step is. Each joint counts by the inverse of its acceleration limit."""
-    size = change = defect = worst_defect = 0.0
+    size = change = defect = worst_defect = turn = 0.0
     for joint in range(6):
         first, last = slopes0[joint], slopes1[joint]
         missed = abs(q1[joint] - q0[joint] - step * (first + last) / 2.0)
         size = max(size, max(min(abs(first), abs(last)), _LEAST_SLOPE) / weights[joint])
         change = max(change, abs(last - first) / weights[joint])
-        defect, worst_defect = max(defect, (missed - 1e-13) / weights[joint]), max(worst_defect, missed)
+        defect, worst_defect = max(defect, missed / weights[joint]), max(worst_defect, missed)
+        turn = max(turn, missed + step * max(abs(first), abs(last)))
     by_defect = max(math.sqrt(defect / (_RELATIVE_DEFECT * step * size)), (worst_defect / _DEFECT) ** (1.0 / 3.0))
-    return max(change / (_SLOPE_CHANGE * size), by_defect)
+    return min(max(change / (_SLOPE_CHANGE * size), by_defect), turn / _TINY_TURN)
 
 
 @inline

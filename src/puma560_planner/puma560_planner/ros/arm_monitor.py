@@ -50,22 +50,22 @@ class ArmMonitor:
         )
         node.create_subscription(HardwareStatus, "hardware/status", self._note_status, _EVERY_CHANGE)
 
-    def is_silent(self, now: float) -> bool:
+    def is_silent(self) -> bool:
         self._read()
-        return self._measured is None or now - self._measured[2] > self._timeout
+        return self._measured is None or self._clock.now() - self._measured[2] > self._timeout
 
-    def require_ready(self, now: float) -> None:
+    def require_ready(self) -> None:
         if not self._status.ready:
             raise Refused(f"the hardware is not ready: {self._status.detail or self._status.fault}")
-        if self.is_silent(now):
+        if self.is_silent():
             raise Refused("the arm's position is not known: joint_states is silent")
 
-    def resting_position(self, commanded: FloatArray | None) -> FloatArray:
-        """Where a motion starts: the last command, which is exact, unless the arm has been moved since."""
+    def moved_from(self, commanded: FloatArray) -> FloatArray | None:
+        """The measured position, if that is not the last command; the command is the more exact of the two."""
         assert self._measured
         position, velocity, _ = self._measured
-        if commanded is not None and self.distance(commanded) <= SAME_POSITION:
-            return commanded
+        if np.abs(position - commanded).max() <= SAME_POSITION:
+            return None
         if np.abs(velocity).max(initial=0.0) > _MOVING:
             raise Refused("the arm is already moving, and not by this planner")
         return position

@@ -7,6 +7,7 @@ one thread, so a cancel cannot race a goal's end.
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Sequence
 
 from puma560_interfaces.action import Move
@@ -27,8 +28,12 @@ class Goal:
     def __init__(self, handle: ServerGoalHandle, ended: Future) -> None:
         self.request: Move.Goal = handle.request
         self.ended = ended
-        self.cause: tuple[str, str] | None = None  # the outcome and detail to give, once it has been told to stop
         self._handle = handle
+        self._arrived = time.monotonic()
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self._arrived
 
     def moves(self) -> list[moves.Move]:
         """Raises `MoveRefused` for a malformed motion, and `InputError` for the rest."""

@@ -1,0 +1,134 @@
+"""The planner, connected to a live arm: it sends the pieces, and stops the motion when the arm fails it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from puma560_interfaces.msg import HardwareStatus
+from rclpy.node import Node
+from trajectory_msgs.msg import JointTrajectory
+
+from puma560_common.errors import Refused
+from puma560_common.ros import NodeClock, trajectory_to_message
+from puma560_common.trajectory import Trajectory
+from puma560_description import JOINT_NAMES
+from puma560_planner.moves import Move
+from puma560_planner.planner import Planner
+from puma560_planner.ros.arm_monitor import SAME_POSITION, ArmMonitor
+from puma560_planner.status import Status
+
+REVIEW_PERIOD = 0.05  # s between looks at the arm
+
+_SETTLING_TIME = 1.0  # s that the arm is given to reach its last command
+_SETTLED = 0.02  # rad; after that time, this near is as near as it will get
+
+OnEnd = Callable[[str, str, Status], None]  # takes the outcome, its detail, and how far the motion came
+
+
+class Driver:
+    """Each motion, a goal or a jog, brings an `on_end`. That is called once, when the motion is over or replaced."""
+
+    def __init__(self, node: Node, clock: NodeClock, planner: Planner, state_timeout: float) -> None:
+        self.planner = planner
+        self.closing = False
+        self._clock = clock
+        self._on_end: OnEnd | None = None
+        self._cause: tuple[str, str] | None = None  # why it was told to stop
+        self._reviewed = self._moved = 0.0
+        self._pieces = node.create_publisher(JointTrajectory, "joint_trajectory_controller/joint_trajectory", 5)
+        self._monitor = ArmMonitor(node, clock, state_timeout, self._on_hardware_status)
+        planner.reset(np.zeros(6), 0.0)  # until the first motion reads the arm
+
+    @property
+    def busy(self) -> bool:
+        return self._on_end is not None
+
+    @property
+    def stopping(self) -> bool:
+        return self._cause is not None
+
+    def is_connected(self) -> bool:
+        return bool(self._pieces.get_subscription_count()) and not self._monitor.is_silent()
+
+    def prepare(self) -> None:
+        """Before any motion: raise `Refused` unless the arm may move, and see whether something else has moved it."""
+        if self.closing:
+            raise Refused("the planner is shutting down")
+        self._monitor.require_ready()
+        if not self._pieces.get_subscription_count():
+            raise Refused(f"no controller listens on {self._pieces.topic_name}")
+        if not self.busy:
+            if (position := self._monitor.moved_from(self.planner.status.joints)) is not None:
+                self.planner.reset(position, self._clock.now())
+            self._monitor.forget_commands()
+            self._moved = self._clock.now()
+
+    def start(self, moves: Sequence[Move], on_end: OnEnd) -> None:
+        """Raises `Refused`, and then leaves what is running alone."""
+        before = self.planner.status
+        self.send(self.planner.start(moves, self._clock.now(), clock=self._clock.now))
+        self._end(*self._cause or (before.outcome or "replaced", before.detail), before)
+        self._on_end = on_end
+
+    def jog(self, twist: Sequence[float], on_end: OnEnd) -> None:
+        self.send(self.planner.jog(twist, self._clock.now()))
+        if self.planner.status.active:
+            self._on_end = on_end
+
+    def stop(self, outcome: str, detail: str) -> None:
+        """Brake to rest. The motion then ends with this outcome, unless it already had a reason to stop."""
+        if self.busy:
+            self._cause = self._cause or (outcome, detail)
+            self.send(self.planner.stop(self._clock.now()))
+
+    def send(self, piece: Trajectory | None) -> None:
+        if piece is None:
+            return
+        message = trajectory_to_message(piece, JOINT_NAMES, self._clock)
+        if fresher := self.planner.refresh(self._clock.now()):
+            message = trajectory_to_message(fresher, JOINT_NAMES, self._clock)
+        self._pieces.publish(message)
+
+    def tick(self) -> None:
+        now = self._clock.now()
+        self.send(self.planner.tick(now))
+        if self.planner.status.active:
+            self._moved = now
+            if now - self._reviewed >= REVIEW_PERIOD and not self.stopping:
+                self._reviewed = now
+                self._review()
+        elif self.busy:
+            self._settle(now)
+
+    def _review(self) -> None:
+        if self._monitor.is_silent():
+            self.stop("joint_states_silent", "joint_states fell silent")
+        elif joint := self._monitor.strayed(self.planner.status.joints):
+            self.stop("not_following", f"{joint} is not following its commands")
+
+    def _settle(self, now: float) -> None:
+        """The commands are at rest. End the motion when the arm is too."""
+        status = self.planner.status
+        distance = self._monitor.distance(status.joints)
+        if distance > SAME_POSITION and now - self._moved < _SETTLING_TIME:
+            return
+        outcome, detail = self._cause or (status.outcome, status.detail)
+        if outcome in ("completed", "stopped") and self._monitor.is_silent():
+            outcome, detail = "joint_states_silent", "joint_states fell silent"
+        elif outcome in ("completed", "stopped") and distance > _SETTLED:
+            outcome, detail = "not_following", f"a joint ended {distance:.3f} rad from its command"
+        self._end(outcome, detail, status)
+
+    def _end(self, outcome: str, detail: str, status: Status) -> None:
+        on_end, self._on_end, self._cause = self._on_end, None, None
+        if on_end:
+            on_end(outcome, detail, status)
+
+    def _on_hardware_status(self, status: HardwareStatus) -> None:
+        now = self._clock.now()
+        if not status.ready and self.busy:
+            self._end(status.fault or "hardware_not_ready", status.detail, self.planner.status)
+            self.planner.reset(self.planner.status.joints, now)  # the controller is braking by itself
+        if status.speed_scale > 0.0:
+            self.send(self.planner.set_speed_scale(min(max(status.speed_scale, 1e-3), 1.0), now))

@@ -1,0 +1,70 @@
+"""The `planner/twist` topic, and `planner/jog_state` in answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from geometry_msgs.msg import TwistStamped
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from puma560_common.errors import InputError, Refused
+from puma560_common.ros import LATCHED, NodeClock
+from puma560_kinematics import Puma560
+from puma560_planner.ros.driver import Driver
+from puma560_planner.ros.topics import BASE_FRAMES, subscribe, xyz
+from puma560_planner.status import Status
+
+_TOOL_FRAMES = ("tcp", "tool0", "flange")
+
+
+class Jogging:
+    """After any end but its own stop or an obstacle, twists are ignored until they pause or one is zero.
+
+    So a joystick that is still held moves nothing when a fault is reset or a goal ends.
+    """
+
+    def __init__(self, node: Node, clock: NodeClock, arm: Puma560, driver: Driver, on_start: Callable[[], None]) -> None:
+        self._node, self._clock, self._arm, self._driver, self._on_start = node, clock, arm, driver, on_start
+        self._timeout = driver.planner.settings.jog_timeout
+        self._moving = False
+        self._barred_until = -math.inf
+        self._state = node.create_publisher(String, "planner/jog_state", LATCHED)
+        subscribe(node, TwistStamped, "planner/twist", self._on_twist)
+
+    def _on_twist(self, message: TwistStamped) -> None:
+        now, frame = self._clock.now(), message.header.frame_id
+        twist = np.array([xyz(message.twist.linear), xyz(message.twist.angular)])
+        if frame not in BASE_FRAMES + _TOOL_FRAMES:
+            raise InputError(f"expected base_link, tcp, tool0 or flange, not {frame[:40]!r}", "frame_id")
+        if now - self._clock.from_stamp(message.header.stamp) > self._timeout:
+            raise Refused("its stamp is older than jog_timeout")
+        if not (self._moving or twist.any()):
+            self._barred_until = -math.inf
+            return
+        barred, self._barred_until = now < self._barred_until, now + self._timeout
+        if self._driver.busy and not self._moving:
+            raise Refused("a goal is running; cancel it before jogging")
+        if barred or self._driver.stopping:
+            raise Refused("the jog was interrupted; pause, or send a zero twist, before going on")
+
+        if not self._moving:
+            self._driver.prepare()
+        if frame in _TOOL_FRAMES:
+            twist = twist @ self._arm.fk(self._driver.planner.status.joints)[:3, :3].T
+        self._driver.jog(twist.ravel().tolist(), self._on_end)
+        self._barred_until = -math.inf
+        if self._driver.busy and not self._moving:
+            self._moving = True
+            self._state.publish(String(data="moving"))
+            self._on_start()
+
+    def _on_end(self, outcome: str, detail: str, status: Status) -> None:
+        self._moving = False
+        if outcome != status.outcome:
+            self._barred_until = self._clock.now() + self._timeout
+        self._state.publish(String(data=outcome))
+        if detail:
+            self._node.get_logger().warning(f"the jog stopped: {detail}")
