@@ -12,6 +12,7 @@ from hw_lockstep import MODEL, make_goal, through
 
 from puma560_common import InputError, Refused
 from puma560_hw_interface import ControlLoop, create_hardware
+from puma560_hw_interface.backends.linuxcnc import session
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running, hal_session
 from puma560_hw_interface.goal import Outcome
@@ -152,7 +153,10 @@ def test_an_arm_that_reads_out_of_range_is_not_switched_on(hal, joining):
     assert halcmd("gets", "puma560.enabled") == "FALSE"
 
 
-def test_a_second_hal_is_refused_and_the_first_left_running(hal):
+@pytest.mark.parametrize("first_is_ours", [True, False])
+def test_a_second_hal_is_refused_and_the_first_left_running(hal, first_is_ours, monkeypatch):
+    if not first_is_ours:  # a HAL started by hand holds no lock of ours
+        monkeypatch.setattr(session, "claim", lambda *_: contextlib.nullcontext())
     with pytest.raises(Refused, match="can run only one"), controlling("simulated"):
         pass
     before = float(halcmd("gets", "puma560.clock"))

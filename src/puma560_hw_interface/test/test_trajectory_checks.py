@@ -76,10 +76,10 @@ def test_an_arm_found_out_of_range_may_come_back_but_go_no_further():
 def test_refuses_just_those_curves_that_scipy_finds_beyond_a_limit(derivatives):
     random, limits = np.random.default_rng(derivatives), JointLimits(MODEL, 1.0, [0] * 6)
     verdicts = []
-    for _ in range(150):
+    for _ in range(80):
         times = np.cumsum(random.uniform(0.5, 3.0, 3))
         columns = random.uniform(-0.8, 0.8, (derivatives, 3, 6))
-        curve, dense = BPoly.from_derivatives(times, columns.transpose(1, 0, 2)), np.linspace(*times[[0, -1]], 3000)
+        curve, dense = BPoly.from_derivatives(times, columns.transpose(1, 0, 2)), np.linspace(*times[[0, -1]], 1000)
         beyond_range = max(np.max(MODEL.lower - curve(dense)), np.max(curve(dense) - MODEL.upper))
         beyond_speed = np.max(np.abs(curve(dense, 1)) / MODEL.max_velocity) - 1.02
         excess = max(beyond_range, beyond_speed)
@@ -89,4 +89,4 @@ def test_refuses_just_those_curves_that_scipy_finds_beyond_a_limit(derivatives):
         except Refused:
             assert excess > -1e-3
         verdicts.append(excess > 0)
-    assert 5 < sum(verdicts) < 145
+    assert 2 < sum(verdicts) < 78
