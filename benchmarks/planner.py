@@ -56,7 +56,10 @@ def run_toppra(path, grid):
     model = ARM.model
     speed, acceleration = (np.column_stack([-limit, limit]) for limit in (model.max_velocity, model.max_acceleration))
     began = time.perf_counter()
-    limits = toppra.constraint.JointVelocityConstraint(speed), toppra.constraint.JointAccelerationConstraint(acceleration)
+    limits = (
+        toppra.constraint.JointVelocityConstraint(speed),
+        toppra.constraint.JointAccelerationConstraint(acceleration),
+    )
     problem = toppra.algorithm.TOPPRA([*limits], path, np.linspace(0, 1, grid), solver_wrapper="seidel")
     rates = problem.compute_parameterization(0.0, 0.0)[1]
     took = time.perf_counter() - began
@@ -106,11 +109,27 @@ def compare(count, seed):
         ticks += runs[1][2]
         replans += ruckig_replans(rng, 20)
     first, solve, tick, replan = map(statistics.median, (firsts, solves, ticks, replans))
+    rows = [
+        (f"Duration of {count} lines and arcs, median", "", "TOPP-RA", statistics.median(ratios), 1.05),
+        ("The same, worst", "", "TOPP-RA", max(ratios), 1.25),
+        (
+            "Goal to first command",
+            f"{1e3 * first:.2f} ms",
+            f"TOPP-RA's solve, {1e3 * solve:.1f} ms",
+            first / solve,
+            0.1,
+        ),
+        (
+            "One tick with its tail",
+            f"{1e6 * tick:.0f} µs",
+            f"Ruckig's replan, {1e6 * replan:.1f} µs",
+            tick / replan,
+            20,
+        ),
+    ]
     print("| Work | Planner | Peer | Ratio | Target |\n|---|---|---|---|---|")
-    print(f"| Duration of {count} lines and arcs, median | | TOPP-RA | {statistics.median(ratios):.3f} | 1.05 |")
-    print(f"| The same, worst | | TOPP-RA | {max(ratios):.3f} | 1.25 |")
-    print(f"| Goal to first command | {1e3 * first:.2f} ms | TOPP-RA's solve, {1e3 * solve:.1f} ms | {first / solve:.3f} | 0.1 |")
-    print(f"| One tick with its tail | {1e6 * tick:.0f} µs | a Ruckig replan, {1e6 * replan:.1f} µs | {tick / replan:.1f} | 20 |")
+    for work, ours, peer, ratio, target in rows:
+        print(f"| {work} | {ours} | {peer} | {ratio:.3f} | {target} |")
 
 
 def main():

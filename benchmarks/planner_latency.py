@@ -11,11 +11,11 @@ import time
 import numpy as np
 import rclpy
 from control_msgs.msg import JointTrajectoryControllerState
-from puma560_interfaces.action import Move
 from rclpy.action import ActionClient
 from std_msgs.msg import Float64
 
 from puma560_common.ros_testing import Probe, private_domain
+from puma560_interfaces.action import Move
 from puma560_planner import JointMove
 from puma560_planner.messages import motion_to_message
 

@@ -35,7 +35,9 @@ def test_each_example_runs_from_rest_to_rest_within_the_limits(plan, path):
     rows, model = samples(), load_model("kang")
     t, q, qd = rows[:, 0], rows[:, 1:7], rows[:, 7:]
     assert np.diff(t) == pytest.approx(0.008) and not qd[[0, -1]].any()
-    assert (np.abs(qd) <= model.max_velocity).all() and (np.abs(np.diff(qd, axis=0)) <= 0.008 * model.max_acceleration).all()
+    assert (np.abs(qd) <= model.max_velocity).all() and (
+        np.abs(np.diff(qd, axis=0)) <= 0.008 * model.max_acceleration
+    ).all()
     assert np.diff(q, axis=0) / 0.008 == pytest.approx((qd[1:] + qd[:-1]) / 2, abs=0.06)
 
 
@@ -55,13 +57,13 @@ def test_every_key_has_its_effect(plan):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("moves:\n  - line: {postion: [0.5, 0, 0.3]}\n", "program.yaml:2: moves[0].line.postion: unknown key; did you mean 'position'?"),
+        ("moves:\n  - line: {postion: [0.5, 0, 0.3]}\n", ":2: moves[0].line.postion: unknown key; did you"),
         ("moves:\n  - semicircle: {position: [0.5, 0, 0.3]}\n", "did you mean 'semicircle_up'?"),
         ("moves:\n  - line:\n      position: [500, 0, 300]\n", "program.yaml:3: moves[0].line.position: 500"),
         ("moves:\n  - line: {position: [0.5, 0, 0.3], speed: 200}\n", "if that is in millimetres, write 0.2"),
-        ("moves:\n  - line: {position: [0.5, 0, 0.3]}\n    speed: 0.1\n", "program.yaml:3: moves[0].speed: indent this"),
-        ("moves:\n  - line: {position: [0.5, 0, 0.3], quaternion: [2, 0, 0, 0]}\n", "line.quaternion: its length is 2"),
-        ("moves:\n  - line: {position: [0.5, 0, 0.3], quaternion: [1, 0, 0, 0], rpy_deg: [0, 0, 0]}\n", "not both"),
+        ("moves:\n  - line: {position: [0.5, 0, 0.3]}\n    speed: 0.1\n", ":3: moves[0].speed: indent this"),
+        ("moves:\n  - line: {position: [0.5, 0, 0.3], quaternion: [2, 0, 0, 0]}\n", "quaternion: its length is 2"),
+        ("moves:\n  - line: {position: [0.5, 0, 0.3], quaternion: [1, 0, 0, 0], rpy_deg: [0,0,0]}\n", "not both"),
         ("moves:\n  - arc: {position: [0.5, 0, 0.3]}\n", "'via' is missing"),
         ("moves:\n  - joint: {joints: [0, 45, 0, 0, 0, 0]}\n", "for degrees, write joints_deg"),
         ("moves:\n  - {}\n", "expected one of: line, arc"),

@@ -70,7 +70,9 @@ def _blend(first: Span, second: Span, radius: float) -> Span | None:
     try:
         if not (first.path.in_joint_space or second.path.in_joint_space):
             curve = paths.blend(first.path.curve, second.path.curve, radius)
-            span = Span.trace(cell, Path(curve, *rates), start[0], Survey(cell, curve, start[0]).passages(LEAST_TOLERANCE))
+            span = Span.trace(
+                cell, Path(curve, *rates), start[0], Survey(cell, curve, start[0]).passages(LEAST_TOLERANCE)
+            )
             if _fit_ends(span, start, end):
                 return span
     except Blocked:

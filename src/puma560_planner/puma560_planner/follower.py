@@ -38,7 +38,9 @@ _OFFSET_EFFORTS = (_Effort(0.93, 0.82, 1.0), _Effort(0.75, 0.25, 1.0), _Effort(0
 class Follower:
     """A `Source` for one goal. Each piece with an offset is checked, and tried again more gently if it fails."""
 
-    def __init__(self, cell: Cell, spans: list[Span], stretches: list[Stretch], override: float, speed_scale: float) -> None:
+    def __init__(
+        self, cell: Cell, spans: list[Span], stretches: list[Stretch], override: float, speed_scale: float
+    ) -> None:
         self._cell, self._stretches = cell, stretches
         self._override, self._speed_scale = override, speed_scale
         self._has_offset = False
@@ -92,7 +94,7 @@ class Follower:
         for effort in _OFFSET_EFFORTS if self._has_offset else _PATH_EFFORTS:
             controls[pieces.OVERRIDE] = self._override * effort.speed
             controls[pieces.SHARE], controls[pieces.OFFSET_SHARE] = effort.acceleration, effort.offset
-            count, committed, idle, limited_by, code = pieces.generate(
+            count, committed, waiting, limited_by, code = pieces.generate(
                 cell.packed, cell.limits, route.table, route.first_interval, halt, controls,
                 script, previous, splice, len(script) or steps, out,
             )  # fmt: skip
@@ -100,11 +102,15 @@ class Follower:
                 code = obstacle_in(cell.packed, cell.limits, cell.boxes, out[:count])
             if code == layout.NOTHING:
                 self.limited_by |= limited_by
-                done = idle and out[count - 1, layout.DISTANCE] >= route.length - 1e-9
-                idle = done or (idle and self._override == 0.0)
-                return Extension(out[:count].copy(), out.item(committed - 1, layout.TIME), idle, "completed" * bool(done))
+                return self._extension(out[:count].copy(), committed, waiting)
             script = NO_SCRIPT
         return cell.obstacle(code, stream.end_angles(out[:count]))
+
+    def _extension(self, points: FloatArray, committed: int, waiting: bool) -> Extension:
+        """A motion that is `waiting` is over, or paused, or only about to change its kind of profile."""
+        done = waiting and points.item(-1, layout.DISTANCE) >= self.route.length - 1e-9
+        idle = done or (waiting and self._override == 0.0)
+        return Extension(points, points.item(committed - 1, layout.TIME), idle, "completed" if done else "")
 
     def _shares(self) -> tuple[float, float]:
         speed, acceleration = _OFFSET_PATH_SHARES if self._has_offset else _PATH_SHARES
@@ -116,7 +122,7 @@ class Follower:
         self.route.look_ahead(oldest, int(previous[stream.index_at(previous, splice), layout.INTERVAL]))
 
     def _script(self, points: FloatArray, splice: float, steps: int) -> tuple[FloatArray, int]:
-        """Any jerk-limited steps from `splice`, and the interval at which the steps must halt for a change of profile."""
+        """Any jerk-limited steps from `splice`, and the interval at which to halt for a change of profile."""
         distance, speed = self._progress(points, splice)
         resting = speed < 1e-6
         index = bisect.bisect_right(self._stretches, distance + 1e-10 * resting, key=lambda stretch: stretch.end)

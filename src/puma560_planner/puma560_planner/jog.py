@@ -81,7 +81,10 @@ class Jogger:
             except _Halt as halt:
                 code, q = halt.args
                 continue
-            code, q = obstacle_in(cell.packed, cell.limits, cell.boxes, extension.points), stream.end_angles(extension.points)
+            code, q = (
+                obstacle_in(cell.packed, cell.limits, cell.boxes, extension.points),
+                stream.end_angles(extension.points),
+            )
             if code == layout.NOTHING:
                 return extension
         return cell.obstacle(code, q)
@@ -101,7 +104,7 @@ class Jogger:
             points.append(point)
             if len(points) > _LONGEST_TAIL:
                 raise _Halt(layout.TOO_ABRUPT, state.q)
-        return Extension(np.array(points), committed, idle, "stopped" * idle)
+        return Extension(np.array(points), committed, idle, "stopped" if idle else "")
 
     def _step(self, state: _State, wanted: Twist, step: float, effort: float, *, gently: bool) -> _State:
         """One step of constant acceleration towards the `wanted` twist, as far as the joints allow both."""

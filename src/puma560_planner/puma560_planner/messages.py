@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from geometry_msgs.msg import Point
-from puma560_interfaces.msg import Motion
 
 from puma560_common.errors import InputError
+from puma560_interfaces.msg import Motion
 from puma560_planner.moves import OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp
 
 _KINDS: dict[int, type[Move]] = {

@@ -91,7 +91,9 @@ def blend(first: FloatArray, second: FloatArray, radius: float) -> FloatArray:
     return curve
 
 
-def _tool_path(start: Frame, shape: _Shape, axis: Vector, angle: float, move: ToolMove, defaults: PlannerSettings) -> Path:
+def _tool_path(
+    start: Frame, shape: _Shape, axis: Vector, angle: float, move: ToolMove, defaults: PlannerSettings
+) -> Path:
     length = max(shape.length, layout.METRES_PER_RADIAN * abs(angle))
     # Each as shares of the whole move, per second and per second squared.
     moving = _shares(shape.length, move.speed or defaults.speed, move.acceleration or defaults.acceleration)

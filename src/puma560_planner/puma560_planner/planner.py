@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -26,6 +27,7 @@ from puma560_planner.spans import Span
 from puma560_planner.status import Status
 from puma560_planner.stream import Source
 
+_UNDECIDED = ("", "")  # an outcome and its detail
 _STALE = 0.01  # s after its splice; a controller smooths over a piece that is less late
 
 
@@ -47,7 +49,7 @@ class Planner:
         self._goal: Follower | None = None  # kept after it ends, for the status
         self._source: Source | None = None  # None once the points are final
         self._committed = math.inf  # the time at which the braking tail starts
-        self._active, self._ending = False, Obstacle("", "")
+        self._active, self._ending = False, _UNDECIDED
         self._blocked_twist = STILL
 
     @property
@@ -57,15 +59,17 @@ class Planner:
 
     def reset(self, q: Any, now: float) -> None:
         """Forget any motion, and take the arm to be at rest at `q`. The speed override stays."""
-        self._points, self._now = stream.resting(to_joints(list(vector(q, "q", 6))), now), float(now)
+        points = stream.resting(_angles(q, "q"), now)
+        self._advance_to(now)
+        self._points = points
         self._goal = self._source = None
-        self._active, self._ending, self._blocked_twist = False, Obstacle("", ""), STILL
+        self._active, self._ending, self._blocked_twist = False, _UNDECIDED, STILL
 
     def check(self, moves: Iterable[Move], start: Any = None) -> None:
-        """Raise `MoveRefused` if `start` would, from the angles `start` or else from where the arm could stop."""
+        """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
         if start is None:
             start = stream.end_angles(self._braked(self._now + self.settings.lead))
-        self._route(_listed(moves), to_joints(list(vector(start, "start", 6))))
+        self._route(_listed(moves), _angles(start, "start"))
 
     def start(self, moves: Iterable[Move], now: float, *, clock: Callable[[], float] | None = None) -> Trajectory:
         """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.
@@ -74,23 +78,20 @@ class Planner:
         A live caller passes its `clock`: checking a long goal takes time, during which the arm moves on.
         """
         moves, lead = _listed(moves), self.settings.lead
-        splice, route, retries = now + lead, None, 0
-        while True:
+        self._advance_to(now)
+        splice, checked = now + lead, functools.cache(functools.partial(self._route, moves))
+        for patience in (1.5, math.inf, 0.0):
             braked = self._braked(splice)
-            q = stream.end_angles(braked)
-            if route is None or route[0] != q:
-                route = q, *self._route(moves, q)
-            goal = self._follower(braked, splice, *route[1:])
+            goal = self._follower(braked, splice, *checked(stream.end_angles(braked)))
             later = clock() if clock else now
-            if later <= splice or retries == 2:
+            if later <= splice or not patience:
                 break
             # Too late for that splice. Aim for one that leaves time to check again, and failing that, for rest.
-            rest = stream.end_time(self._known_points())
-            spare = 1.5 * (later - now) if retries == 0 else math.inf
-            now, splice, retries = later, max(later, min(later + spare, rest)) + lead, retries + 1
+            spared = min(later + patience * (later - now), stream.end_time(self._known_points()))
+            now, splice = later, max(later, spared) + lead
 
         self._goal = self._source = goal
-        self._active, self._ending, self._blocked_twist = True, Obstacle("completed", ""), STILL
+        self._active, self._ending, self._blocked_twist = True, ("completed", ""), STILL
         self._points, self._now = braked, float(now)
         return (self._replan(now, goal.begins) if goal else None) or self._send(braked, now)
 
@@ -114,7 +115,7 @@ class Planner:
         if not self._active:
             return None
         braked = self._braked(now + self.settings.lead)
-        self._source, self._ending = None, Obstacle("stopped", "")
+        self._source, self._ending = None, ("stopped", "")
         return self._send(braked, now)
 
     def set_speed(self, fraction: float, now: float) -> Trajectory | None:
@@ -161,7 +162,9 @@ class Planner:
             if twist == STILL or _same_direction(twist, self._blocked_twist):
                 return None
             points = self._known_points()
-            source = Jogger(self._cell, stream.end_angles(points), max(stream.end_time(points), now + self.settings.lead))
+            source = Jogger(
+                self._cell, stream.end_angles(points), max(stream.end_time(points), now + self.settings.lead)
+            )
             source.set_speed_scale(self._speed_scale)
             self._goal, self._source, self._active, self._blocked_twist = None, source, True, STILL
         changed = source.command(twist, now)
@@ -193,8 +196,10 @@ class Planner:
 
     def _advance_to(self, now: float) -> Source | None:
         """Note the time, and with it the end of the motion. Returns what is still moving the arm."""
+        if not math.isfinite(now):
+            raise InputError(f"expected a finite time, not {now}", "now")
         self._now = float(now)
-        finishing = self._source is None or self._ending.name
+        finishing = self._source is None or self._ending != _UNDECIDED
         if self._active and finishing and now >= stream.end_time(self._known_points()):
             self._active, self._source = False, None
         return self._source
@@ -210,13 +215,13 @@ class Planner:
         steps = max(round((now + self._horizon - splice) / self._cell.period), 1)
         extension = self._source.extend(points, float(splice), steps)
         if isinstance(extension, Obstacle):
-            self._committed, self._ending = min(self._committed, splice), Obstacle("", "")
+            self._committed, self._ending = min(self._committed, splice), _UNDECIDED
             if splice >= stream.end_time(points):
                 self._blocked_twist = self._source.twist if isinstance(self._source, Jogger) else STILL
                 self._source, self._ending = None, extension
             return None
         self._committed = math.inf if extension.idle else extension.committed
-        self._ending = Obstacle(extension.outcome, "")
+        self._ending = (extension.outcome, "")
         piece = self._send(stream.spliced(points, extension.points, now), now)
         takes_over_at_speed = splice <= self._source.begins < stream.end_time(points)
         self._before = None if takes_over_at_speed else (points, splice)
@@ -238,7 +243,9 @@ class Planner:
         spans = round_corners(find_spans(self._cell, moves, q))
         return spans, find_stretches(self._cell, spans)
 
-    def _follower(self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]) -> Follower | None:
+    def _follower(
+        self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]
+    ) -> Follower | None:
         """A follower that takes over at speed if it can, and otherwise once the arm has stopped."""
         if not spans:
             return None
@@ -253,6 +260,10 @@ class Planner:
         follower = Follower(self._cell, spans, stretches, self._override, self._speed_scale)
         follower.begin(stream.end_angles(braked), max(stops, splice))
         return follower
+
+
+def _angles(values: Any, name: str) -> Joints:
+    return to_joints(list(vector(values, name, 6)))
 
 
 def _listed(moves: Iterable[Move]) -> list[Move]:

@@ -54,7 +54,9 @@ class Run:
             raise Refused(f"{program.places[refusal.index]}: {refusal.cause}") from None
         goal = self.planner._goal
         if goal and goal.route.least_duration * program.settings.rate > MAX_SAMPLES:
-            raise Refused(f"the program would take over the limit of {MAX_SAMPLES:,} samples; raise a speed, or lower the rate")
+            raise Refused(
+                f"the program would take over the limit of {MAX_SAMPLES:,} samples; raise a speed, or lower the rate"
+            )
 
     def __iter__(self) -> Iterator[FloatArray]:
         """One row a tick, read off the pieces as the controller would."""
@@ -76,7 +78,9 @@ def read_program(path: str | os.PathLike[str]) -> Program:
     if not entries:
         raise root.error("expected at least one move", "moves")
     start = _start(root.section("start"), arm) if "start" in root else (0.0,) * 6
-    return Program(arm, _settings(root), start, [_move(entry) for entry in entries], [entry.place() for entry in entries])
+    return Program(
+        arm, _settings(root), start, [_move(entry) for entry in entries], [entry.place() for entry in entries]
+    )
 
 
 def _arm(root: Section, folder: Path) -> Puma560:
@@ -96,7 +100,10 @@ def _settings(root: Section) -> PlannerSettings:
     if "floor" in root:
         values["floor"] = root.number("floor", low=-_FURTHEST, high=_FURTHEST, unit="m")
     boxes = root.sections("keep_out", max_count=MAX_BOXES) if "keep_out" in root else []
-    keep_out = [_built(box.allow("lower", "upper"), Box, lower=_point(box, "lower"), upper=_point(box, "upper")) for box in boxes]
+    keep_out = [
+        _built(box.allow("lower", "upper"), Box, lower=_point(box, "lower"), upper=_point(box, "upper"))
+        for box in boxes
+    ]
     return PlannerSettings(**values, keep_out=tuple(keep_out), lead=0.0)
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,12 +27,20 @@ from puma560_planner.moves import JointMove, Move, MoveRefused, ToolMove
 from puma560_planner.passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
 from puma560_planner.paths import Path
 from puma560_planner.route import WINDOW
-from puma560_planner.spans import Blocked, Span
+from puma560_planner.spans import NO_PASSAGES, Blocked, Span
 
 _MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
 _WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
 _NEAR_MISS = 0.2  # rad
 _WRIST_TURN_SHARE = 0.5  # of joint 4's limits, for a turn in place
+
+
+class _Made(NamedTuple):
+    """One move's spans, and which of its ways they are."""
+
+    spans: list[Span]
+    rank: int
+    end_q: Joints
 
 
 class _Search:
@@ -42,38 +51,37 @@ class _Search:
         self._blocked: tuple[int, Path, Blocked] | None = None  # the first dead end in the furthest move
 
     def run(self, q: Joints) -> list[Span]:
-        chosen: list[list[Span]] = []
-        retries, held = 0, 0
-        skip = 0  # how many ways of the move in hand have led nowhere
-        ranks: list[int] = []
-        while (index := len(chosen)) < len(self._moves):
-            start = next((spans[-1].end_q for spans in reversed(chosen) if spans), q)
+        made: list[_Made] = []
+        skip = retries = held = 0  # `skip` counts the ways of the move in hand that have led nowhere
+        while (index := len(made)) < len(self._moves):
+            start = made[-1].end_q if made else q
             spans = next(itertools.islice(self._ways(index, start), skip, None), None)
-            if spans is not None:
-                held += sum(span.held_intervals for span in spans)
-                for span in spans:
-                    span.index = index
-                    if held > WINDOW and index > 0:
-                        span.release()
-                chosen.append(spans)
-                ranks.append(skip)
-                skip = 0
+            if spans is None:
+                retries += 1
+                skip = self._take_back(made, retries)
                 continue
-            retries += 1
-            while chosen and not self._has_choice(chosen[-1]):
-                chosen.pop(), ranks.pop()
-            if not chosen or retries > _MOST_RETRIES or not self._wrist_may_help(len(chosen) - 1):
-                raise self._refusal()
-            chosen.pop()
-            skip = ranks.pop() + 1
-        return [span for spans in chosen for span in spans]
+            for span in spans:
+                span.index, held = index, held + span.held_intervals
+                if held > WINDOW and index > 0:
+                    span.release()
+            made.append(_Made(spans, skip, spans[-1].end_q if spans else start))
+            skip = 0
+        return [span for move in made for span in move.spans]
+
+    def _take_back(self, made: list[_Made], retries: int) -> int:
+        """Undo moves up to the last that had a choice, and return how many of its ways have now been tried."""
+        while made and not self._has_choice(made[-1].spans):
+            made.pop()
+        if not made or retries > _MOST_RETRIES or not self._wrist_may_help(len(made) - 1):
+            raise self._refusal()
+        return made.pop().rank + 1
 
     def _has_choice(self, spans: list[Span]) -> bool:
         turns = (abs(span.path.curve[layout.FIRST_LEG + layout.ANGLE]) for span in spans)
         return any(len(span.passages) for span in spans) or any(turn > math.pi - 1e-3 for turn in turns)
 
     def _wrist_may_help(self, index: int) -> bool:
-        """Whether another way of making this move could get past the dead end. A joint move forgets the wrist's past."""
+        """Whether another way of making this move could pass the dead end. A joint move forgets the wrist's past."""
         assert self._blocked
         furthest, _, blocked = self._blocked
         forgotten = any(isinstance(move, JointMove) for move in self._moves[index : furthest + 1])
@@ -114,7 +122,7 @@ class _Search:
     def _ways_on(
         self, index: int, path: Path, survey: Survey, passages: FloatArray, begin: float, q: Joints
     ) -> Iterator[list[Span]]:
-        """Each way from `begin` to the path's end: straight through, or with a stop at a crossing to flip the wrist."""
+        """Each way from `begin` to the end: straight through, or with a stop at a crossing to flip the wrist."""
         for start in self._wrist_starts(path, passages, begin, q):
             turn = self._turn_in_place(index, q, start)
             if turn is None or (begin > 0.0 and not turn):
@@ -136,7 +144,10 @@ class _Search:
             return [q]
         starts = [half_turned(cell.packed, nearest, turns) for turns in range(-2, 3)]
         lower, upper = cell.limits[: layout.MAX_SPEED, 3]
-        return sorted([start for start in starts if lower <= start[3] <= upper] or [nearest], key=lambda start: abs(start[3] - q[3]))
+        return sorted(
+            [start for start in starts if lower <= start[3] <= upper] or [nearest],
+            key=lambda start: abs(start[3] - q[3]),
+        )
 
     def _turn_in_place(self, index: int, q: Joints, start: Joints) -> list[Span] | None:
         """The span, if any is needed, that brings the wrist from `q` to `start`; None if it cannot get there."""
@@ -150,9 +161,17 @@ class _Search:
         span.stands_alone = True
         return [span]
 
-    def _trace(self, index: int, path: Path, q: Joints, *stretch: FloatArray | float) -> Span | None:
+    def _trace(
+        self,
+        index: int,
+        path: Path,
+        q: Joints,
+        passages: FloatArray = NO_PASSAGES,
+        begin: float = 0.0,
+        end: float = 0.0,
+    ) -> Span | None:
         try:
-            return Span.trace(self._cell, path, q, *stretch)  # type: ignore[arg-type]
+            return Span.trace(self._cell, path, q, passages, begin, end)
         except Blocked as blocked:
             self._note(index, path, blocked)
             return None

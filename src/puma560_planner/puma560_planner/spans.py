@@ -46,7 +46,13 @@ class Span:
 
     @classmethod
     def trace(
-        cls, cell: Cell, path: Path, seed: Joints, passages: FloatArray = NO_PASSAGES, begin: float = 0.0, end: float = 0.0
+        cls,
+        cell: Cell,
+        path: Path,
+        seed: Joints,
+        passages: FloatArray = NO_PASSAGES,
+        begin: float = 0.0,
+        end: float = 0.0,
     ) -> Span:
         """Follow `path` from `seed`, by default to its end. Raises `Blocked`."""
         end = end or path.length
@@ -95,7 +101,9 @@ class Span:
         return self._table
 
 
-def _trace(cell: Cell, path: Path, passages: FloatArray, seed: Joints, begin: float, end: float) -> tuple[FloatArray, Joints]:
+def _trace(
+    cell: Cell, path: Path, passages: FloatArray, seed: Joints, begin: float, end: float
+) -> tuple[FloatArray, Joints]:
     for capacity in (256, _MOST_INTERVALS):
         table = np.empty((capacity, layout.INTERVAL_WIDTH))
         count, code, s, q = trace(cell.packed, cell.limits, path.curve, passages, seed, begin, end, table)

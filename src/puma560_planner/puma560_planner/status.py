@@ -55,4 +55,6 @@ class Status:
         return max(self._goal.distance(self._points, self._now), 0.0) if self._goal else 0.0
 
     def __repr__(self) -> str:
-        return f"<Status {self.outcome or ('active' if self.active else 'idle')}, move {self.index}, {self.progress:.0%}>"
+        return (
+            f"<Status {self.outcome or ('active' if self.active else 'idle')}, move {self.index}, {self.progress:.0%}>"
+        )

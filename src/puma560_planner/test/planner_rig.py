@@ -1,15 +1,20 @@
-"""Runs a planner against a simulated clock, and plays its pieces as a controller would, with SciPy's splines."""
+"""Runs a planner against a simulated clock, and plays its pieces as a controller would."""
+
+import itertools
+import math
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
+from puma560_common.trajectory import Trajectory
 from puma560_kinematics import Puma560
 from puma560_planner import Planner, PlannerSettings
 
 DOWN = (1.0, 0.0, 0.0, 0.0)
 BENT = np.radians([0, 10, 10, 0, 20, 0])  # clear of every singularity
 SERVO_PERIOD = 0.002
+
+_COLUMNS = ("positions", "velocities")
 
 
 class Rig:
@@ -32,7 +37,7 @@ class Rig:
     def wait(self, seconds, each_tick=None):
         """Tick for a time, which need not be a whole number of ticks."""
         until = self.now + seconds
-        while (due := (np.floor(self.now / self.period + 1e-6) + 1) * self.period) <= until + 1e-12:
+        while (due := (math.floor(self.now / self.period + 1e-6) + 1) * self.period) <= until + 1e-12:
             self.now = float(due)
             if each_tick:
                 each_tick()
@@ -65,17 +70,28 @@ class Played:
         sent = [time for time, _ in rig.pieces]
         end = max([rig.now] + [piece.stamp + piece.times[-1] for piece in self.pieces[-1:]])
         self.t = np.arange(0.0, end + 2 * SERVO_PERIOD, SERVO_PERIOD)
-        self.q, self.qd = np.tile(rig.start_q, (len(self.t), 1)), np.zeros((len(self.t), 6))
-        edges = [*np.searchsorted(self.t, sent), len(self.t)]
-        for piece, first, last in zip(self.pieces, edges, edges[1:], strict=False):
-            self.q[first:last] = piece.positions[0]
-            if len(piece.times) > 1 and last > first:
-                spline = CubicHermiteSpline(piece.times, piece.positions, piece.velocities)
-                times = np.clip(self.t[first:last] - piece.stamp, piece.times[0], piece.times[-1])
-                self.q[first:last], self.qd[first:last] = spline(times), spline(times, 1)
+        self.q, self.qd = self._play(rig.start_q, np.searchsorted(self.t, sent))
         self.poses = self.arm.fk(self.q)
         self.tips = self.poses[:, :3, 3]
         self.speeds = np.linalg.norm(np.gradient(self.tips, SERVO_PERIOD, axis=0), axis=1)
+
+    def _play(self, start_q, takeovers):
+        """Cubic Hermite interpolation, in the textbook's basis functions."""
+        pieces = [Trajectory(0.0, np.zeros(1), start_q[None], np.zeros((1, 6))), *self.pieces]
+        times = np.concatenate([piece.stamp + piece.times for piece in pieces])
+        self._points = q, qd = [np.concatenate([getattr(piece, name) for piece in pieces]) for name in _COLUMNS]
+        self._lasts = np.cumsum([len(piece.times) for piece in pieces]) - 1
+        self._steps = np.concatenate([np.append(piece.times[1:] - piece.times[:-1], np.inf) for piece in pieces])
+        before, first = np.empty(len(self.t), int), 0
+        for last, (begin, end) in zip(self._lasts, itertools.pairwise([0, *takeovers, len(self.t)]), strict=True):
+            before[begin:end] = first + times[first + 1 : last + 1].searchsorted(self.t[begin:end], "right")
+            first = last + 1
+        after = before + np.isfinite(self._steps[before])
+        h = np.minimum(self._steps[before], 1.0)[:, None]
+        u = np.clip((self.t - times[before])[:, None] / h, 0.0, 1.0)
+        change, leaving, arriving = q[after] - q[before], h * qd[before], h * qd[after]
+        angles = q[before] + (3 - 2 * u) * u**2 * change + u * (1 - u) ** 2 * leaving + (u - 1) * u**2 * arriving
+        return angles, (6 * u * (1 - u) * change + (1 - u) * (1 - 3 * u) * leaving + u * (3 * u - 2) * arriving) / h
 
     @property
     def duration(self):
@@ -88,18 +104,18 @@ class Played:
         model = self.arm.model
         speed = np.abs(np.diff(self.q, axis=0)).max(axis=0) / SERVO_PERIOD
         acceleration = np.abs(np.diff(self.q, 2, axis=0)).max(axis=0, initial=0.0) / SERVO_PERIOD**2
-        for piece in self.pieces:
-            speed = np.maximum(speed, np.abs(piece.velocities).max(axis=0))
-            changes = np.abs(np.diff(piece.velocities, axis=0)) / np.diff(piece.times)[:, None]
-            acceleration = np.maximum(acceleration, changes.max(axis=0, initial=0.0))
+        rates = self._points[1]
+        speed = np.maximum(speed, np.abs(rates).max(axis=0))
+        changes = np.abs(np.diff(rates, axis=0)) / self._steps[:-1, None]
+        acceleration = np.maximum(acceleration, changes.max(axis=0, initial=0.0))
         return (speed / model.max_velocity).max(), (acceleration / model.max_acceleration).max()
 
     def assert_within_limits(self):
         model = self.arm.model
-        for piece in self.pieces:
-            assert (np.diff(np.round(piece.times * 1e9)) > 0).all(), "times must increase in whole nanoseconds"
-            assert not piece.velocities[-1].any(), "every piece must end at rest"
-            assert (piece.positions >= model.lower).all() and (piece.positions <= model.upper).all()
+        angles, rates = self._points
+        assert self._steps.min() > 2e-9, "times must increase after rounding to nanoseconds"
+        assert not rates[self._lasts].any(), "every piece must end at rest"
+        assert (angles >= model.lower).all() and (angles <= model.upper).all(), "a joint left its range"
         assert (self.q >= model.lower - 1e-7).all() and (self.q <= model.upper + 1e-7).all()
         speed, acceleration = self.usage()
         assert speed <= 1.0, f"{speed:.4f} of a speed limit"

@@ -110,7 +110,9 @@ def poses_along(start, move, count):
         poses[:, :3, 3] += fractions[:, None] * (move.position - start[:3, 3])
     else:
         centre, first, second, sweep = circle(start[:3, 3], move)
-        poses[:, :3, 3] = centre + np.outer(np.cos(fractions * sweep), first) + np.outer(np.sin(fractions * sweep), second)
+        poses[:, :3, 3] = (
+            centre + np.outer(np.cos(fractions * sweep), first) + np.outer(np.sin(fractions * sweep), second)
+        )
     if move.quaternion:
         ends = Rotation.from_quat([quaternion_of(start), move.quaternion])
         poses[:, :3, :3] = Slerp([0, 1], ends)(fractions).as_matrix()
@@ -125,7 +127,11 @@ def is_plainly_possible(arm, q, move):
     if not exists[:, branch].all():
         return False
     path = np.unwrap(np.vstack([q, solutions[:, branch]]), axis=0)
-    if np.abs(np.diff(path, axis=0)).max() > 0.05 or (path < model.lower + 1e-3).any() or (path > model.upper - 1e-3).any():
+    if (
+        np.abs(np.diff(path, axis=0)).max() > 0.05
+        or (path < model.lower + 1e-3).any()
+        or (path > model.upper - 1e-3).any()
+    ):
         return False
     wrists = (poses @ np.linalg.inv(arm.tool))[:, 2, 3]
     return not model.pedestal or min(poses[:, 2, 3].min(), wrists.min()) > 1e-3
@@ -156,7 +162,9 @@ def off_path(played, rig, moves, indices):
             during = [time for time, running in indices if running == index]
             if during or not indices:
                 margin = 0.35  # a stall or a dead planner reports no index
-                distance[(played.t > min(during, default=0) - margin) & (played.t < max(during, default=9e9) + margin)] = 0.0
+                distance[
+                    (played.t > min(during, default=0) - margin) & (played.t < max(during, default=9e9) + margin)
+                ] = 0.0
             else:
                 distance[played.t > max([time for time, running in indices if running < index], default=0.0)] = 0.0
         else:

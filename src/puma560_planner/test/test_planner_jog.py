@@ -51,7 +51,9 @@ def test_a_minute_of_pure_rotation_leaves_the_tip_where_it_was():
     assert np.linalg.norm(played.tips - played.tips[0], axis=1).max() < 1e-5
 
 
-@pytest.mark.parametrize("twist", [(0.1, 0, 0, 0, 0, 0), (0, 0.1, 0, 0, 0, 0), (0, 0, 0, 0, 0.4, 0), (0, 0, 0, 0, 0, 1)])
+@pytest.mark.parametrize(
+    "twist", [(0.1, 0, 0, 0, 0, 0), (0, 0.1, 0, 0, 0, 0), (0, 0, 0, 0, 0.4, 0), (0, 0, 0, 0, 0, 1)]
+)
 @pytest.mark.parametrize("noise", [0.0, 1e-4])
 def test_a_feasible_direction_leaves_the_wrist_singularity(twist, noise):
     rig = jog(Rig(HOME + noise), twist, 0.5)

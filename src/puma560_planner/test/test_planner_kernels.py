@@ -21,7 +21,9 @@ def eventful_run():
     rig = Rig(np.zeros(6))
     rig.send("start", [Line((0.5, 0, 0.2), blend=0.02), Arc((0.45, 0.05, 0.2), (0.35, 0, 0.2))]).wait(0.3)
     rig.send("set_offset", (0, 0, 0.01)).wait(0.3).send("set_speed", 0.5).wait(0.2).send("stop").finish()
-    return rig.wait(0.2, lambda: rig.send("jog", (0.1, 0, 0, 0, 0, 0.2))).played().assert_within_limits().q[::20].tolist()
+    return (
+        rig.wait(0.2, lambda: rig.send("jog", (0.1, 0, 0, 0, 0, 0.2))).played().assert_within_limits().q[::20].tolist()
+    )
 
 
 def compilations_after_warm_up():
@@ -34,7 +36,9 @@ def compilations_after_warm_up():
         for seed in range(0, 24, 2):
             rng = np.random.default_rng(seed)
             rig = Rig(np.zeros(6))
-            planner_study.accepted_program(rng, rig.wait(0.01).send("start", [Line((0.4, 0, 0.3))]), planner_study.Findings())
+            planner_study.accepted_program(
+                rng, rig.wait(0.01).send("start", [Line((0.4, 0, 0.3))]), planner_study.Findings()
+            )
             for name in planner_study.INTERRUPTIONS:
                 planner_study.interrupt(rng, rig.wait(0.1), name, planner_study.Findings(), None)
     return len(recorder.buffer)
@@ -48,7 +52,9 @@ def in_new_process(function, **environment):
 
 @needs_numba
 def test_plain_python_commands_the_same_motion():
-    assert np.array(in_new_process(eventful_run, PUMA560_NO_JIT="1")) == pytest.approx(np.array(eventful_run()), abs=1e-7)
+    assert np.array(in_new_process(eventful_run, PUMA560_NO_JIT="1")) == pytest.approx(
+        np.array(eventful_run()), abs=1e-7
+    )
 
 
 @needs_numba

@@ -17,8 +17,6 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import TwistStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from planner_rig import BENT, distance_to_segment
-from puma560_interfaces.action import Move
-from puma560_interfaces.msg import HardwareStatus, Motion
 from rclpy.action import ActionClient
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64, String
@@ -26,6 +24,8 @@ from std_srvs.srv import Trigger
 
 from puma560_common.ros import LATCHED
 from puma560_common.ros_testing import Probe, private_domain
+from puma560_interfaces.action import Move
+from puma560_interfaces.msg import HardwareStatus, Motion
 from puma560_kinematics import Puma560
 from puma560_planner import Arc, JointMove, Line, SemicircleUp
 from puma560_planner.messages import motion_from_message, motion_to_message
@@ -64,7 +64,9 @@ class Client:
     def send(self, *moves, **fields):
         motions = [move if isinstance(move, Motion) else motion_to_message(move) for move in moves]
         self.feedback = feedback = []
-        sent = self.action.send_goal_async(Move.Goal(motions=motions, **fields), lambda news: feedback.append(news.feedback))
+        sent = self.action.send_goal_async(
+            Move.Goal(motions=motions, **fields), lambda news: feedback.append(news.feedback)
+        )
         handle = self.probe.result(sent, "the goal's acceptance")
         handle.answer = handle.get_result_async()
         return handle
@@ -213,7 +215,10 @@ def test_a_new_goal_replaces_the_old(client):
 def test_cancelling_stops_on_the_path(client):
     handle = client.under_way()
     handle.cancel_goal_async()
-    assert (client.answer(handle).status, client.answer(handle).result.outcome) == (GoalStatus.STATUS_CANCELED, "stopped")
+    assert (client.answer(handle).status, client.answer(handle).result.outcome) == (
+        GoalStatus.STATUS_CANCELED,
+        "stopped",
+    )
     assert distance_to_segment(client.rest()[None], START, FAR)[0] < 3e-4 < math.dist(client.tip(), FAR)
 
 
@@ -302,7 +307,9 @@ def test_a_blocked_jog_is_named(client):
     assert client.run(JointMove([0.0] * 6)).outcome == "completed"
     states = client.probe.collect(String, "planner/jog_state", LATCHED)
     rolling = twist(angular=(0.5, 0.0, 0.0))
-    client.keep_publishing("planner/twist", rolling, lambda: states and states[-1].data == "wrist_singularity", "a name")
+    client.keep_publishing(
+        "planner/twist", rolling, lambda: states and states[-1].data == "wrist_singularity", "a name"
+    )
 
 
 def test_killing_the_planner_leaves_the_arm_at_rest_on_its_path(doomed):

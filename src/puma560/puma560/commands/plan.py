@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
+import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +23,7 @@ def add_parsers(subparsers: Any) -> None:
         nargs="?",
         const="",
         metavar="FILE.png",
-        help="draw the path, joint speeds and distance to the singularities (default: named after --out or the program)",
+        help="draw the path, joint speeds and distance to the singularities (default name: that of --out)",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
     parser.set_defaults(run=run)
@@ -40,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as files:
         table = files.enter_context(open_output(args.out, args.overwrite))
         image = files.enter_context(open_output(picture, args.overwrite)) if picture else None
-        samples = Run(program)
+        with _note_if_slow():
+            samples = Run(program)
         print(",".join(_COLUMNS), file=table)
         for row in tqdm(samples, unit=" samples", delay=2.0, leave=False, disable=None):
             print(",".join(f"{value:.12g}" for value in (row.round(12) + 0.0).tolist()), file=table)
@@ -58,6 +61,16 @@ def run(args: argparse.Namespace) -> int:
     if picture:
         print(f"plot: {picture}", file=sys.stderr)
     return 0
+
+
+@contextlib.contextmanager
+def _note_if_slow() -> Iterator[None]:
+    note = threading.Timer(5.0, print, ["checking; a first run also compiles the planner, once"], {"file": sys.stderr})
+    note.start()
+    try:
+        yield
+    finally:
+        note.cancel()
 
 
 def _picture_name(args: argparse.Namespace) -> str:

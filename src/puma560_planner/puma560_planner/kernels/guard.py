@@ -17,6 +17,8 @@ from puma560_planner.kernels.tracing import RANGE_SLACK
 PARTS = ("tip", "wrist", "elbow")
 
 _TOUCH = 1e-5  # m; this far into a box is only touching it
+_ACCELERATION_SHARE = 0.98  # an event splits a cubic, and each half may accelerate a little more than the whole
+_RATE_NOISE = 2e-6  # rad/s
 _FINEST_STEP = 1e-3  # m; the most that a part moves between two looks when it is close to a box
 
 
@@ -92,7 +94,8 @@ def _broken_limit(limits: Row, before: Row, after: Row) -> int:
         bulge = abs((q1 - q0) / step - (rate0 + rate1) / 2.0) if step > 1e-6 else max(abs(q1 - q0) - 1e-5, 0.0) / step
         if not abs(rate1) + 1.5 * bulge <= max(limits[layout.MAX_SPEED][joint], abs(rate0)):
             return layout.SPEED_LIMIT + joint
-        if not abs(rate1 - rate0) + 6.0 * bulge <= limits[layout.MAX_ACCELERATION][joint] * step + 1e-5:
+        allowed = _ACCELERATION_SHARE * limits[layout.MAX_ACCELERATION][joint] * step
+        if not abs(rate1 - rate0) + 6.0 * bulge <= allowed + _RATE_NOISE:
             return layout.ACCELERATION_LIMIT + joint
     return layout.NOTHING
 

@@ -40,7 +40,9 @@ def hermite(start: float, start_rate: float, end: float, end_rate: float, step: 
     """The value and rate, at `t`, of the cubic between two points that are `step` apart."""
     mean, done = (end - start) / step, t / step
     second, third = 3.0 * mean - 2.0 * start_rate - end_rate, start_rate + end_rate - 2.0 * mean
-    return start + t * (start_rate + done * (second + done * third)), start_rate + done * (2 * second + 3 * done * third)
+    return start + t * (start_rate + done * (second + done * third)), start_rate + done * (
+        2 * second + 3 * done * third
+    )
 
 
 @inline
@@ -170,7 +172,9 @@ def generate(
         elif not settled:
             error = scale((due - state.time) / 2.0, state.offset_velocity) if braking else error
             q = joints_at(floats(out[count - 1]), layout.ANGLES)
-            wanted, push = steer(packed, limits, control[OFFSET_SHARE], q, error, state.offset_velocity, due - state.time)
+            wanted, push = steer(
+                packed, limits, control[OFFSET_SHARE], q, error, state.offset_velocity, due - state.time
+            )
 
         while state.time < due:
             if scripted:

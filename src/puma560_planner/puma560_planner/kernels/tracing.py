@@ -47,7 +47,7 @@ def solve_in_passage(
 def joint_state(
     packed: PackedGeometry, curve: FloatArray, passages: FloatArray, branch: int, s: float, seed: Joints
 ) -> tuple[Joints, Joints, bool]:
-    """The angles at `s` that continue from `seed`, their slopes, and whether they exist: the method's first four stages."""
+    """The method's first four stages: the angles at `s` on from `seed`, their slopes, and whether they exist."""
     if curve[layout.KIND] == layout.JOINT_CURVE:
         row = floats(curve)
         return cubic.angles(row, s), cubic.slopes(row, s), True
@@ -72,7 +72,7 @@ def joint_state(
 
 @kernel
 def survey(packed: PackedGeometry, curve: FloatArray, seed: Joints, begin: float, step: float, out: FloatArray) -> None:
-    """Sample a tool curve evenly. Each row gets the tool's axis as seen along the forearm, and the miss of the reach."""
+    """Sample a tool curve evenly. A row is the tool's axis as seen along the forearm, and the miss of the reach."""
     branch = branch_of(packed, seed)
     for index in range(len(out)):
         q, miss = follow(packed, tool_state(curve, begin + index * step)[0], branch, seed, 0.0)

@@ -14,7 +14,7 @@ from puma560_kinematics.kernels import follow, locate
 from puma560_kinematics.kernels.arrays import PackedGeometry, unpack
 from puma560_kinematics.kernels.ranges import wrist_slope
 from puma560_kinematics.kernels.trig import nearest_turn
-from puma560_kinematics.kernels.vectors import add, dot, subtract
+from puma560_kinematics.kernels.vectors import add, dot, mix, subtract
 
 HOLD_WITHIN = 1e-12  # sin(q5) under which the bearing is mere rounding
 
@@ -23,7 +23,7 @@ NEAR_SINGULAR = 0.02  # sin(q5)
 NEAR_DAMPING = 0.01
 
 _ROUNDING = 1e-12  # m
-_MAX_TIP_CORRECTIONS = 80
+_MAX_TIP_CORRECTIONS = 40
 
 
 @inline
@@ -57,21 +57,26 @@ def solve_damped(
     swings it about the wrist, so the arm is aimed off until that is made good. If it cannot be, the error is infinite.
     """
     geometry = unpack(packed)
-    aim, q, error, last_size = pose, seed, 0.0, math.inf
-    for _ in range(_MAX_TIP_CORRECTIONS):
-        q, miss = follow(packed, aim, branch, seed, HOLD_WITHIN)
+    aim, q, error = pose[3], seed, 0.0
+    last_aim, last_shortfall, last_size = aim, (0.0, 0.0, 0.0), math.inf
+    for attempt in range(_MAX_TIP_CORRECTIONS):
+        q, miss = follow(packed, (pose[0], pose[1], pose[2], aim), branch, seed, HOLD_WITHIN)
         fade = 1.0 - (math.sin(wrist_bend(geometry, q)) / zone) ** 2
-        if miss != 0.0 or damping * max(fade, 0.0) < HOLD_WITHIN:
+        if miss != 0.0 or (attempt == 0 and damping * max(fade, 0.0) < HOLD_WITHIN):
             return q, miss, 0.0
-        q, error = _damp(geometry, q, seed, heading, damping * fade)
-        if error < 1e-15:
+        q, error = _damp(geometry, q, seed, heading, max(damping * fade, HOLD_WITHIN))
+        if attempt == 0 and error < 1e-15:
             return q, 0.0, error
         shortfall = subtract(pose[3], locate(packed, q)[0][3])
         size = math.sqrt(dot(shortfall, shortfall))
         # Rates are differences of these angles, so go on for as long as that gains anything.
         if size < 1e-15 or last_size <= size < _ROUNDING:
             return q, 0.0, error
-        aim, last_size = (pose[0], pose[1], pose[2], add(aim[3], shortfall)), size
+        # Aiming off by the shortfall alone would diverge for a long tool, so extrapolate as the secant method does.
+        better, change = add(aim, shortfall), subtract(shortfall, last_shortfall)
+        back = dot(shortfall, change) / (dot(change, change) + 1e-60) if attempt else 0.0
+        aim, last_aim = mix(1.0 - back, better, back, last_aim), better
+        last_shortfall, last_size = shortfall, size
     return q, 0.0, error if last_size < _ROUNDING else math.inf
 
 

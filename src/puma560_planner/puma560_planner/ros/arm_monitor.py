@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable
 
 import numpy as np
-from puma560_interfaces.msg import HardwareStatus
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -19,6 +18,7 @@ from puma560_common.errors import Refused
 from puma560_common.ros import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
+from puma560_interfaces.msg import HardwareStatus
 
 _LAST_FEW = QoSProfile(depth=4, reliability=ReliabilityPolicy.BEST_EFFORT)  # other nodes may publish other joints
 _EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
@@ -40,7 +40,9 @@ class _Polled(ReentrantCallbackGroup):
 class ArmMonitor:
     """Without any `hardware/status`, as under another controller, the arm counts as ready."""
 
-    def __init__(self, node: Node, clock: NodeClock, timeout: float, on_status: Callable[[HardwareStatus], None]) -> None:
+    def __init__(
+        self, node: Node, clock: NodeClock, timeout: float, on_status: Callable[[HardwareStatus], None]
+    ) -> None:
         self._clock, self._timeout, self._on_status = clock, timeout, on_status
         self._status = HardwareStatus(ready=True)
         self._measured: tuple[FloatArray, FloatArray, float] | None = None

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from puma560_interfaces.msg import HardwareStatus
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
@@ -13,6 +12,7 @@ from puma560_common.errors import Refused
 from puma560_common.ros import NodeClock, trajectory_to_message
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES
+from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.moves import Move
 from puma560_planner.planner import Planner
 from puma560_planner.ros.arm_monitor import SAME_POSITION, ArmMonitor

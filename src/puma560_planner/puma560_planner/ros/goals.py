@@ -10,13 +10,13 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
-from puma560_interfaces.action import Move
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
 
 from puma560_common.errors import InputError
+from puma560_interfaces.action import Move
 from puma560_planner import moves
 from puma560_planner.messages import motion_from_message, to_point
 from puma560_planner.status import Status

@@ -26,7 +26,9 @@ class Jogging:
     So a joystick that is still held moves nothing when a fault is reset or a goal ends.
     """
 
-    def __init__(self, node: Node, clock: NodeClock, arm: Puma560, driver: Driver, on_start: Callable[[], None]) -> None:
+    def __init__(
+        self, node: Node, clock: NodeClock, arm: Puma560, driver: Driver, on_start: Callable[[], None]
+    ) -> None:
         self._node, self._clock, self._arm, self._driver, self._on_start = node, clock, arm, driver, on_start
         self._timeout = driver.planner.settings.jog_timeout
         self._moving = False
