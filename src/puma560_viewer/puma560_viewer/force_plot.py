@@ -25,7 +25,7 @@ class ForcePlot:
                 scales={"x": {"time": False, "range": (-WINDOW, 0.0)}},
                 axes=({"label": "time, s"}, {"label": "force, N"}),
                 legend={"live": False},
-                padding=(12, 12, 0, 0),
+                padding=(12, 12, 0, 12),
                 aspect=1.0,
             )
 

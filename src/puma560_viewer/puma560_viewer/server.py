@@ -41,7 +41,7 @@ def _light(scene: viser.SceneApi) -> None:
     scene.configure_default_lights(enabled=False, cast_shadow=False)
     scene.configure_environment_map(None)
     scene.add_light_hemisphere("/sky", ground_color=(170, 170, 175), intensity=2.0, position=(0.0, 0.0, 1.0))
-    scene.add_light_directional("/sun", intensity=1.7, position=(2.0, -0.7, 2.5))
+    scene.add_light_directional("/sun", intensity=1.7, position=(2.0, 1.2, 2.5))
 
 
 @contextlib.contextmanager

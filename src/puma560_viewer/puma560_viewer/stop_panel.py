@@ -27,6 +27,11 @@ class StopPanel:
         self._notice = Notice(gui)
         self._reset_button = gui.add_button("Reset", visible=False, hint="Clear the fault. Nothing starts moving.")
         self._reset_button.on_click(inbox.deferred(self._reset))
+        self.sleep()
+
+    def sleep(self) -> None:
+        """For the next page to open: viser ignores its buttons until it has drawn its first frame."""
+        self._notice.show("Connecting; STOP does not work yet.", BAD)
 
     def draw(self, joints_are_live: bool) -> None:
         status = self._status if self._stop_publisher.get_subscription_count() else None

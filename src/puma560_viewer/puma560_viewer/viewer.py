@@ -103,6 +103,7 @@ class Viewer(Node):
 
     def _sleep(self) -> None:
         self._frame_timer.cancel()
+        self._stop_panel.sleep()
         while self._while_watched:
             self.destroy_subscription(self._while_watched.pop())
         if self._target_panel:
