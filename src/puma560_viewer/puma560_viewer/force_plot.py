@@ -9,6 +9,7 @@ import viser
 
 WINDOW = 10.0  # s
 
+_MAX_DELAY = 2.0  # s
 _MAX_SAMPLES = 10_000
 _REDRAW_PERIOD = 0.1  # s
 _COLOURS = {"x": "#d1495b", "y": "#2a9d6f", "z": "#29548c"}
@@ -17,7 +18,7 @@ _COLOURS = {"x": "#d1495b", "y": "#2a9d6f", "z": "#29548c"}
 class ForcePlot:
     def __init__(self, gui: viser.GuiApi) -> None:
         self._samples: deque[tuple[float, float, float, float]] = deque(maxlen=_MAX_SAMPLES)
-        self._next_redraw = 0.0
+        self._drawn_at = 0.0
         with gui.add_folder("Force at the tool"):
             self._plot = gui.add_uplot(
                 data=self.columns(0.0),
@@ -29,12 +30,14 @@ class ForcePlot:
                 aspect=1.0,
             )
 
-    def add(self, now: float, x: float, y: float, z: float) -> None:
-        self._samples.append((now, x, y, z))
+    def add(self, stamp: float, now: float, force: tuple[float, float, float]) -> None:
+        """Messages arrive in bunches, so `stamp` places the sample, unless the sensor's clock is not ours."""
+        time = stamp if 0.0 <= now - stamp < _MAX_DELAY else now
+        self._samples.append((max(time, self._samples[-1][0]) if self._samples else time, *force))
 
     def draw(self, now: float) -> None:
-        if now >= self._next_redraw:
-            self._next_redraw = now + _REDRAW_PERIOD
+        if abs(now - self._drawn_at) >= _REDRAW_PERIOD:
+            self._drawn_at = now
             self._plot.data = self.columns(now)
 
     def columns(self, now: float) -> tuple[np.ndarray, ...]:

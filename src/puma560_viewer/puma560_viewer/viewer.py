@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 
 from geometry_msgs.msg import WrenchStamped
 from nav_msgs.msg import Path
@@ -17,7 +16,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from puma560_common.errors import InputError
-from puma560_common.ros import LATCHED, declare
+from puma560_common.ros import LATCHED, NodeClock, declare
 from puma560_viewer.force_plot import ForcePlot
 from puma560_viewer.inbox import Inbox
 from puma560_viewer.markers import MarkerLayer, path_to_markers
@@ -47,6 +46,7 @@ class Viewer(Node):
         _checked(self._wrench_topic, "wrench_topic")
 
         self._server = start_server(port)
+        self._time = NodeClock(self)
         self._inbox = Inbox(self)
         self._warned: set[str] = set()
         self._urdf = ""
@@ -134,18 +134,18 @@ class Viewer(Node):
     def _on_joint_states(self, message: JointState) -> None:
         if len(message.name) == len(message.position):
             self._positions.update(zip(message.name, message.position, strict=True))
-            self._positions_time = time.monotonic()
+            self._positions_time = self._time.now()
 
     def _on_path(self, message: Path) -> None:
         self._path.receive(path_to_markers(message))
 
     def _on_wrench(self, message: WrenchStamped) -> None:
         if self._force_plot:
-            force = message.wrench.force
-            self._force_plot.add(time.monotonic(), force.x, force.y, force.z)
+            force, stamp = message.wrench.force, self._time.from_stamp(message.header.stamp)
+            self._force_plot.add(stamp, self._time.now(), (force.x, force.y, force.z))
 
     def _draw(self) -> None:
-        now = time.monotonic()
+        now = self._time.now()
         self._stop_panel.draw(joints_are_live=now - self._positions_time < _JOINTS_TIMEOUT)
         if self._force_plot:
             self._force_plot.draw(now)

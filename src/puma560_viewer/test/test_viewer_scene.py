@@ -156,6 +156,12 @@ def test_markers_beyond_the_limit_are_dropped(canvas, monkeypatch):
 def test_the_plot_forgets_old_forces_and_never_shows_nan_as_zero(server):
     plot = ForcePlot(server.gui)
     for time, z in [(0.0, 1.0), (5.0, 2.0), (6.0, math.nan), (7.0, 3.0)]:
-        plot.add(time, 0.0, 0.0, z)
+        plot.add(time, time + 0.5, (0.0, 0.0, z))
     times, _, _, z = plot.columns(WINDOW + 1)
     assert (times.tolist(), z.tolist()) == ([-6.0, -4.0], [2.0, 3.0])
+
+
+def test_a_sensor_with_a_clock_of_its_own_is_plotted_on_arrival(server):
+    plot = ForcePlot(server.gui)
+    plot.add(stamp=-1e9, now=3.0, force=(1.0, 0.0, 0.0))
+    assert plot.columns(4.0)[0].tolist() == [-1.0]
