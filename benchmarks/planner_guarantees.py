@@ -23,10 +23,12 @@ def main():
         except AssertionError as error:
             broken += 1
             print(f"seed {seed}: {error}", file=sys.stderr)
+        except KeyboardInterrupt:
+            break
 
     outcomes = collections.Counter(run.outcome or "planner killed" for run in runs)
     rows = {
-        "Programs": args.count,
+        "Programs": len(runs) + broken,
         "With a guarantee broken": broken,
         "Interruptions": sum(len(run.events) for run in runs),
         "Other programs drawn and refused": sum(run.refusals for run in runs),

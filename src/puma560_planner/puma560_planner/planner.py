@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,14 @@ _UNDECIDED = ("", "")  # an outcome and its detail
 _STALE = 0.01  # s after its splice; a controller smooths over a piece that is less late
 
 
+class _Before(NamedTuple):
+    """What the controller plays until the newest piece reaches it, when the two part, and what was moving the arm."""
+
+    points: FloatArray
+    splice: float
+    source: Source
+
+
 class Planner:
     """Every call takes the time, `now`, in seconds that never go back, and returns the piece to send, if one is due.
 
@@ -44,7 +52,7 @@ class Planner:
         self._horizon = max(self.settings.horizon, self.settings.lead + 2.0 * self._cell.period)
         self._override = self._speed_scale = 1.0
         self._points: FloatArray | None = None
-        self._before: tuple[FloatArray, float] | None = None  # the points before these, and when the two part
+        self._before: _Before | None = None
         self._now = 0.0
         self._goal: Follower | None = None  # kept after it ends, for the status
         self._source: Source | None = None  # None once the points are final
@@ -62,7 +70,7 @@ class Planner:
         points = stream.resting(_angles(q, "q"), now)
         self._advance_to(now)
         self._points = points
-        self._goal = self._source = None
+        self._goal = self._source = self._before = None
         self._active, self._ending, self._blocked_twist = False, _UNDECIDED, STILL
 
     def check(self, moves: Iterable[Move], start: Any = None) -> None:
@@ -114,9 +122,11 @@ class Planner:
         self._advance_to(now)
         if not self._active:
             return None
-        braked = self._braked(now + self.settings.lead)
+        splice, source, points = now + self.settings.lead, self._source, self._known_points()
+        piece = self._send(self._braked(splice), now)
         self._source, self._ending = None, ("stopped", "")
-        return self._send(braked, now)
+        self._before = _Before(points, splice, source) if source else None
+        return piece
 
     def set_speed(self, fraction: float, now: float) -> Trajectory | None:
         """Scale the programmed speeds of this goal and later ones, from 0 (pause) to 1."""
@@ -175,13 +185,14 @@ class Planner:
 
         The controller is then further into the piece before, and may be braking, so the motion goes on from there.
         """
-        if self._source is None or self._before is None or now < self._before[1] + _STALE:
+        if self._before is None or now < self._before.splice + _STALE:
             return None
-        points, splice = self._before
-        if splice <= self._source.begins:
+        stopping = self._source is None
+        self._points, splice, self._source = self._before
+        self._now, self._committed = float(now), -math.inf
+        if splice <= self._source.begins and not stopping:
             self._source.begins = now + self.settings.lead
-        self._points, self._now, self._committed = points, float(now), -math.inf
-        return self._react(now) or self._send(points, now)
+        return (self.stop(now) if stopping else self._react(now)) or self._send(self._points, now)
 
     def path(self, count: int) -> list[Vector]:
         """Up to `count` positions along the tool's path, as far ahead as it is traced, for display."""
@@ -201,7 +212,7 @@ class Planner:
         self._now = float(now)
         finishing = self._source is None or self._ending != _UNDECIDED
         if self._active and finishing and now >= stream.end_time(self._known_points()):
-            self._active, self._source = False, None
+            self._active, self._source, self._before = False, None, None
         return self._source
 
     def _react(self, now: float) -> Trajectory | None:
@@ -224,7 +235,7 @@ class Planner:
         self._ending = (extension.outcome, "")
         piece = self._send(stream.spliced(points, extension.points, now), now)
         takes_over_at_speed = splice <= self._source.begins < stream.end_time(points)
-        self._before = None if takes_over_at_speed else (points, splice)
+        self._before = None if takes_over_at_speed else _Before(points, splice, self._source)
         return piece
 
     def _send(self, points: FloatArray, now: float) -> Trajectory:

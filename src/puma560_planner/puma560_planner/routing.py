@@ -48,7 +48,7 @@ class _Search:
 
     def __init__(self, cell: Cell, moves: Sequence[Move]) -> None:
         self._cell, self._moves = cell, moves
-        self._blocked: tuple[int, Path, Blocked] | None = None  # the first dead end in the furthest move
+        self._blocked: tuple[int, Path, Blocked] | None = None
 
     def run(self, q: Joints) -> list[Span]:
         made: list[_Made] = []
@@ -116,8 +116,13 @@ class _Search:
         if survey.worst_miss:
             self._note(index, path, Blocked(layout.OUT_OF_REACH, survey.worst_place, q))
             return
-        for tolerance in dict.fromkeys([max(move.orientation_tolerance, LEAST_TOLERANCE), LEAST_TOLERANCE]):
-            yield from self._ways_on(index, path, survey, survey.passages(tolerance), 0.0, q)
+        # Damping can itself lead to a dead end, so following the path more exactly is a way too.
+        tried = None
+        for tolerance in (max(move.orientation_tolerance, LEAST_TOLERANCE), LEAST_TOLERANCE, ON_SINGULARITY):
+            passages = survey.passages(tolerance)
+            if tried is None or not np.array_equal(passages, tried):
+                tried = passages
+                yield from self._ways_on(index, path, survey, passages, 0.0, q)
 
     def _ways_on(
         self, index: int, path: Path, survey: Survey, passages: FloatArray, begin: float, q: Joints
@@ -177,7 +182,9 @@ class _Search:
             return None
 
     def _note(self, index: int, path: Path, blocked: Blocked) -> None:
-        if self._blocked is None or index > self._blocked[0]:
+        """Keep the dead end that best explains a refusal: the first in the furthest move, unless that is vague."""
+        furthest, _, kept = self._blocked or (-1, path, blocked)
+        if index > furthest or (index == furthest and kept.code == layout.TOO_ABRUPT):
             self._blocked = index, path, blocked
 
     def _refusal(self) -> MoveRefused:

@@ -105,6 +105,15 @@ def test_a_piece_that_was_held_up_is_refreshed_rather_than_sent():
     assert played.tips[-1] == pytest.approx(FAR)
 
 
+@pytest.mark.parametrize("late", [0.02, 0.06, 1.0])
+def test_a_stop_that_was_held_up_brakes_from_where_the_arm_has_got_to(late):
+    rig = cruising()
+    rig.planner.stop(rig.now)
+    rig.now += late
+    rig.send("refresh").finish().played().assert_within_limits()
+    assert rig.planner.status.outcome == "stopped" and rig.planner.status.progress < 0.5
+
+
 def test_a_first_piece_that_was_held_up_starts_later():
     rig = Rig()
     rig.planner.start([Line(FAR)], 0.0)

@@ -19,7 +19,8 @@ from puma560_planner.kernels.profile import next_phase
 
 TAIL_STEP = 0.016  # s between the points of a braking tail, at most
 
-_CLOSEST_POINTS = 5e-5  # s; what is sent is rounded to nanoseconds
+# s. Times are sent in whole nanoseconds; but to drop a point further off than this would bend the cubic over it.
+_CLOSEST_POINTS = 5e-6
 _INSTANT = 1e-7  # s, over which rates are taken as differences
 _ARRIVED = 1e-12  # m
 _CREEP = 1e-4  # m/s; a speed that rounding may leave at a stop
