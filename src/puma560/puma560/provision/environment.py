@@ -120,15 +120,9 @@ class Environment:
         if self._sourced:
             left_out += [pin.partition("==")[0] for pin in self._pins.read_text().split() if pin.startswith("ros-")]
         project = self.root / "pyproject.toml"
-        command: list[str | Path] = [
-            self._venv / "bin" / "uv",
-            "--no-config",
-            "pip",
-            "install",
-            "--python",
-            self.python,
-        ]
-        command += ["--requirements", project, "--extra", "mujoco", "--constraints", self._pins]
+        command: list[str | Path] = [self._venv / "bin" / "uv", "--no-config", "pip", "install"]
+        command += ["--python", self.python, "--constraints", self._pins]
+        command += ["--requirements", project, "--extra", "mujoco"]
         if with_ros:
             command += ["--extra", "ros"]
         if with_test_tools:
