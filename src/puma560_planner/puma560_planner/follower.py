@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from puma560_planner.spans import Span
 from puma560_planner.stream import Extension
 
 _MOST_POINTS = 2048  # in one piece
+_REMEMBERED_RESTS = 256
+_SAME_REST = 1e-3  # rad
 
 
 class _Effort(NamedTuple):
@@ -48,6 +51,7 @@ class Follower:
         self._controls[pieces.PERIOD] = cell.period
         self._out = np.empty((_MOST_POINTS, layout.POINT_WIDTH))
         self._origin = self._out[:0]
+        self._rests: deque[FloatArray] = deque(maxlen=_REMEMBERED_RESTS)  # the last point of each recent piece
         self.route = Route(cell, spans, override, self._shares())
         self.begins = 0.0
         self.limited_by = 0
@@ -56,6 +60,7 @@ class Follower:
         self._origin = stream.resting(q, time)
         self._origin[0, layout.PATH_SPEED] = speed
         self.begins = time
+        self._rests.extend([] if speed else self._origin)
 
     def set_override(self, override: float) -> None:
         self._override = override
@@ -85,6 +90,13 @@ class Follower:
         end = self.route.length - 1e-9
         return points.item(-1, layout.DISTANCE) >= end and self.distance(points, time) >= end
 
+    def rest_at(self, q: Joints) -> FloatArray | None:
+        """The last point of a recent piece, as points, if one ended at `q` and the table still holds that place."""
+        rests = np.array(self._rests).reshape(-1, layout.POINT_WIDTH)
+        rests = rests[rests[:, layout.INTERVAL] >= self.route.first_interval]
+        gaps = np.abs(rests[:, layout.ANGLES : layout.RATES] - q).max(axis=1)
+        return rests[[gaps.argmin()]] if gaps.min(initial=np.inf) < _SAME_REST else None
+
     def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
         previous = self._origin if splice <= self.begins + 1e-9 else points
         if not self.route.is_whole:
@@ -108,6 +120,7 @@ class Follower:
 
     def _extension(self, points: FloatArray, committed: int, waiting: bool) -> Extension:
         """A motion that is `waiting` is over, or paused, or only about to change its kind of profile."""
+        self._rests.append(points[-1].copy())
         done = waiting and points.item(-1, layout.DISTANCE) >= self.route.length - 1e-9
         idle = done or (waiting and self._override == 0.0)
         return Extension(points, points.item(committed - 1, layout.TIME), idle, "completed" if done else "")

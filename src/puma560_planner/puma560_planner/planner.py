@@ -18,6 +18,7 @@ from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.corners import lead_ins, round_corners
 from puma560_planner.follower import Follower
 from puma560_planner.jog import STILL, Jogger, Twist
+from puma560_planner.kernels import layout
 from puma560_planner.kernels.pieces import thin
 from puma560_planner.moves import MAX_MOVES, Move, number, vector
 from puma560_planner.routing import find_spans
@@ -193,6 +194,18 @@ class Planner:
         if splice <= self._source.begins and not stopping:
             self._source.begins = now + self.settings.lead
         return (self.stop(now) if stopping else self._react(now)) or self._send(self._points, now)
+
+    def rewind(self, q: Any, now: float) -> Trajectory | None:
+        """For a live caller whose arm rests at `q`, because pieces came too late to be played: go on from there.
+
+        Returns None, and changes nothing, unless a recent piece of a goal that was not stopped ended at `q`.
+        """
+        rest = self._goal.rest_at(_angles(q, "q")) if self._goal and self._ending[0] in ("", "completed") else None
+        if rest is None:
+            return None
+        rest[0, layout.TIME] = self._now = float(now)
+        self._points, self._source, self._active, self._ending = rest, self._goal, True, _UNDECIDED
+        return self._react(now)
 
     def path(self, count: int) -> list[Vector]:
         """Up to `count` positions along the tool's path, as far ahead as it is traced, for display."""

@@ -1,6 +1,7 @@
 """The node over DDS, in its own process, driving the real controller on mock hardware."""
 
 import contextlib
+import itertools
 import math
 import signal
 import subprocess
@@ -21,6 +22,7 @@ from rclpy.action import ActionClient
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64, String
 from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory
 
 from puma560_common.ros import LATCHED
 from puma560_common.ros_testing import Probe, private_domain
@@ -38,8 +40,9 @@ FAR = START + np.array([-0.1, 0.4, 0.0])
 
 
 @contextlib.contextmanager
-def running(module, namespace, *parameters):
+def running(module, namespace, *parameters, remap=""):
     arguments = ["--ros-args", "-r", f"__ns:=/{namespace}", *(part for item in parameters for part in ("-p", item))]
+    arguments += ["-r", remap] if remap else []
     with subprocess.Popen([sys.executable, "-m", module, *arguments], stderr=subprocess.PIPE, text=True) as process:
         try:
             yield process
@@ -330,6 +333,24 @@ def test_sigint_stops_the_arm_answers_the_goal_and_exits_cleanly(doomed):
     assert doomed.answer(handle).result.outcome == "shutdown"
     assert doomed.planner.wait(30) == 0 and "Traceback" not in doomed.planner.stderr.read()
     assert math.dist(doomed.rest(), FAR) > 0.01
+
+
+def test_a_goal_survives_pieces_that_never_reach_the_controller(domain):
+    topic = "joint_trajectory_controller/joint_trajectory"
+    with (
+        running("puma560_hw_interface.node", "lossy") as controller,
+        running("puma560_planner.node", "lossy", remap=f"{topic}:=pieces") as planner,
+        Probe("lossy") as probe,
+    ):
+        onward, count = probe.node.create_publisher(JointTrajectory, topic, 5), itertools.count()
+        probe.node.create_subscription(
+            JointTrajectory, "pieces", lambda piece: 40 <= next(count) < 70 or onward.publish(piece), 100
+        )
+        client = Client(probe, planner, controller)
+        probe.wait_for(onward.get_subscription_count, "the controller")
+        assert client.run(JointMove([1.5, 0, 0, 0, 0, 0])).outcome == "completed"
+        progress = [news.progress for news in client.feedback]
+        assert progress != sorted(progress)
 
 
 def test_a_malformed_box_is_named_at_start(domain):

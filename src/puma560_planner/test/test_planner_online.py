@@ -114,6 +114,22 @@ def test_a_stop_that_was_held_up_brakes_from_where_the_arm_has_got_to(late):
     assert rig.planner.status.outcome == "stopped" and rig.planner.status.progress < 0.5
 
 
+@pytest.mark.parametrize(("played", "lost"), [(0, 0.2), (60, 0.2), (180, 0.6)], ids=["first", "middle", "last"])
+def test_an_arm_that_lost_pieces_left_behind_is_fetched(played, lost):
+    rig = Rig().send("start", [Line(FAR)]).wait(played * 0.008 + lost)
+    del rig.pieces[played:]
+    rest = rig.pieces[-1][1].positions[-1] if played else BENT
+    assert rig.planner.rewind(rest + np.array([0, 0.05, 0, 0, 0, 0]), rig.now) is None
+    motion = rig.send("rewind", rest).finish().played().assert_within_limits()
+    assert distance_to_segment(motion.tips, TIP, FAR).max() < 1e-5 and motion.tips[-1] == pytest.approx(FAR)
+
+
+def test_a_stopped_goal_is_never_taken_up_again():
+    rig = cruising()
+    rest = rig.pieces[-1][1].positions[-1]
+    assert rig.send("stop").finish().planner.rewind(rest, rig.now) is None
+
+
 def test_a_first_piece_that_was_held_up_starts_later():
     rig = Rig()
     rig.planner.start([Line(FAR)], 0.0)

@@ -27,6 +27,7 @@ SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
 
 _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from encoder steps
 _STRAYED = 0.05  # rad outside everything that was recently commanded
+_LEFT_BEHIND, _STANDING, _STANDING_TIME = 0.01, 3e-4, 0.09  # rad, rad and s
 _RECENT = 12  # commands, at the rate that `strayed` is called
 
 
@@ -46,6 +47,7 @@ class ArmMonitor:
         self._clock, self._timeout, self._on_status = clock, timeout, on_status
         self._status = HardwareStatus(ready=True)
         self._measured: tuple[FloatArray, FloatArray, float] | None = None
+        self._behind: tuple[FloatArray, float] | None = None  # where the arm has stood, and since when
         self._commands: deque[FloatArray] = deque(maxlen=_RECENT)
         self._states = node.create_subscription(
             JointState, "joint_states", lambda _: None, _LAST_FEW, callback_group=_Polled(), raw=True
@@ -79,6 +81,17 @@ class ArmMonitor:
 
     def forget_commands(self) -> None:
         self._commands.clear()
+        self._behind = None
+
+    def left_behind(self, commanded: FloatArray) -> FloatArray | None:
+        """The arm's position, if it has been standing well away from its commands for longer than any lag."""
+        if self.distance(commanded) < _LEFT_BEHIND or self._measured is None:
+            self._behind = None
+            return None
+        position, _, heard = self._measured
+        if self._behind is None or np.abs(position - self._behind[0]).max() > _STANDING:
+            self._behind = position, self._clock.now()
+        return position if heard - self._behind[1] > _STANDING_TIME else None
 
     def strayed(self, commanded: FloatArray) -> str:
         """Note a command, and name a joint that is far from all the recent ones, which no lag explains."""

@@ -22,6 +22,7 @@ REVIEW_PERIOD = 0.05  # s between looks at the arm
 
 _SETTLING_TIME = 1.0  # s that the arm is given to reach its last command
 _SETTLED = 0.02  # rad; after that time, this near is as near as it will get
+_MOST_REWINDS = 5  # in one goal
 
 OnEnd = Callable[[str, str, Status], None]  # takes the outcome, its detail, and how far the motion came
 
@@ -36,6 +37,7 @@ class Driver:
         self._on_end: OnEnd | None = None
         self._cause: tuple[str, str] | None = None  # why it was told to stop
         self._reviewed = self._moved = 0.0
+        self._rewinds = 0
         self._pieces = node.create_publisher(JointTrajectory, "joint_trajectory_controller/joint_trajectory", 5)
         self._monitor = ArmMonitor(node, clock, state_timeout, self._on_hardware_status)
         planner.reset(np.zeros(6), 0.0)  # until the first motion reads the arm
@@ -69,7 +71,7 @@ class Driver:
         before = self.planner.status
         self.send(self.planner.start(moves, self._clock.now(), clock=self._clock.now))
         self._end(*self._cause or (before.outcome or "replaced", before.detail), before)
-        self._on_end = on_end
+        self._on_end, self._rewinds = on_end, 0
 
     def jog(self, twist: Sequence[float], on_end: OnEnd) -> None:
         self.send(self.planner.jog(twist, self._clock.now()))
@@ -93,19 +95,32 @@ class Driver:
     def tick(self) -> None:
         now = self._clock.now()
         self.send(self.planner.tick(now))
+        if self.busy and now - self._reviewed >= REVIEW_PERIOD and not self.stopping:
+            self._reviewed = now
+            self._review()
         if self.planner.status.active:
             self._moved = now
-            if now - self._reviewed >= REVIEW_PERIOD and not self.stopping:
-                self._reviewed = now
-                self._review()
         elif self.busy:
             self._settle(now)
 
     def _review(self) -> None:
+        status = self.planner.status
         if self._monitor.is_silent():
             self.stop("joint_states_silent", "joint_states fell silent")
-        elif joint := self._monitor.strayed(self.planner.status.joints):
+        elif not self._fetch_arm(status) and status.active and (joint := self._monitor.strayed(status.joints)):
             self.stop("not_following", f"{joint} is not following its commands")
+
+    def _fetch_arm(self, status: Status) -> bool:
+        """A controller that was held up refuses the pieces that have run ahead of it, and rests on the path."""
+        position = self._monitor.left_behind(status.joints)
+        if position is None or self._rewinds == _MOST_REWINDS:
+            return False
+        piece = self.planner.rewind(position, self._clock.now())
+        if piece:
+            self.send(piece)
+            self._rewinds += 1
+            self._monitor.forget_commands()
+        return piece is not None
 
     def _settle(self, now: float) -> None:
         """The commands are at rest. End the motion when the arm is too."""
