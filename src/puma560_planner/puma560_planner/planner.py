@@ -264,8 +264,7 @@ class Planner:
         return points if isinstance(tail, Obstacle) else stream.spliced(points, tail.points, self._now)
 
     def _route(self, moves: list[Move], q: Joints) -> tuple[list[Span], list[Stretch]]:
-        spans = round_corners(find_spans(self._cell, moves, q))
-        return spans, find_stretches(self._cell, spans)
+        return find_stretches(self._cell, round_corners(find_spans(self._cell, moves, q)))
 
     def _follower(
         self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]

@@ -6,7 +6,9 @@ one jerk: the least that any of its moves asks for or that the joints allow anyw
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +24,8 @@ from puma560_planner.spans import Span
 NO_SCRIPT = np.empty((0, 3))
 
 _OVERRUN = 1e-9  # m
+_BAND = 6.0  # the ratio of the speeds allowed within one part of a span that is split
+_STOPS_COST = 3.0  # s that splitting must save to be worth it
 
 
 @dataclass
@@ -80,20 +84,47 @@ class Stretch:
             self._profile = profile
 
 
-def find_stretches(cell: Cell, spans: list[Span]) -> list[Stretch]:
-    """The stretches that hold a jerk-limited move. Raises `MissingDependency` if there is one but no Ruckig."""
-    stretches, run, begin, end = [], [], 0.0, 0.0
-    for span in spans:
-        run.append(span)
-        end += span.length
-        if span.ends_at_rest:
-            if any(member.path.jerk for member in run):
-                stretches.append(_stretch(cell, run, begin, end))
-            run, begin = [], end
-    return stretches
+def find_stretches(cell: Cell, spans: list[Span]) -> tuple[list[Span], list[Stretch]]:
+    """The spans, with any stops that a jerk limit calls for, and the stretches that have one.
+
+    Raises `MissingDependency` if there is a jerk limit but no Ruckig.
+    """
+    result: list[Span] = []
+    stretches, end = [], 0.0
+    for run in _runs(spans):
+        jerk = min((span.path.jerk for span in run if span.path.jerk), default=0.0)
+        for part in _runs([part for span in run for part in _split(cell, span)]) if jerk else [run]:
+            begin = end
+            for span in part:  # summed as the route sums them
+                end += span.length
+            result += part
+            stretches += [_stretch(cell, part, begin, end, jerk)] if jerk else []
+    return result, stretches
 
 
-def _stretch(cell: Cell, spans: list[Span], begin: float, end: float) -> Stretch:
+def _runs(spans: list[Span]) -> Iterator[list[Span]]:
+    """The spans from each stop to the next, or to the end."""
+    ends = [index + 1 for index, span in enumerate(spans) if span.ends_at_rest or span is spans[-1]]
+    return (spans[begin:end] for begin, end in itertools.pairwise([0, *ends]))
+
+
+def _split(cell: Cell, span: Span) -> list[Span]:
+    """Put stops round a place where the joints allow only a crawl, or all of the span would be taken at that pace."""
+    table = span.table(span.begin)
+    speeds = np.array(
+        [steady_limits(table[row : row + 1], cell.limits, span.path.speed)[0] for row in range(len(table))]
+    )
+    if span.length / speeds.min() < 2.0 * (table[:, layout.LENGTH] / speeds).sum() + _STOPS_COST:
+        return [span]
+    bands = np.floor(np.log(speeds.max() / speeds) / math.log(_BAND))
+    places = [span.begin, *table[1:, layout.START][np.diff(bands) != 0].tolist(), span.end]
+    parts = [span.cut(begin, end) for begin, end in itertools.pairwise(places)]
+    for part in parts[:-1]:
+        part.ends_at_rest = True
+    return parts
+
+
+def _stretch(cell: Cell, spans: list[Span], begin: float, end: float, jerk: float) -> Stretch:
     _ruckig()
     speed, acceleration = min(span.path.speed for span in spans), min(span.path.acceleration for span in spans)
     speeds, accelerations = [(speed, layout.NOTHING)], [(acceleration, layout.NOTHING)]
@@ -103,7 +134,6 @@ def _stretch(cell: Cell, spans: list[Span], begin: float, end: float) -> Stretch
         speeds.append(limits[:2])
         accelerations.append(limits[2:])
     (top_speed, speed_limit), (acceleration, acceleration_limit) = min(speeds), min(accelerations)
-    jerk = min(span.path.jerk for span in spans if span.path.jerk)
     limited_by = sum(1 << limit for limit in {speed_limit, acceleration_limit} - {layout.NOTHING})
     return Stretch(begin, end, speed, top_speed, acceleration, jerk, limited_by)
 

@@ -75,6 +75,14 @@ def test_with_a_tolerance_it_keeps_its_speed_and_its_tip_on_the_path(tolerance):
     assert 0.005 < errors.max() <= tolerance and errors[-1] < 1e-9
 
 
+def test_a_jerk_limited_line_crawls_only_where_it_must():
+    pytest.importorskip("ruckig")
+    rig, _, end = rig_passing(0.002)
+    played = rig.run(Line(end, jerk=20.0)).assert_within_limits()
+    assert played.duration < 12.0 and played.speeds.max() > 0.03
+    assert played.tips[-1] == pytest.approx(end, abs=1e-9)
+
+
 def test_a_tolerance_too_small_to_help_is_still_kept():
     rig, middle, end = rig_passing(np.radians(1))
     assert rig.run(Line(end, orientation_tolerance=0.005)).assert_within_limits().turned_from(middle).max() < 0.005
