@@ -61,7 +61,7 @@ def install_timed_mock(folder):
 
 @contextlib.contextmanager
 def arm(**options):
-    from puma560_bringup import ArmOptions, arm_nodes
+    from puma560_bringup.nodes import ArmOptions, arm_nodes
     from puma560_bringup.testing import running_stack
 
     nodes = arm_nodes(ArmOptions(**options))

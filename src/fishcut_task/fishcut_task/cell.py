@@ -9,8 +9,7 @@ from typing import Any
 from fishcut_task.choices import DEFAULT_FISH, REAL_FISH
 from fishcut_task.recipe import Recipe
 from fishcut_task.simulation.fish import load_fish, parse_seed
-from puma560_bringup import ArmOptions, NodeSpec, arm_nodes
-from puma560_bringup.nodes import DEFAULT_MODEL
+from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
 from puma560_common import InputError
 
 

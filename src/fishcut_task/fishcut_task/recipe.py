@@ -96,7 +96,7 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
         lowest_height=heights.number("lowest", 0.006, low=0.002, high=travel_height - 0.02, unit="m"),
         speeds=_speeds(document.section("speeds", optional=True)),
         sensor=sensing.text("source", "wrench", choices=("wrench", "contact")),
-        sensor_timeout=sensing.number("timeout", 0.3, low=0.05, high=2.0, unit="s"),
+        sensor_timeout=sensing.number("timeout", 1.0, low=0.1, high=5.0, unit="s"),
         forces=_forces(document.section("forces", optional=True)),
     )
 

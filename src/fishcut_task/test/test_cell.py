@@ -10,7 +10,7 @@ from rclpy.qos import qos_profile_sensor_data
 
 from fishcut_task.cell import cell_node, cell_nodes
 from fishcut_task.recipe import load_recipe
-from puma560_bringup import ArmOptions
+from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.testing import running_stack
 from puma560_common import InputError
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from puma560_bringup import ArmOptions, arm_nodes
+from puma560_bringup.nodes import ArmOptions, arm_nodes
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 SCRIPTS = sorted([*EXAMPLES.glob("[0-9][0-9]_*.py"), *EXAMPLES.glob("[0-9][0-9]_*/*.py")])

@@ -5,8 +5,8 @@ import dataclasses
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from puma560_bringup import arm_nodes
 from puma560_bringup.launching import argument, arm_options, declare_arm_arguments, launch_actions
+from puma560_bringup.nodes import arm_nodes
 
 
 def start_arm(context: LaunchContext) -> list[Action]:

@@ -7,8 +7,9 @@ pytest.importorskip("rclpy")
 
 import arm_scenarios as arm
 
-from puma560_bringup import ArmOptions, Starter, arm_nodes
+from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.readiness import wait_until_ready
+from puma560_bringup.starter import Starter
 from puma560_bringup.testing import running_stack
 from puma560_common import InputError
 from puma560_common.ros_testing import Probe

@@ -9,8 +9,10 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from puma560_bringup import NodeSpec, Starter, starter
+from puma560_bringup import starter
+from puma560_bringup.nodes import NodeSpec
 from puma560_bringup.readiness import wait_until_ready
+from puma560_bringup.starter import Starter
 from puma560_common import InputError, Refused
 from puma560_common.ros_testing import Probe, private_domain
 
@@ -111,7 +113,8 @@ def test_a_node_that_will_not_stop_is_killed(witnesses, monkeypatch):
 
 def test_nodes_stop_cleanly_when_the_starter_is_killed(witnesses):
     program = f"""
-from puma560_bringup import NodeSpec, Starter
+from puma560_bringup.nodes import NodeSpec
+from puma560_bringup.starter import Starter
 with Starter([{witnesses.spec("orphan")!r}]) as stack:
     print(stack.pid("orphan"), flush=True)
     input()

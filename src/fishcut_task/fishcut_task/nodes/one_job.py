@@ -17,8 +17,9 @@ from fishcut_task.nodes.observer import Observer
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.folder import make_folder
 from fishcut_task.results.report import Report, Setup
-from puma560_bringup import ArmOptions, Starter
+from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.readiness import client_node, on_viewer_address, wait_until_ready
+from puma560_bringup.starter import Starter
 from puma560_common import Refused
 from puma560_common.signals import StopSignals
 

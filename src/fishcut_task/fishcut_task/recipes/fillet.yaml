@@ -27,7 +27,7 @@ speeds:
 
 sensing:
   source: wrench
-  timeout: 0.3
+  timeout: 1.0
 
 forces:
   flesh: 0.8  # more than this is flesh

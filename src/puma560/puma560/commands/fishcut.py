@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, STRATEGIES
+from puma560.stack_flags import add_stack_flags, arm_options
 from puma560_common import InputError
 from puma560_common.plain_python import skip_compilation
 
@@ -23,9 +24,7 @@ MAX_COUNT = 100_000
 def add_parsers(subparsers: Any) -> None:
     live = subparsers.add_parser("fishcut", help="start the stack, cut a fish, report and exit")
     _add_job_options(live, fish_help=f", or '{REAL_FISH}' when your own sensor publishes")
-    live.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration")
-    live.add_argument("--namespace", default="", help="the namespace of every node and topic")
-    live.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
+    add_stack_flags(live)
     live.set_defaults(run=run_live)
 
     lockstep = subparsers.add_parser("simulate", help="the same job on a simulated clock, without ROS")
@@ -52,18 +51,10 @@ def run_live(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from fishcut_task.nodes.one_job import cut_one_fish
-    from puma560_bringup import ArmOptions
 
     skip_compilation()
     recipe, folder = _recipe_and_folder(args)
-    arm = ArmOptions(
-        model=args.model,
-        hardware=args.hardware,
-        calibration=args.calibration,
-        namespace=args.namespace,
-        params_file=args.params_file,
-        viewer=args.viewer,
-    )
+    arm = arm_options(args, recipe.knife_length)
     with tqdm(
         total=1.0, desc="starting", bar_format="{desc:<15}{percentage:3.0f}%|{bar}|", disable=None, leave=False
     ) as bar:

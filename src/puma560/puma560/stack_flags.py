@@ -1,0 +1,30 @@
+"""The flags that `up` and `fishcut` share."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from puma560_bringup.nodes import ArmOptions
+
+
+def add_stack_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration")
+    parser.add_argument("--namespace", default="", help="the namespace of every node and topic")
+    parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
+
+
+def arm_options(args: argparse.Namespace, knife_length: float) -> ArmOptions:
+    """From the flags above, with `--model`, `--hardware` and `--no-viewer`."""
+    from puma560_bringup.nodes import ArmOptions
+
+    return ArmOptions(
+        model=args.model,
+        hardware=args.hardware,
+        calibration=args.calibration,
+        knife_length=knife_length,
+        namespace=args.namespace,
+        params_file=args.params_file,
+        viewer=args.viewer,
+    )
