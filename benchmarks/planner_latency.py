@@ -4,6 +4,7 @@ Started as a program, this is the bare relay that the figures are set beside.
 """
 
 import contextlib
+import signal
 import subprocess
 import sys
 import time
@@ -47,19 +48,23 @@ def planner_latencies(probe, count, rng):
     speed, action = connected_publisher(probe, "planner/speed"), ActionClient(probe.node, Move, "planner/move")
     states = probe.collect(JointTrajectoryControllerState, "joint_trajectory_controller/controller_state")
     probe.wait_for(lambda: states and action.server_is_ready(), "the stack")
-    action.send_goal_async(Move.Goal(motions=[motion_to_message(JointMove([0, 0, 0, 0, 0, 4.6], speed=SPEED))]))
+    goal = Move.Goal(motions=[motion_to_message(JointMove([0, 0, 0, 0, 0, 4.6], speed=SPEED))])
+    result = probe.result(action.send_goal_async(goal), "the goal's acceptance").get_result_async()
 
-    def first_state(condition):
-        return next((state for state in states if condition(state.reference.velocities[5])), None)
+    def newest_if(condition):
+        """Each spin adds at most one state, so looking at the newest misses none."""
+        if result.done():
+            raise RuntimeError(f"the move ended early: {result.result().result}")
+        return states[-1] if states and condition(states[-1].reference.velocities[5]) else None
 
     for event in range(count):
         steady = SPEED / (1 + event % 2)
-        probe.wait_for(lambda steady=steady: first_state(lambda rate: abs(rate - steady) < 1e-7), "a steady speed")
+        probe.wait_for(lambda steady=steady: newest_if(lambda rate: abs(rate - steady) < 1e-7), "a steady speed")
         pause(probe, rng.uniform(0.02, 0.04))
         states.clear()
         sent = time.time()
         speed.publish(Float64(data=0.5 + 0.5 * (event % 2)))
-        changed = probe.wait_for(lambda steady=steady: first_state(lambda rate: abs(rate - steady) > 1e-5), "a change")
+        changed = probe.wait_for(lambda steady=steady: newest_if(lambda rate: abs(rate - steady) > 1e-5), "a change")
         yield changed.header.stamp.sec + changed.header.stamp.nanosec / 1e9 - sent
 
 
@@ -77,6 +82,7 @@ def relay_latencies(probe, count, rng):
 
 
 def report(count):
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, ends the nodes
     rng = np.random.default_rng(0)
     controller = "-m", "puma560_hw_interface.node", "--ros-args", "-p", "state_rate:=500.0"
     with private_domain(), Probe() as probe:

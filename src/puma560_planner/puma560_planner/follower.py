@@ -34,7 +34,7 @@ class _Effort(NamedTuple):
 # The shares of the joints' speed and acceleration limits that the look-ahead plans on. What is left over covers the
 # controller's interpolation. With an offset, the arm is not quite where the table has it, and must serve both.
 _PATH_SHARES, _OFFSET_PATH_SHARES = (0.985, 0.975), (0.65, 0.5)
-_PATH_EFFORTS = (_Effort(0.98, 0.0, 1.0),)
+_PATH_EFFORTS = (_Effort(0.98, 0.0, 1.0),) * 2  # the second is without the jerk limit, if a scripted piece fails
 _OFFSET_EFFORTS = (_Effort(0.93, 0.82, 1.0), _Effort(0.75, 0.25, 1.0), _Effort(0.55, 0.05, 0.25))
 
 
@@ -110,8 +110,11 @@ class Follower:
                 cell.packed, cell.limits, route.table, route.first_interval, halt, controls,
                 script, previous, splice, len(script) or steps, out,
             )  # fmt: skip
-            if code == layout.NOTHING and self._has_offset:
-                code = obstacle_in(cell.packed, cell.limits, cell.boxes, out[:count])
+            if code == layout.NOTHING and (self._has_offset or len(script)):
+                # A script's points fall between the table's, so the cubics through them are not the table's either.
+                code = obstacle_in(
+                    cell.packed, cell.limits, cell.boxes, out[: count if self._has_offset else committed]
+                )
             if code == layout.NOTHING:
                 self.limited_by |= limited_by
                 return self._extension(out[:count].copy(), committed, waiting)
