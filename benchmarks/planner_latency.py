@@ -10,11 +10,12 @@ import sys
 import time
 
 import numpy as np
-import rclpy
 from control_msgs.msg import JointTrajectoryControllerState
 from rclpy.action import ActionClient
+from rclpy.node import Node
 from std_msgs.msg import Float64
 
+from puma560_common.ros import run_node
 from puma560_common.ros_testing import Probe, private_domain
 from puma560_interfaces.action import Move
 from puma560_planner import JointMove
@@ -97,12 +98,10 @@ def report(count):
 
 
 def relay():
-    rclpy.init()
-    node = rclpy.create_node("relay")
+    node = Node("relay")
     node.create_subscription(Float64, "ping", node.create_publisher(Float64, "pong", 10).publish, 10)
-    with contextlib.suppress(rclpy.executors.ExternalShutdownException):
-        rclpy.spin(node)
+    return node
 
 
 if __name__ == "__main__":
-    relay()
+    run_node(relay)

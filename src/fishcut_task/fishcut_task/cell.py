@@ -11,6 +11,7 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.simulation.fish import load_fish, parse_seed
 from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
 from puma560_common import InputError
+from puma560_hw_interface.plugins import hardware_class
 
 
 def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
@@ -49,7 +50,7 @@ def cell_node(
 
 def _default_fish(arm: ArmOptions) -> str:
     """A real knife that felt a simulated fish would cut whatever is really there, so that is never assumed."""
-    if arm.hardware in ("mock", "mujoco") or (arm.hardware, arm.calibration) == ("linuxcnc", "simulated"):
+    if hardware_class(arm.hardware).lockstep or (arm.hardware, arm.calibration) == ("linuxcnc", "simulated"):
         return DEFAULT_FISH
     cause = (
         f"{arm.hardware} may be a real arm: give '{REAL_FISH}' for your sensor, or a seed for a run over an empty board"

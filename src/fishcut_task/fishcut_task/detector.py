@@ -44,6 +44,11 @@ def trail_behind(anchor: Vector, tip: Vector, slack: float) -> Vector:
     return x + (anchor[0] - x) * share, y + (anchor[1] - y) * share, z + (anchor[2] - z) * share
 
 
+def pull_back(anchor: Vector, tip: Vector, slack: float) -> Vector:
+    """Against the tip's recent travel: a unit vector once the string is taut, and shorter before."""
+    return (anchor[0] - tip[0]) / slack, (anchor[1] - tip[1]) / slack, (anchor[2] - tip[2]) / slack
+
+
 class ContactDetector:
     """Feed it every reading. It reports nothing until it has been tared, with the knife in air."""
 
@@ -100,13 +105,13 @@ class ContactDetector:
     def _separate_drag(self, tip: Vector, elapsed: float) -> None:
         before = self._anchor or tip
         self._anchor = anchor = trail_behind(before, tip, HEADING_LENGTH)
-        heading = [(tip[axis] - anchor[axis]) / HEADING_LENGTH for axis in range(3)]
+        back = pull_back(anchor, tip, HEADING_LENGTH)
         x, y, upward = self._filtered
-        resistance = -(x * heading[0] + y * heading[1] + upward * heading[2])
+        resistance = x * back[0] + y * back[1] + upward * back[2]
         allowed = self._unspent * SKEW_TIME / (SKEW_TIME + elapsed) + MAX_DRAG_GRADIENT * math.dist(before, anchor)
         change = min(max(resistance - self._drag, -allowed, -self._drag), allowed)
         self._drag, self._unspent = self._drag + change, allowed - abs(change)
-        self.bone_force = max(0.0, upward + self._drag * heading[2])
+        self.bone_force = max(0.0, upward - self._drag * back[2])
 
     def _classify(self, elapsed: float) -> None:
         flesh, bone = self._thresholds.flesh, self._thresholds.bone

@@ -15,12 +15,13 @@ board: {position: [0.44, 0.42, 0.10], yaw_deg: 180}
 stations: [0.18, 0.22, 0.26, 0.30]
 heights: {travel: 0.08}
 """
+# Thin flesh keeps the probes short.
 FISH = np.array([[0, 62, 46], [180, 64, 48], [235, 65, 51], [300, 62, 47], [500, 55, 40]])
 
 
-def job_arguments(folder, recipe=RECIPE):
+def job_arguments(folder, recipe=RECIPE, fish=FISH):
     (folder / "recipe.yaml").write_text(recipe)
-    np.savetxt(folder / "fish.csv", FISH, "%g", ",", header="along_mm,skin_mm,bone_mm", comments="")
+    np.savetxt(folder / "fish.csv", fish, "%g", ",", header="along_mm,skin_mm,bone_mm", comments="")
     return ["--recipe", str(folder / "recipe.yaml"), "--fish", str(folder / "fish.csv"), "--out", str(folder / "out")]
 
 

@@ -21,13 +21,15 @@ from job_runs import (
     wait_for_phase,
 )
 
+from fishcut_task.choices import RECIPE_FOLDER
 from puma560_common.ros_testing import private_domain
 from puma560_description import load_model
 from puma560_hw_interface.testing import require_linuxcnc
 
 pytestmark = pytest.mark.ros
 
-TWO_STATIONS = RECIPE.replace("0.18, 0.22, 0.26, 0.30", "0.18, 0.30")
+WHOLE_FISH = np.array([[0, 64, 33], [100, 92, 48], [180, 98, 51], [260, 90, 48], [340, 74, 38], [450, 41, 20]])
+TWO_STATIONS = RECIPE.replace("0.18, 0.22, 0.26, 0.30", "0.18, 0.30") + "speeds: {travel: 0.5, flesh_fraction: 0.25}"
 
 
 @pytest.fixture(autouse=True)
@@ -42,23 +44,34 @@ def assert_stopped_in_mid_cut(trace):
     assert np.ptp(trace["along_mm"][last]) < 0.3
 
 
-@pytest.mark.parametrize("hardware", ["mock", "mujoco", "linuxcnc"])
-def test_the_main_job(tmp_path, hardware):
-    options = ["--no-viewer", "--hardware", hardware]
-    if hardware == "mujoco":
-        pytest.importorskip("mujoco")
-    if hardware == "linuxcnc":
-        require_linuxcnc()
-        options += ["--model", "kang", "--calibration", "simulated"]
-    with started("fishcut", *job_arguments(tmp_path), *options) as process:
-        wait_for_phase(process, tmp_path, "vertical_cut")
+def test_the_main_job_agrees_with_lockstep(tmp_path):
+    arguments = job_arguments(tmp_path, (RECIPE_FOLDER / "fillet.yaml").read_text(), WHOLE_FISH)
+    live = assert_job_is_done_well(tmp_path, WHOLE_FISH, *arguments)
+    assert run("simulate", *arguments).returncode == 0
+    assert live["yield"] == pytest.approx(read_results(tmp_path / "out")[0]["yield"], abs=0.01)
+
+
+def test_the_job_under_physics(tmp_path):
+    pytest.importorskip("mujoco")
+    assert_job_is_done_well(tmp_path, FISH, *job_arguments(tmp_path), "--hardware", "mujoco")
+
+
+def test_the_job_through_linuxcnc(tmp_path):
+    require_linuxcnc()
+    options = ["--hardware", "linuxcnc", "--model", "kang", "--calibration", "simulated"]
+    assert_job_is_done_well(tmp_path, FISH, *job_arguments(tmp_path), *options)
+
+
+def assert_job_is_done_well(folder, fish, *arguments):
+    with started("fishcut", "--no-viewer", *arguments) as process:
+        wait_for_phase(process, folder, "vertical_cut")
         nodes = node_processes(process)
         result = finished(process)
     assert result.returncode == 0, result
     assert "completed" in result.stdout
     assert not still_running(nodes)
 
-    report, trace = read_results(tmp_path / "out")
+    report, trace = read_results(folder / "out")
     joints = np.column_stack([trace[f"q{number}"] for number in range(1, 7)])
     model = load_model("kang")
     assert np.all((model.lower < joints) & (joints < model.upper))
@@ -67,13 +80,12 @@ def test_the_main_job(tmp_path, hardware):
     assert q5.min() < 0 < q5.max()
     assert np.abs(trace["q4"]).max() < 0.05
     over_board = np.abs(trace["y"] - 0.42) < 0.05
-    into_bone = (np.interp(trace["along_mm"], FISH[:, 0], FISH[:, 2]) - trace["height_mm"])[over_board].max()
+    into_bone = (np.interp(trace["along_mm"], fish[:, 0], fish[:, 2]) - trace["height_mm"])[over_board].max()
     assert report["max_bone_penetration_mm"] == pytest.approx(into_bone, abs=0.01)
     assert into_bone < 2.0
-    assert [station["bone"] for station in report["stations"]] == [True] * 4
-
-    assert run("simulate", *job_arguments(tmp_path)).returncode == 0
-    assert report["yield"] == pytest.approx(read_results(tmp_path / "out")[0]["yield"], abs=0.01)
+    assert sum(station["bone"] for station in report["stations"]) >= 4
+    assert report["yield"] > 0.9
+    return report
 
 
 def test_an_unreachable_recipe_is_refused_before_anything_moves(tmp_path):

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
@@ -18,6 +17,7 @@ from std_msgs.msg import String
 from puma560_bringup.nodes import absolute_namespace
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
+from puma560_common.executor import LeanExecutor
 from puma560_common.ros import LATCHED
 from puma560_interfaces.msg import HardwareStatus
 
@@ -37,7 +37,7 @@ def client_node(name: str, namespace: str = "") -> Iterator[Node]:
         context=context,
         start_parameter_services=False,
     )
-    executor = SingleThreadedExecutor(context=context)
+    executor = LeanExecutor(context=context)
     executor.add_node(node)
     try:
         yield node

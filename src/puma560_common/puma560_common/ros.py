@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import inspect
 import signal
 import sys
@@ -13,13 +14,13 @@ import rclpy
 from builtin_interfaces.msg import Duration, Time
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.exceptions import ParameterException
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.executor import LeanExecutor
 from puma560_common.signals import StopSignals
 from puma560_common.trajectory import Trajectory
 
@@ -46,7 +47,8 @@ def run_node(make_node: Callable[[], Node]) -> int:
         rclpy.shutdown()
         return 1 if isinstance(error, (MissingDependency, Refused)) else 2
     inspect.stack(0)  # the first call takes 50 ms, and rclpy would make it for the first log line, perhaps in mid-move
-    executor = SingleThreadedExecutor()
+    gc.freeze()  # or a full collection, over all that was loaded, would hold up several ticks
+    executor = LeanExecutor()
     executor.add_node(node)
     try:
         while not signals.received:

@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 
 import rclpy
 from rclpy.context import Context
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
+
+from puma560_common.executor import LeanExecutor
 
 # Fast DDS maps these domains to ports below Linux's ephemeral range.
 _TEST_DOMAINS = range(70, 102)
@@ -57,7 +58,7 @@ class Probe:
         self._context = Context()
         rclpy.init(args=[], context=self._context)
         self.node = Node(f"probe_{os.getpid()}", namespace=namespace, context=self._context)
-        self.executor = SingleThreadedExecutor(context=self._context)
+        self.executor = LeanExecutor(context=self._context)
         self.executor.add_node(self.node)
 
     def __enter__(self) -> Probe:

@@ -7,7 +7,6 @@ active         the motors hold or follow trajectories, unless a fault is latched
 
 from __future__ import annotations
 
-import gc
 import sys
 import time
 from contextlib import ExitStack
@@ -222,7 +221,6 @@ class ControllerNode(LifecycleNode):
 
 def _make_node() -> ControllerNode:
     node = ControllerNode()
-    gc.freeze()  # else a full collection walks every imported module, and the loop misses ten cycles
     return node
 
 

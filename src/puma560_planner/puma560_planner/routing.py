@@ -123,6 +123,9 @@ class _Search:
             if tried is None or not np.array_equal(passages, tried):
                 tried = passages
                 yield from self._ways_on(index, path, survey, passages, 0.0, q)
+        # Beside the shoulder singularity, even the least damping may fail to keep the tip on its path.
+        if len(passages) and self._blocked and self._blocked[2].code == layout.TOO_ABRUPT:
+            yield from self._ways_on(index, path, survey, NO_PASSAGES, 0.0, q)
 
     def _ways_on(
         self, index: int, path: Path, survey: Survey, passages: FloatArray, begin: float, q: Joints

@@ -26,7 +26,7 @@ def speed_at(played, time):
     return played.speeds[round(time / SERVO_PERIOD)]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 10268, 11402])  # the last two: jerk at a limit; two singularities
 def test_random_programs_with_random_interruptions_keep_every_guarantee(seed):
     findings = planner_study.run(seed)
     assert max(findings.speed, findings.acceleration) <= 1.0 and findings.off_path < 1e-4

@@ -18,8 +18,8 @@ from fishcut_task.state import JobState, Probe
 from puma560_common.ros import declare
 from puma560_description import JOINT_NAMES
 
-# Latched, so that a job that ends at once is still heard of; deep, so that no change of phase is skipped.
-STATE_QOS = QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Latched, so that a job that ends at once is still heard of; deep, to outlast the drawing of a report.
+STATE_QOS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _STATE_FIELDS = [field.name for field in dataclasses.fields(JobState)]
 

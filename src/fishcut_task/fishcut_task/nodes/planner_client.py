@@ -20,9 +20,9 @@ from puma560_interfaces.action import Move as MoveAction
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import Move
 
-KEEPALIVE_TIMEOUT = 0.3  # s; the planner holds the knife after a quarter of this, and then gives up on us
+KEEPALIVE_TIMEOUT = 1.0  # s until the planner gives up on us; it holds the knife much sooner
 ANSWER_TIMEOUT = 15.0  # s for the planner to check a goal, which is slow without Numba
-FEEDBACK_TIMEOUT = 1.0  # s
+FEEDBACK_TIMEOUT = 1.5  # s
 
 
 @dataclass

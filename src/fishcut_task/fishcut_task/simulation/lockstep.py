@@ -15,22 +15,25 @@ from fishcut_task.simulation.sensor import BONE_STIFFNESS, NO_FORCE, Reading, Si
 from fishcut_task.state import COMPLETED, JobState
 from puma560_common import InputError, Trajectory
 from puma560_hw_interface import ControlLoop, create_hardware
+from puma560_hw_interface.plugins import hardware_class
 from puma560_kinematics import Puma560
 from puma560_planner import MoveRefused, Planner
 from puma560_planner.moves import Move
 
 SERVO_PERIOD = 0.002
 SERVO_CYCLES_PER_SAMPLE = 2  # joint_states and the sensor run at 250 Hz
-SAMPLES_PER_TICK = 2  # and the planner at 125 Hz
+# A tick only lengthens the motion already planned, and here none is ever late. So the planner, which still works in
+# steps of 8 ms and answers every event at once, is asked for three steps at a time.
+SAMPLES_PER_TICK = 6
 
 
 class LockstepArm:
     """The planner, the controller and simulated hardware, called directly. To the job it is a `Motion`."""
 
     def __init__(self, recipe: Recipe, hardware: str) -> None:
-        self.hardware = create_hardware(hardware, recipe.model, knife_length=recipe.knife_length)
-        if not self.hardware.lockstep:
+        if not hardware_class(hardware).lockstep:
             raise InputError(f"{hardware} keeps its own time, so it cannot be simulated; use fishcut", "--hardware")
+        self.hardware = create_hardware(hardware, recipe.model, knife_length=recipe.knife_length)
         self.now = 0.0
         self._cycles = 0
         self.loop = ControlLoop(recipe.model, self.hardware, rate=1.0 / SERVO_PERIOD)

@@ -10,10 +10,13 @@ import random
 import zlib
 from bisect import bisect_right
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from fishcut_task.board import Board, BoardPoint, Vector
-from fishcut_task.detector import Contact, trail_behind
+from fishcut_task.detector import Contact, pull_back, trail_behind
 from fishcut_task.knife import Knife
 from fishcut_task.simulation.fish import HALF_WIDTH, Fish
 
@@ -49,7 +52,7 @@ class Tissue:
         if depth <= 0.0:
             return Contact.NONE, NO_FORCE
 
-        back_along, back_across, back_up = ((anchor[axis] - tip[axis]) / self._give for axis in range(3))
+        back_along, back_across, back_up = pull_back(anchor, tip, self._give)
         drag = self._skin_drag * min(depth / SKIN_GIVE, 1.0) + self._drag_per_depth * depth
         along, across, up = drag * self._edge_share * back_along, drag * back_across, drag * back_up
         rise = self._bone[row + 1] - self._bone[row]
@@ -70,12 +73,13 @@ class SimulatedSensor:
     """A sensor on the knife. The same fish always gets the same tissue, bias, drift, noise and delay."""
 
     def __init__(self, fish: Fish, board: Board, bone_stiffness: float = BONE_STIFFNESS) -> None:
-        self._chance = chance = random.Random(zlib.crc32(fish.bone.round(6).tobytes()))
+        chance = random.Random(zlib.crc32(fish.bone.round(6).tobytes()))
         self._board = board
         self._tissue = Tissue(fish, chance, bone_stiffness)
         self._delay = chance.uniform(0.003, 0.011)  # s
         self._bias = [chance.uniform(-3.0, 3.0) for _ in range(3)]  # N
         self._drift = [chance.uniform(-0.02, 0.02) for _ in range(3)]  # N/s
+        self._noise = _noise(chance.getrandbits(32))
         self._start: float | None = None
         self._in_transit: deque[Reading] = deque()
         self.fault = "none"  # one of SENSOR_FAULTS
@@ -89,12 +93,18 @@ class SimulatedSensor:
             self._start = now
         # The drift swings over ten minutes, so that a cell left running does not drift without bound.
         drifted = 100.0 * math.sin((now - self._start) / 100.0)
-        first, second, third = (
-            x * to_x + y * to_y + z * to_z + bias + drift * drifted + self._chance.gauss(0.0, NOISE)
+        first, second, third = [
+            x * to_x + y * to_y + z * to_z + bias + drift * drifted + next(self._noise)
             for to_x, to_y, to_z, bias, drift in zip(*knife.rotation, self._bias, self._drift, strict=True)
-        )
+        ]
         self._in_transit.append(Reading(now, contact, (first, second, math.nan if self.fault == "nan" else third)))
         arrived = []
         while now - self._in_transit[0].time >= self._delay:
             arrived.append(self._in_transit.popleft())
         return [] if self.fault == "silent" else arrived
+
+
+def _noise(seed: int) -> Iterator[float]:
+    generator = np.random.default_rng(seed)
+    while True:
+        yield from generator.normal(0.0, NOISE, 3000).tolist()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import gc
 import multiprocessing
 import os
 import signal
@@ -20,6 +21,7 @@ from fishcut_task.simulation.fish import load_fish
 from fishcut_task.simulation.lockstep import LockstepCell
 from fishcut_task.simulation.sensor import BONE_STIFFNESS
 from fishcut_task.state import COMPLETED
+from puma560_planner.warmup import warm_up
 
 _COLUMNS = ("simulated_fish", "strategy", "outcome", "yield", "max_bone_penetration_mm", "cycle_time_s", "max_force_n")
 
@@ -60,12 +62,14 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
 def run_trials(trials: Sequence[Trial]) -> Generator[Result, None, None]:
     """The results in the trials' order. Closing the iterator ends the workers."""
     workers = min(len(os.sched_getaffinity(0)), len(trials))
-    with multiprocessing.get_context("spawn").Pool(workers, initializer=_ignore_ctrl_c) as pool:
+    with multiprocessing.get_context("spawn").Pool(workers, initializer=_prepare_worker) as pool:
         yield from pool.imap(run_trial, trials)
 
 
-def _ignore_ctrl_c() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
+    warm_up()
+    gc.freeze()  # or each full collection walks all that Numba has loaded
 
 
 def comparison(results: Sequence[Result]) -> str:
