@@ -11,7 +11,7 @@ from fishcut_task.recipe import Recipe, Station
 from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
 
 CUT_BLEND = 0.008  # m; below half the least spacing of stations
-HOMING_SPEED = 0.75  # rad/s
+HOMING_RADIUS = 0.5  # m; about how far the tip is from the joints, to turn its speed into theirs
 RETRACE_LIFT = 0.001  # m above the way the knife came, so that it does not scrape the bone going back
 
 
@@ -83,7 +83,7 @@ class Route:
         return [(name, move) for name, moves in parts for move in moves]
 
     def _joint_move_home(self) -> JointMove:
-        return JointMove(self._recipe.home, speed=HOMING_SPEED)
+        return JointMove(self._recipe.home, speed=self._recipe.speeds.travel / HOMING_RADIUS)
 
     def _line_to(self, along: float, height: float, speed: float, blend: float = 0.0) -> Line:
         orientation = self._board.knife_orientation(self._recipe.tilt_at(along))

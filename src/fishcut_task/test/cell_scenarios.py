@@ -75,6 +75,7 @@ def refuses_what_it_cannot_do(operator, folder):
 
 def cancels_with_the_knife_in_the_fish(operator, folder):
     goal = operator.send_and_reach("vertical_cut")
+    assert goal.status == GoalStatus.STATUS_EXECUTING
     assert not operator.send().accepted
     goal.cancel_goal_async()
     status, result = operator.finish(goal)

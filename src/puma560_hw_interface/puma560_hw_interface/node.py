@@ -219,14 +219,9 @@ class ControllerNode(LifecycleNode):
             self.get_logger().warning(f"{error}; ignored", throttle_duration_sec=5.0)
 
 
-def _make_node() -> ControllerNode:
-    node = ControllerNode()
-    return node
-
-
 def main() -> int:
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    return run_node(_make_node)
+    return run_node(ControllerNode)
 
 
 if __name__ == "__main__":

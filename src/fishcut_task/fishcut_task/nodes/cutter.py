@@ -9,6 +9,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.task import Future
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
@@ -87,10 +88,12 @@ class CutterNode(Node):
     def _begin(self, goal: ServerGoalHandle) -> None:
         self._goal = goal
         self._job = Job(self._recipe, goal.request.strategy or self._recipe.strategy, self._planner, self._time.now())
+        self._ended = Future(executor=self.executor)
         self._timer.reset()
+        goal.execute()
 
-    def _conclude(self, goal: ServerGoalHandle) -> Cut.Result:
-        state = self._last_state
+    async def _conclude(self, goal: ServerGoalHandle) -> Cut.Result:
+        state: CutState = await self._ended
         self._goal = None
         if state.outcome == COMPLETED:
             goal.succeed()
@@ -142,15 +145,15 @@ class CutterNode(Node):
         if self._goal is None or (self._announced == (state.phase, state.contact) and not state.outcome):
             return
         self._announced = (state.phase, state.contact)
-        self._last_state = state_to_message(state, self._time.to_stamp(now))
-        self._states.publish(self._last_state)
+        message = state_to_message(state, self._time.to_stamp(now))
+        self._states.publish(message)
         if state.outcome:
             self._job = None
             self._timer.cancel()
-            self._goal.execute()
+            self._ended.set_result(message)
         elif now >= self._feedback_due:
             self._feedback_due = now + FEEDBACK_PERIOD
-            self._goal.publish_feedback(Cut.Feedback(state=self._last_state))
+            self._goal.publish_feedback(Cut.Feedback(state=message))
 
 
 def main() -> int:

@@ -79,7 +79,7 @@ def _draw_speed(axes: Axes, trace: Trace) -> None:
     points = np.column_stack([trace.along, trace.across, trace.height])[::_SPEED_WINDOW]
     speed = np.linalg.norm(np.diff(points, axis=0), axis=1) / np.maximum(np.diff(time), 1e-6)
     axes.plot(time[1:], 1000 * speed, color="0.2", linewidth=1)
-    axes.set(ylabel="speed (mm/s)")
+    axes.set(ylabel="speed (mm/s)", ylim=(0, 1500 * speed.max(initial=0.01)))  # with room for the legend
 
 
 def _draw_force(axes: Axes, setup: Setup, trace: Trace) -> None:
