@@ -28,6 +28,7 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _NANOSECONDS = 1_000_000_000
 _WIND_DOWN_TIMEOUT = 4.0  # `launch` follows SIGINT with SIGTERM after 5 s
+_FLUSH_TIME = 0.15  # s; an action's result is sent only after its callback has returned
 
 Value = TypeVar("Value")
 
@@ -53,10 +54,9 @@ def run_node(make_node: Callable[[], Node]) -> int:
     try:
         while not signals.received:
             executor.spin_once(timeout_sec=0.1)
-        wind_down = getattr(node, "wind_down", lambda: True)
-        deadline = time.monotonic() + _WIND_DOWN_TIMEOUT
-        while not wind_down() and time.monotonic() < deadline:
-            executor.spin_once(timeout_sec=0.01)
+        if wind_down := getattr(node, "wind_down", None):
+            _spin_until(executor, wind_down, _WIND_DOWN_TIMEOUT)
+            _spin_until(executor, lambda: False, _FLUSH_TIME)
     finally:
         # Python restores the default handlers as it exits, and a second signal would then kill us.
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -64,6 +64,12 @@ def run_node(make_node: Callable[[], Node]) -> int:
         node.destroy_node()
         rclpy.shutdown()
     return 0
+
+
+def _spin_until(executor: LeanExecutor, done: Callable[[], bool], timeout: float) -> None:
+    deadline = time.monotonic() + timeout
+    while not done() and time.monotonic() < deadline:
+        executor.spin_once(timeout_sec=0.01)
 
 
 class NodeClock:

@@ -25,7 +25,7 @@ from puma560_planner.status import Status
 from puma560_planner.warmup import warm_up
 
 _DISCOVERY_TIME = 3.0  # s that a goal waits for the controller and its joint_states
-_HOLD_AFTER = 0.075  # s without a keepalive, after which the arm waits for one
+_HOLD_AFTER = 0.1  # of a goal's keepalive_timeout
 _PATH_POSES, _PATH_PERIOD = 60, 1.0  # and at least so many seconds between the updates for one goal
 
 
@@ -141,7 +141,7 @@ class PlannerNode(Node):
     def _watch_client(self, timeout: float, silence: float) -> None:
         if 0.0 < timeout < silence:
             self._driver.stop("keepalive_lost", f"planner/keepalive was silent for {timeout:g} s")
-        elif timeout > 0.0 and silence > _HOLD_AFTER:
+        elif 0.0 < timeout * _HOLD_AFTER < silence:
             self._hold(True)
 
     def _report(self, goal: Goal, now: float) -> None:

@@ -273,7 +273,8 @@ def test_a_goal_lasts_only_as_long_as_its_keepalive(client):
 
 def test_a_late_keepalive_holds_the_arm_until_it_comes(client):
     client.publish("planner/keepalive", Empty())
-    handle = client.under_way(keepalive_timeout=4.0)
+    handle = client.send(Line(FAR, speed=0.1), keepalive_timeout=8.0)
+    client.keep_publishing("planner/keepalive", Empty(), lambda: client.tip()[1] > START[1] + 0.02, "some motion")
     assert math.dist(client.rest(), FAR) > 0.1
     client.keep_publishing("planner/keepalive", Empty(), handle.answer.done, "the goal's end")
     assert client.answer(handle).result.outcome == "completed"

@@ -20,7 +20,7 @@ from puma560_interfaces.action import Move as MoveAction
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import Move
 
-KEEPALIVE_TIMEOUT = 1.0  # s until the planner gives up on us; it holds the knife much sooner
+KEEPALIVE_TIMEOUT = 0.8  # s until the planner gives up on us; it holds the knife after a tenth of this
 ANSWER_TIMEOUT = 15.0  # s for the planner to check a goal, which is slow without Numba
 FEEDBACK_TIMEOUT = 1.5  # s
 
