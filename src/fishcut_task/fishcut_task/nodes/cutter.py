@@ -24,6 +24,7 @@ from fishcut_task.nodes.planner_client import PlannerClient
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
 from puma560_common.plain_python import skip_compilation
+from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock, run_node
 
 TIMER_PERIOD = 0.02  # s
@@ -43,8 +44,8 @@ class CutterNode(Node):
         self._announced: tuple[str, int] | None = None
         self._feedback_due = 0.0
 
+        self._joints = PolledSubscription(self, JointState, "joint_states", depth=4)
         # Best effort, as sensors publish; such a subscription also hears a reliable publisher.
-        self.create_subscription(JointState, "joint_states", self._on_joints, qos_profile_sensor_data)
         if self._recipe.sensor == "wrench":
             self.create_subscription(WrenchStamped, "fishcut/wrench", self._on_wrench, qos_profile_sensor_data)
         else:
@@ -111,18 +112,22 @@ class CutterNode(Node):
         response.message = "" if self._job else "no fish is being cut"
         return response
 
-    def _on_joints(self, message: JointState) -> None:
-        if self._job and (joints := arm_joints(message, message.position)):
-            self._job.senses.on_joints(joints, self._measured_at(message.header))
+    def _read_joints(self, job: Job) -> None:
+        for message, _ in reversed(self._joints.take()):
+            if joints := arm_joints(message, message.position):
+                job.senses.on_joints(joints, self._measured_at(message.header))
+                return
 
     def _on_wrench(self, message: WrenchStamped) -> None:
         if self._job:
+            self._read_joints(self._job)
             force, torque = ((part.x, part.y, part.z) for part in (message.wrench.force, message.wrench.torque))
             self._job.senses.on_wrench(force, torque, message.header.frame_id, self._measured_at(message.header))
             self._update(self._job)
 
     def _on_contact(self, message: Contact) -> None:
         if self._job:
+            self._read_joints(self._job)
             self._job.senses.on_contact(message.state, self._measured_at(message.header))
             self._update(self._job)
 
@@ -136,6 +141,7 @@ class CutterNode(Node):
             if self._goal.is_cancel_requested:
                 self._job.end("cancelled", "the goal was cancelled")
             self._announced = None
+            self._read_joints(self._job)
             self._update(self._job)
 
     def _update(self, job: Job) -> None:

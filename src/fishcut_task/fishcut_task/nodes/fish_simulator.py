@@ -81,8 +81,9 @@ class FishSimulatorNode(Node):
         for reading in self._sensor.sample(self._knife, self._time.from_stamp(message.header.stamp)):
             header = Header(stamp=self._time.to_stamp(reading.time), frame_id="tcp")
             self._wrench.publish(_wrench(header, reading.force))
-            self._contact.publish(Contact(header=header, state=int(reading.contact)))
-        if any(force_before) or any(self._sensor.true_force):
+            if self._contact.get_subscription_count():
+                self._contact.publish(Contact(header=header, state=int(reading.contact)))
+        if self._tool_force.get_subscription_count() and (any(force_before) or any(self._sensor.true_force)):
             header = Header(stamp=message.header.stamp, frame_id="base_link")
             self._tool_force.publish(_wrench(header, self._sensor.true_force))
 

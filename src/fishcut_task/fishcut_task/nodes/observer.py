@@ -24,6 +24,7 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import JobState
+from puma560_common.polling import PolledSubscription
 from puma560_common.ros import LATCHED, NodeClock
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
@@ -68,7 +69,7 @@ class Observer:
         self._verdict: tuple[str, str] | None = None
         self._trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
         node.create_subscription(CutState, "fishcut/state", self._on_state, STATE_QOS)
-        node.create_subscription(JointState, "joint_states", self._on_joints, _SAMPLES)
+        self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES.depth)
         node.create_timer(0.1, self._on_timer)
         if simulated:
             node.create_subscription(FishProfile, "fishcut/simulated_fish", self._on_fish, LATCHED)
@@ -129,6 +130,8 @@ class Observer:
             job.log.recording.contact(self._since(job, message.header.stamp), message.state)
 
     def _on_timer(self) -> None:
+        for message, _ in self._joints.take():
+            self._on_joints(message)
         if not (job := self._job):
             return
         self._send_trail(job)

@@ -8,19 +8,19 @@ from collections import deque
 from collections.abc import Callable
 
 import numpy as np
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
 from puma560_common.errors import Refused
+from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
 
-_LAST_FEW = QoSProfile(depth=4, reliability=ReliabilityPolicy.BEST_EFFORT)  # other nodes may publish other joints
+_LAST_FEW = 4  # joint states kept; other nodes may publish other joints
 _EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
 
 SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
@@ -29,13 +29,6 @@ _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from
 _STRAYED = 0.05  # rad outside everything that was recently commanded
 _LEFT_BEHIND, _STANDING, _STANDING_TIME = 0.01, 3e-4, 0.09  # rad, rad and s
 _RECENT = 12  # commands, at the rate that `strayed` is called
-
-
-class _Polled(ReentrantCallbackGroup):
-    """Keeps a subscription out of the executor. Hundreds of joint states come each second, and few are looked at."""
-
-    def can_execute(self, entity: object) -> bool:
-        return False
 
 
 class ArmMonitor:
@@ -49,9 +42,7 @@ class ArmMonitor:
         self._measured: tuple[FloatArray, FloatArray, float] | None = None
         self._behind: tuple[FloatArray, float] | None = None  # where the arm has stood, and since when
         self._commands: deque[FloatArray] = deque(maxlen=_RECENT)
-        self._states = node.create_subscription(
-            JointState, "joint_states", lambda _: None, _LAST_FEW, callback_group=_Polled(), raw=True
-        )
+        self._states = PolledSubscription(node, JointState, "joint_states", _LAST_FEW, raw=True)
         node.create_subscription(HardwareStatus, "hardware/status", self._note_status, _EVERY_CHANGE)
 
     def is_silent(self) -> bool:
@@ -104,9 +95,7 @@ class ArmMonitor:
 
     def _read(self) -> None:
         """Take what has come, and decode the newest message that has all six joints."""
-        with self._states.handle:
-            unread = list(iter(lambda: self._states.handle.take_message(JointState, True), None))
-        for data, info in reversed(unread):
+        for data, info in reversed(self._states.take()):
             message = deserialize_message(data, JointState)
             angles = dict(zip(message.name, message.position, strict=False))
             position = np.array([angles.get(name, math.nan) for name in JOINT_NAMES])

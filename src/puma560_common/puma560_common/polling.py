@@ -1,0 +1,30 @@
+"""A subscription that is read when its owner chooses. Waking the executor costs more than a message does."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+
+class _NeverExecuted(ReentrantCallbackGroup):
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+class PolledSubscription:
+    """Keeps the newest `depth` messages, best effort. With `raw` they stay serialized."""
+
+    def __init__(self, node: Node, message_type: Any, topic: str, depth: int, *, raw: bool = False) -> None:
+        self._type, self._raw = message_type, raw
+        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self._handle = node.create_subscription(
+            message_type, topic, lambda _: None, qos, callback_group=_NeverExecuted(), raw=raw
+        ).handle
+
+    def take(self) -> list[tuple[Any, dict[str, Any]]]:
+        """The unread messages, oldest first, each with the middleware's information on it."""
+        with self._handle:
+            return list(iter(lambda: self._handle.take_message(self._type, self._raw), None))
