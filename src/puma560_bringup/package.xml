@@ -3,7 +3,7 @@
 <package format="3">
   <name>puma560_bringup</name>
   <version>0.1.0</version>
-  <description>Starts the PUMA 560's nodes: under launch, without launch, or in lockstep.</description>
+  <description>Starts the PUMA 560's nodes: under launch, or without it.</description>
   <maintainer email="maintainers@example.org">PUMA 560 maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -19,7 +19,6 @@
   <exec_depend>puma560_kinematics</exec_depend>
   <exec_depend>puma560_planner</exec_depend>
   <exec_depend>puma560_viewer</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>ros2launch</exec_depend>
@@ -32,6 +31,7 @@
   <test_depend>control_msgs</test_depend>
   <test_depend>diagnostic_msgs</test_depend>
   <test_depend>launch_testing</test_depend>
+  <test_depend>python3-numpy</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
   <test_depend>std_srvs</test_depend>

@@ -3,14 +3,14 @@
 import dataclasses
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import OpaqueFunction
 
-from puma560_bringup.launching import argument, arm_options, declare_arm_arguments, launch_actions
+from puma560_bringup.launching import arm_options, declare_argument, declare_arm_arguments, launch_actions, number
 from puma560_bringup.nodes import arm_nodes
 
 
 def start_arm(context: LaunchContext) -> list[Action]:
-    options = dataclasses.replace(arm_options(context), knife_length=float(argument(context, "knife_length")))
+    options = dataclasses.replace(arm_options(context), knife_length=number(context, "knife_length"))
     return launch_actions(context, arm_nodes(options), rviz_config=("puma560_description", "rviz/puma560.rviz"))
 
 
@@ -18,7 +18,7 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             *declare_arm_arguments(),
-            DeclareLaunchArgument("knife_length", default_value="0.0", description="From the flange to tcp (m)."),
+            declare_argument("knife_length", "0.0", "From the flange to tcp (m)."),
             OpaqueFunction(function=start_arm),
         ]
     )

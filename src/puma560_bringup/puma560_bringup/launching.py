@@ -13,6 +13,7 @@ from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdo
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from puma560_bringup.claims import claim_node_name
 from puma560_bringup.nodes import (
     DEFAULT_MODEL,
     NODE_ENVIRONMENT,
@@ -21,26 +22,33 @@ from puma560_bringup.nodes import (
     NodeSpec,
     absolute_namespace,
 )
-from puma560_common import MissingDependency
+from puma560_common import InputError, MissingDependency
 from puma560_description import MODEL_NAMES, load_model, robot_description
 
-_SWITCH = ["true", "false", "True", "False"]
 _STATE_PUBLISHER = "robot_state_publisher"  # the name of the real package, of its executable, and of the node
+
+
+def declare_argument(
+    name: str, default: str, description: str, choices: list[str] | None = None
+) -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(name, default_value=default, description=description, choices=choices)
+
+
+def declare_switch(name: str, default: bool, description: str) -> DeclareLaunchArgument:
+    return declare_argument(name, str(default).lower(), description, ["true", "false", "True", "False"])
 
 
 def declare_arm_arguments() -> list[DeclareLaunchArgument]:
     """The arguments of every launch file that starts the arm."""
     models = f"{', '.join(MODEL_NAMES)}, or a YAML file. Without it, a simulated arm is {DEFAULT_MODEL}."
     return [
-        DeclareLaunchArgument("model", default_value="", description=models),
-        DeclareLaunchArgument(
-            "hardware", default_value="mock", description="mock, mujoco, linuxcnc, topics, or a plugin."
-        ),
-        DeclareLaunchArgument("calibration", default_value="", description="A real arm's calibration, or: simulated."),
-        DeclareLaunchArgument("namespace", default_value="", description="The namespace of every node and topic."),
-        DeclareLaunchArgument("params_file", default_value="", description="A ROS parameter file for the nodes."),
-        DeclareLaunchArgument("viewer", default_value="true", choices=_SWITCH, description="Serve the browser view."),
-        DeclareLaunchArgument("rviz", default_value="false", choices=_SWITCH, description="Start RViz."),
+        declare_argument("model", "", models),
+        declare_argument("hardware", "mock", "mock, mujoco, linuxcnc, topics, or a plugin."),
+        declare_argument("calibration", "", "A real arm's calibration, or: simulated."),
+        declare_argument("namespace", "", "The namespace of every node and topic."),
+        declare_argument("params_file", "", "A ROS parameter file for the nodes."),
+        declare_switch("viewer", True, "Serve the browser view."),
+        declare_switch("rviz", False, "Start RViz."),
     ]
 
 
@@ -50,6 +58,14 @@ def argument(context: LaunchContext, name: str) -> str:
 
 def switch(context: LaunchContext, name: str) -> bool:
     return argument(context, name).lower() == "true"
+
+
+def number(context: LaunchContext, name: str) -> float:
+    text = argument(context, name)
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"expected a number, not {text[:40]!r}", name) from None
 
 
 def arm_options(context: LaunchContext) -> ArmOptions:
@@ -71,14 +87,21 @@ def launch_actions(context: LaunchContext, specs: Sequence[NodeSpec], rviz_confi
     actions: list[Action] = [
         SetEnvironmentVariable(name, value) for name, value in NODE_ENVIRONMENT.items() if name not in os.environ
     ]
-    actions += [_node(_prefer_real_state_publisher(spec), namespace) for spec in specs]
+    actions += [_node(context, _prefer_real_state_publisher(spec), namespace) for spec in specs]
     if switch(context, "rviz"):
         package, file = rviz_config
         actions.append(_rviz(get_package_share_path(package) / file, namespace))
     return actions
 
 
-def _node(spec: NodeSpec, namespace: str | None) -> Node:
+def _node(context: LaunchContext, spec: NodeSpec, namespace: str | None) -> Node:
+    pushed = context.launch_configurations.get("ros_namespace", "")  # by a launch file that includes ours
+    claim = claim_node_name(spec.name, absolute_namespace(f"{pushed.rstrip('/')}/{namespace or ''}"))
+
+    def on_exit(*_: object) -> Action:
+        claim.close()
+        return Shutdown(reason=f"{spec.name} ended")
+
     files = [spec.params_file] if spec.params_file else []
     return Node(
         package=spec.package,
@@ -88,7 +111,7 @@ def _node(spec: NodeSpec, namespace: str | None) -> Node:
         parameters=[*files, spec.given_parameters()],
         remappings=list(spec.remappings.items()),
         output="screen",
-        on_exit=Shutdown(reason=f"{spec.name} ended"),
+        on_exit=on_exit,
     )
 
 

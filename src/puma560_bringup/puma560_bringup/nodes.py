@@ -12,6 +12,7 @@ from typing import Any
 from puma560_common import InputError
 from puma560_common.yaml_input import read_yaml
 from puma560_description import load_model
+from puma560_description.urdf import check_knife_length
 
 DEFAULT_MODEL = "kang"
 
@@ -73,7 +74,7 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
     def node(package: str, module: str, executable: str, name: str, **rest: Any) -> NodeSpec:
         return NodeSpec(package, executable, f"{package}.{module}", name, params_file=options.params_file, **rest)
 
-    _check_files(options)
+    _check(options)
     arm = {"model": options.model or DEFAULT_MODEL, "knife_length": float(options.knife_length)}
     hardware = {"model": options.model, "hardware": options.hardware, "calibration": options.calibration or None}
     view = {
@@ -113,8 +114,9 @@ def absolute_namespace(namespace: str) -> str:
     return absolute
 
 
-def _check_files(options: ArmOptions) -> None:
+def _check(options: ArmOptions) -> None:
     """Fail once, here, and not in every node. `launch` would even skip a missing parameter file, limits and all."""
+    check_knife_length(options.knife_length)
     if options.model:
         load_model(options.model)
     if options.params_file:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import json
 import os
 import signal
@@ -14,12 +13,12 @@ import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from puma560_bringup.claims import claim_node_name
 from puma560_bringup.nodes import NODE_ENVIRONMENT, NodeSpec, absolute_namespace
 from puma560_common import InputError, Refused
 
 STOP_TIMEOUT = 8.0  # s that a node gets between SIGTERM and SIGKILL
 
-_HIGHEST_DOMAIN = 232  # the last whose UDP ports exist
 _BAD_INPUT = 2  # the exit status of a node that refuses a parameter
 
 
@@ -55,7 +54,7 @@ class Starter:
             os.environ.setdefault(name, value)  # here too, for the node with which the caller will talk to the stack
         commands = [node_arguments(spec, self._namespace, self._log_level) for spec in self._specs]
         with contextlib.ExitStack() as held, contextlib.ExitStack() as on_failure:
-            claims = [held.enter_context(_claim_name(spec.name, self._namespace)) for spec in self._specs]
+            claims = [held.enter_context(claim_node_name(spec.name, self._namespace)) for spec in self._specs]
             on_failure.callback(self.stop)
             for spec, arguments, claim in zip(self._specs, commands, claims, strict=True):
                 self._processes[spec.name] = _NodeProcess(spec, arguments, claim)
@@ -102,32 +101,6 @@ def node_arguments(spec: NodeSpec, namespace: str, log_level: str) -> list[str]:
     return arguments
 
 
-def _domain() -> int:
-    text = os.environ.get("ROS_DOMAIN_ID") or "0"
-    if not (text.isdecimal() and int(text) <= _HIGHEST_DOMAIN):
-        raise InputError(f"expected a whole number from 0 to {_HIGHEST_DOMAIN}, not {text[:20]!r}", "ROS_DOMAIN_ID")
-    return int(text)
-
-
-def _claim_name(name: str, namespace: str) -> socket.socket:
-    """Lock a node's name on this machine: with two controllers of one name, a command would move both arms.
-
-    The lock is an abstract socket's address, which leaves no file and dies with the node that inherits it.
-    """
-    domain = _domain()
-    digest = hashlib.sha256(f"{domain} {namespace} {name}".encode()).hexdigest()
-    claim = socket.socket(socket.AF_UNIX)
-    try:
-        claim.bind(f"\0puma560-node-{digest}")
-    except OSError as error:
-        claim.close()
-        raise Refused(
-            f"a node {name} is already running in namespace {namespace} of domain {domain}; "
-            "stop that stack, or give this one another namespace or ROS_DOMAIN_ID"
-        ) from error
-    return claim
-
-
 class _NodeProcess:
     """One node's process, and the thread that passes its output on."""
 
@@ -140,7 +113,7 @@ class _NodeProcess:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             errors="replace",
-            pass_fds=[claim.fileno()],
+            pass_fds=[claim.fileno()],  # so that the name is free exactly when the node has gone
             start_new_session=True,
         )
         self.pid = self._process.pid

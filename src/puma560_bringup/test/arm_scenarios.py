@@ -1,6 +1,7 @@
 """What a running arm must do, whoever started it. Each scenario takes a `Probe` and leaves the arm ready."""
 
 import numpy as np
+import pytest
 from action_msgs.msg import GoalStatus
 from control_msgs.action import FollowJointTrajectory
 from diagnostic_msgs.msg import DiagnosticArray
@@ -13,6 +14,9 @@ from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import JointTrajectoryPoint
 
+from puma560_bringup.nodes import ArmOptions, arm_nodes
+from puma560_bringup.starter import Starter
+from puma560_common import Refused
 from puma560_common.ros import LATCHED, to_duration
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
@@ -34,6 +38,11 @@ def names_stay_in_the_namespace(probe):
     assert 'name="tcp"' in next_message(probe, String, "robot_description", LATCHED).data
     names = {name for name, _ in (*probe.node.get_topic_names_and_types(), *probe.node.get_service_names_and_types())}
     assert {name for name in names if not name.startswith(f"/{NAMESPACE}/")} <= {"/rosout", "/parameter_events"}
+
+
+def a_second_stack_in_the_namespace_is_refused(probe):
+    with pytest.raises(Refused, match=f"already running in namespace /{NAMESPACE} "):
+        Starter(arm_nodes(ArmOptions(viewer=False)), NAMESPACE).__enter__().stop()
 
 
 def a_solution_from_the_ik_service_takes_the_knife_to_the_pose(probe):
@@ -85,6 +94,7 @@ def an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it(probe):
 
 SCENARIOS = (
     names_stay_in_the_namespace,
+    a_second_stack_in_the_namespace_is_refused,
     a_solution_from_the_ik_service_takes_the_knife_to_the_pose,
     the_planner_and_the_kinematics_agree_on_a_line,
     the_planner_goes_on_from_where_the_controller_action_left_the_arm,

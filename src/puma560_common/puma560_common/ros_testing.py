@@ -14,7 +14,9 @@ from rclpy.context import Context
 from rclpy.node import Node
 from rclpy.task import Future
 
+from puma560_common.errors import Refused
 from puma560_common.executor import LeanExecutor
+from puma560_common.locks import claim
 
 # Fast DDS maps these domains to ports below Linux's ephemeral range.
 _TEST_DOMAINS = range(70, 102)
@@ -27,10 +29,8 @@ def private_domain() -> Iterator[int]:
     """Put this process, and those it starts, on loopback in a domain that no other test here is using."""
     names = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
     before = {name: os.environ.get(name) for name in names}
-    with socket.socket(socket.AF_UNIX) as claim:
-        domain = next((domain for domain in _TEST_DOMAINS if _claim(claim, domain)), None)
-        if domain is None:
-            raise RuntimeError(f"all {len(_TEST_DOMAINS)} test domains are in use")
+    domain, lock = _claim_domain()
+    with lock:
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
         try:
             yield domain
@@ -42,13 +42,11 @@ def private_domain() -> Iterator[int]:
                     os.environ[name] = value
 
 
-def _claim(claim: socket.socket, domain: int) -> bool:
-    """An abstract socket name is a lock that leaves no file and dies with its process."""
-    try:
-        claim.bind(f"\0puma560-test-domain-{domain}")
-    except OSError:
-        return False
-    return True
+def _claim_domain() -> tuple[int, socket.socket]:
+    for domain in _TEST_DOMAINS:
+        with contextlib.suppress(Refused):
+            return domain, claim(f"test-domain-{domain}", "")
+    raise RuntimeError(f"all {len(_TEST_DOMAINS)} test domains are in use")
 
 
 class Probe:

@@ -32,8 +32,7 @@ def robot_description(
         raise InputError(f"expected a letter, then letters, digits or _/-, not {tf_prefix[:40]!r}", "tf_prefix")
     if not _HARDWARE.fullmatch(hardware):
         raise InputError(f"expected the name of a back end or a plugin, not {hardware[:40]!r}", "hardware")
-    if not 0.0 <= knife_length <= MAX_KNIFE_LENGTH:
-        raise InputError(f"{knife_length:g} is outside the range 0 to {MAX_KNIFE_LENGTH:g} m", "knife_length")
+    check_knife_length(knife_length)
 
     xacro = require("xacro", "The URDF")
     with tempfile.TemporaryDirectory() as directory:
@@ -48,6 +47,11 @@ def robot_description(
         }
         document = xacro.process_file(str(_XACRO_FILE), mappings=arguments)
     return '<?xml version="1.0"?>\n' + str(document.documentElement.toprettyxml(indent="  "))
+
+
+def check_knife_length(knife_length: float) -> None:
+    if not 0.0 <= knife_length <= MAX_KNIFE_LENGTH:
+        raise InputError(f"{knife_length:g} is outside the range 0 to {MAX_KNIFE_LENGTH:g} m", "knife_length")
 
 
 def _plugin_class(hardware: str) -> str:

@@ -11,7 +11,8 @@ from types import ModuleType
 from typing import Any
 
 from puma560_common.errors import MissingDependency, Refused
-from puma560_hw_interface.backends.linuxcnc.session import claim, hal_is_running
+from puma560_common.locks import claim
+from puma560_hw_interface.backends.linuxcnc.session import hal_is_running
 from puma560_hw_interface.component import JOINT_COUNT
 
 _DEBIAN_MODULES = "/usr/lib/python3/dist-packages"

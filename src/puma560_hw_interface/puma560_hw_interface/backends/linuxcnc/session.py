@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import select
 import shutil
-import socket
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.locks import claim
 
 _HAL_MEMORY_KEY = 0x48414C32  # HAL_KEY in LinuxCNC's hal_priv.h
 _NOBODY = 65534
@@ -29,17 +29,6 @@ def hal_is_running() -> bool:
     """Whether any process has the HAL's shared memory attached."""
     segments = [line.split() for line in Path("/proc/sysvipc/shm").read_text().splitlines()[1:]]
     return any(int(key) == _HAL_MEMORY_KEY and int(attached) for key, _, _, _, _, _, attached, *_ in segments)
-
-
-def claim(name: str, refusal: str) -> socket.socket:
-    """A machine-wide lock that leaves no file, and is released when every process that holds it has gone."""
-    lock = socket.socket(socket.AF_UNIX)
-    try:
-        lock.bind(f"\0puma560-{name}")
-    except OSError:
-        lock.close()
-        raise Refused(refusal) from None
-    return lock
 
 
 @contextmanager
