@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fishcut_task.detector import Contact, ContactDetector
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
+from puma560_description.names import TOOL_FRAMES
 
-_TOOL_FRAMES = ("tcp", "tool0", "flange")  # they share their axes
 _IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -48,8 +48,8 @@ class Senses:
     def on_wrench(self, force: Sequence[float], torque: Sequence[float], frame: str, now: float) -> None:
         if not math.isfinite(sum(force) + sum(torque)):
             self.sensor_error = "the wrench is not finite"
-        elif frame not in _TOOL_FRAMES and frame != "base_link":
-            self.sensor_error = f"the wrench's frame {frame[:40]!r} is none of {', '.join(_TOOL_FRAMES)}, base_link"
+        elif frame not in TOOL_FRAMES and frame != "base_link":
+            self.sensor_error = f"the wrench's frame {frame[:40]!r} is none of {', '.join(TOOL_FRAMES)}, base_link"
         else:
             rotation = _IDENTITY if frame == "base_link" else self.knife.rotation
             self._detector.update(force, rotation, self.knife.position, now)

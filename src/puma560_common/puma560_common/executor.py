@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.event_handler import EventHandler
 from rclpy.executors import SingleThreadedExecutor
 
 _EVENT_PERIOD = 0.5  # s
+_POLL_PERIOD = 0.02  # s between looks at a condition that no message changes
 
 
 class LeanExecutor(SingleThreadedExecutor):
@@ -26,6 +28,15 @@ class LeanExecutor(SingleThreadedExecutor):
         if self._with_events:
             self._events_due = now + _EVENT_PERIOD
         super().spin_once(timeout_sec)
+
+    def spin_until(self, done: Callable[[], object], timeout: float) -> bool:
+        """Spin until `done()` is truthy, and say whether that was within `timeout` seconds."""
+        deadline = time.monotonic() + timeout
+        while not done():
+            if time.monotonic() > deadline:
+                return False
+            self.spin_once(timeout_sec=_POLL_PERIOD)
+        return True
 
     def can_execute(self, entity: Any) -> bool:
         return (self._with_events or type(entity) is not EventHandler) and super().can_execute(entity)

@@ -6,7 +6,6 @@ import gc
 import inspect
 import signal
 import sys
-import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
@@ -55,8 +54,8 @@ def run_node(make_node: Callable[[], Node]) -> int:
         while not signals.received:
             executor.spin_once(timeout_sec=0.1)
         if wind_down := getattr(node, "wind_down", None):
-            _spin_until(executor, wind_down, _WIND_DOWN_TIMEOUT)
-            _spin_until(executor, lambda: False, _FLUSH_TIME)
+            executor.spin_until(wind_down, _WIND_DOWN_TIMEOUT)
+            executor.spin_until(lambda: False, _FLUSH_TIME)
     finally:
         # Python restores the default handlers as it exits, and a second signal would then kill us.
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -64,12 +63,6 @@ def run_node(make_node: Callable[[], Node]) -> int:
         node.destroy_node()
         rclpy.shutdown()
     return 0
-
-
-def _spin_until(executor: LeanExecutor, done: Callable[[], bool], timeout: float) -> None:
-    deadline = time.monotonic() + timeout
-    while not done() and time.monotonic() < deadline:
-        executor.spin_once(timeout_sec=0.01)
 
 
 class NodeClock:

@@ -1,6 +1,7 @@
 """The PUMA 560's models: one Denavit-Hartenberg table each, and the URDF made from it."""
 
-from puma560_description.model import JOINT_NAMES, MODEL_NAMES, Model, load_model
+from puma560_description.model import MODEL_NAMES, Model, load_model
+from puma560_description.names import JOINT_NAMES
 from puma560_description.urdf import robot_description
 
 __all__ = ["JOINT_NAMES", "MODEL_NAMES", "Model", "load_model", "robot_description"]

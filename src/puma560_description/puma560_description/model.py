@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from puma560_common.errors import InputError, suggest
+from puma560_common.trajectory import FloatArray
 from puma560_common.yaml_input import Section, read_yaml
-
-FloatArray = NDArray[np.float64]
+from puma560_description.names import JOINT_NAMES
 
 MODEL_NAMES = ("kang", "craig", "paul", "corke", "robodk")
-JOINT_NAMES = ("joint_1", "joint_2", "joint_3", "joint_4", "joint_5", "joint_6")
 
 DATA_DIRECTORY = Path(__file__).parent
 
@@ -59,10 +58,6 @@ class Model:
 
     _row_places: tuple[str, ...] = field(repr=False)
 
-    def place(self, joint: int, key: str) -> str:
-        """The file, line and path of one entry of the table, for an error message. `joint` counts from 0."""
-        return f"{self._row_places[joint]}.{key}"
-
     def link_frames(self, q: ArrayLike) -> FloatArray:
         """The table's seven frames in base_link, (7, 4, 4): the pedestal's top, then the frame after each row."""
         angles = np.asarray(q, dtype=float)
@@ -99,6 +94,11 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
         _row_places=tuple(joints.place(name) for name in JOINT_NAMES),
         **{name: _read_only(column) for name, column in columns.items()},
     )
+
+
+def table_place(model: Model, joint: int, key: str) -> str:
+    """The file, line and path of one entry of the table, for an error message. `joint` counts from 0."""
+    return f"{model._row_places[joint]}.{key}"
 
 
 def _find(name_or_path: str) -> Path:

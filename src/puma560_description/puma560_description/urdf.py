@@ -11,7 +11,8 @@ from pathlib import Path
 import yaml
 
 from puma560_common.errors import InputError, require
-from puma560_description.model import DATA_DIRECTORY, JOINT_NAMES, Model, load_model
+from puma560_description.model import DATA_DIRECTORY, Model, load_model
+from puma560_description.names import JOINT_NAMES
 
 MAX_KNIFE_LENGTH = 1.0  # m
 

@@ -7,6 +7,7 @@ import pytest
 
 from puma560_common import InputError
 from puma560_description import MODEL_NAMES, load_model
+from puma560_description.model import table_place
 
 KANG = load_model("kang").path.read_text()
 
@@ -102,7 +103,7 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
 
 def test_an_entry_can_be_blamed_after_loading(tmp_path):
     path = write_table(tmp_path)
-    assert load_model(path).place(2, "d") == f"{path}:11: joints.joint_3.d"
+    assert table_place(load_model(path), 2, "d") == f"{path}:11: joints.joint_3.d"
 
 
 @pytest.mark.parametrize(

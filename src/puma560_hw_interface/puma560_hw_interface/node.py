@@ -21,6 +21,7 @@ from std_srvs.srv import Trigger
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import NodeClock, declare, run_node
 from puma560_description import MODEL_NAMES, load_model
+from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_hw_interface.component import HardwareComponent
 from puma560_hw_interface.control_loop import ControlLoop
 from puma560_hw_interface.plugins import create_hardware, hardware_class
@@ -126,7 +127,7 @@ class ControllerNode(LifecycleNode):
         hardware = create_hardware(
             name,
             load_model(model or "kang"),
-            knife_length=declare(self, "knife_length", 0.0, "From the flange to the knife's tip, m.", (0.0, 1.0)),
+            knife_length=declare(self, "knife_length", 0.0, "From the flange to tcp, m.", (0.0, MAX_KNIFE_LENGTH)),
             calibration=declare(self, "calibration", "", "For linuxcnc: a calibration file, or 'simulated'."),
             node=self,
             **declare_settings(self, component.Options, f"{name}."),

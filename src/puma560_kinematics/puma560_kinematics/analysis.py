@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
+from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES, Model
-from puma560_kinematics.geometry import FloatArray, Geometry, to_frame, to_joints
+from puma560_kinematics.geometry import Geometry, to_frame, to_joints
 from puma560_kinematics.kernels.differential import lost_directions, singularity_factors, solve_rates
 from puma560_kinematics.kernels.forward import chain_at, reference_frame
 from puma560_kinematics.kernels.inverse import reach_miss, wrist_target

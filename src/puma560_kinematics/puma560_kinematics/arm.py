@@ -14,12 +14,12 @@ import numpy as np
 from numpy import empty, ndarray
 from numpy.typing import ArrayLike, NDArray
 
+from puma560_common.trajectory import FloatArray
 from puma560_description import Model, load_model
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import checks
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_MASK, DROP_OUT_OF_RANGE, FIT_RANGES, JACOBIAN_FRAMES, UNSOUND
 from puma560_kinematics.conversion import convert_angles
-from puma560_kinematics.geometry import FloatArray
 from puma560_kinematics.reduction import reduce_model
 from puma560_kinematics.results import JointRates, NoSolution, Singularities, Solutions, branches_with
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from puma560_common import InputError
 from puma560_common.errors import suggest
-from puma560_kinematics.geometry import FloatArray
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE, ROUNDED_QUATERNION, ROUNDED_ROTATION
 
 

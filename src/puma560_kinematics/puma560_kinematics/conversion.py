@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from puma560_common import Refused
+from puma560_common.trajectory import FloatArray
 from puma560_description import Model
-from puma560_kinematics.geometry import FloatArray, Geometry
+from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.reduction import reduce_model
 
 _TURN = 2 * math.pi

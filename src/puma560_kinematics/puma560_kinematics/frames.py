@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from puma560_common.errors import suggest
+from puma560_common.trajectory import FloatArray
 from puma560_description import Model
+from puma560_description.names import TOOL_FRAMES
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.checks import BadValue
-from puma560_kinematics.geometry import FloatArray
 
 BASE_LINK = "base_link"
 LINKS = ("link_1", "link_2", "link_3", "link_4", "link_5", "link_6")
-TIPS = ("tcp", "tool0", "flange")
-FRAMES = (BASE_LINK, *LINKS, *TIPS)
+FRAMES = (BASE_LINK, *LINKS, *TOOL_FRAMES)
 
 
 def frame_name(name: str, field: str, known: tuple[str, ...]) -> str:
@@ -24,7 +24,7 @@ def frame_name(name: str, field: str, known: tuple[str, ...]) -> str:
 
 
 class ArmFrames:
-    """An arm with one base, tool and knife. `arms` has its kinematics for each of `TIPS`."""
+    """An arm with one base, tool and knife. `arms` has its kinematics for each of `TOOL_FRAMES`."""
 
     def __init__(self, model: Model, base: FloatArray | None, tool: FloatArray | None, knife_length: float) -> None:
         self._bare = Puma560.load(model, base, tool)
@@ -33,7 +33,7 @@ class ArmFrames:
 
     def locate(self, frame: str, q: FloatArray) -> FloatArray:
         """The poses in base_link, (N, 4, 4), of one of the frames that move, for configurations (N, 6)."""
-        if frame in TIPS:
+        if frame in TOOL_FRAMES:
             return self.arms[frame].fk(q)
         return np.array([self._link(LINKS.index(frame), angles) for angles in q])
 

@@ -12,9 +12,9 @@ from its mirror image. A model's angle q and the canonical angle are related by 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-FloatArray = NDArray[np.float64]
+from puma560_common.trajectory import FloatArray
+
 Vector = tuple[float, float, float]
 Joints = tuple[float, float, float, float, float, float]
 Frame = tuple[Vector, Vector, Vector, Vector]  # the x, y and z axes, then the origin

@@ -23,7 +23,7 @@ class KinematicsNode(Node):
     def __init__(self) -> None:
         super().__init__("kinematics")
         model = declare(self, "model", "kang", "A model's name, or the path of its YAML file")
-        knife_length = declare(self, "knife_length", 0.0, "From tool0 to tcp, in metres", (0.0, MAX_KNIFE_LENGTH))
+        knife_length = declare(self, "knife_length", 0.0, "From the flange to tcp, m.", (0.0, MAX_KNIFE_LENGTH))
         services = KinematicsServices(load_model(model), knife_length)
         warm_up()
         for service_type, name, answer in (

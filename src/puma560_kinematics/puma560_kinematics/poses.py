@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics import checks
-from puma560_kinematics.geometry import FloatArray
 
 _DEGENERATE = 1e-12  # m or rad; below this an angle has no meaning, and is given as 0
 

@@ -7,8 +7,10 @@ import math
 import numpy as np
 
 from puma560_common import InputError
+from puma560_common.trajectory import FloatArray
 from puma560_description import Model
-from puma560_kinematics.geometry import FloatArray, Geometry, to_frame, to_joints
+from puma560_description.model import table_place
+from puma560_kinematics.geometry import Geometry, to_frame, to_joints
 
 _ZERO = 1e-12  # m or rad; a table's entry counts as zero below this
 _SHORTEST_LINK = 1e-3  # m
@@ -58,7 +60,7 @@ def _check_shape(model: Model) -> None:
     def demand(holds: bool, row: int, key: str, wanted: str) -> None:
         if not holds:
             value = math.degrees(model.alpha[row]) if key == "alpha_deg" else getattr(model, key)[row]
-            raise InputError(f"is {value:.12g}, but a PUMA-shaped arm needs {wanted}", model.place(row, key))
+            raise InputError(f"is {value:.12g}, but a PUMA-shaped arm needs {wanted}", table_place(model, row, key))
 
     for link in (0, 2, 3, 4):
         why = f"90 or -90, so that axes {link + 1} and {link + 2} are at right angles"

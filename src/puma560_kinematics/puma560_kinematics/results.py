@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, overload
 
+from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import checks
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, LABELS
-from puma560_kinematics.geometry import FloatArray
 
 if TYPE_CHECKING:
     from puma560_kinematics.arm import Puma560

@@ -10,13 +10,14 @@ import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion
 
 from puma560_common import Refused
+from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
+from puma560_description.names import TOOL_FRAMES
 from puma560_interfaces.srv import ComputeFk, ComputeJacobian, SolveIk
 from puma560_kinematics import checks
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.checks import BadValue
-from puma560_kinematics.frames import BASE_LINK, FRAMES, TIPS, ArmFrames, frame_name
-from puma560_kinematics.geometry import FloatArray
+from puma560_kinematics.frames import BASE_LINK, FRAMES, ArmFrames, frame_name
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers, pose_to_numbers
 from puma560_kinematics.results import Solutions
 from puma560_kinematics.tolerances import MAX_MAGNITUDE, ROUNDED_QUATERNION
@@ -94,7 +95,7 @@ class KinematicsServices:
         frames = self._standard
         if request.base or request.tool:
             frames = self._mounted(_mounting(request.base, "base"), _mounting(request.tool, "tool"))
-        return frames, frames.arms[frame_name(request.tip, "tip", TIPS)]
+        return frames, frames.arms[frame_name(request.tip, "tip", TOOL_FRAMES)]
 
     def _mount(self, base: tuple[float, ...], tool: tuple[float, ...]) -> ArmFrames:
         base_pose, tool_pose = (pose_from_numbers(numbers, POSE_FORMS) if numbers else None for numbers in (base, tool))

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints
 from puma560_planner import paths
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import layout

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puma560_kinematics.geometry import FloatArray, Frame, Joints, Vector
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Frame, Joints, Vector
 from puma560_kinematics.kernels import branch_of, factors, rates
 from puma560_kinematics.kernels.arrays import joints_at
 from puma560_kinematics.kernels.vectors import mix, scale, subtract

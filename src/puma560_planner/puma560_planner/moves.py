@@ -11,6 +11,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from puma560_common.errors import InputError, Refused
+from puma560_kinematics.tolerances import ROUNDED_QUATERNION
 
 MAX_MOVES = 10_000  # in one goal
 MAX_COORDINATE = 100.0  # m or rad
@@ -25,7 +26,6 @@ OPTION_RANGES = {
     "blend": (0.0, 1.0),
     "orientation_tolerance": (0.0, 0.5),
 }
-_ROUNDED_QUATERNION = 0.01  # how far from 1 the length of a typed quaternion may be
 
 
 class MoveRefused(Refused):
@@ -134,6 +134,6 @@ def vector(values: Any, name: str, count: int, largest: float = MAX_COORDINATE) 
 def _unit_quaternion(values: Any) -> tuple[float, ...]:
     quaternion = vector(values, "quaternion", 4)
     length = math.hypot(*quaternion)
-    if abs(length - 1.0) > _ROUNDED_QUATERNION:
+    if abs(length - 1.0) > ROUNDED_QUATERNION:
         raise InputError(f"its length is {length:.4g}, not 1", "quaternion")
     return tuple(part / length for part in quaternion) if abs(length - 1.0) > 1e-15 else quaternion

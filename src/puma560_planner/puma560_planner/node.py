@@ -12,6 +12,7 @@ from std_msgs.msg import Empty, Float64
 
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
+from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
 from puma560_planner.messages import to_point
 from puma560_planner.moves import MoveRefused, number
@@ -33,7 +34,7 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("planner")
         model = declare(self, "model", "kang", "A model's name or YAML file.")
-        knife_length = declare(self, "knife_length", 0.0, "Metres from the flange to tcp.", (0.0, 1.0))
+        knife_length = declare(self, "knife_length", 0.0, "From the flange to tcp, m.", (0.0, MAX_KNIFE_LENGTH))
         state_timeout = declare(self, "state_timeout", 0.5, "Seconds without joint_states before a stop.", (0.01, 10.0))
         arm = Puma560.load(model, knife_length=knife_length)
         self._planner = Planner(arm, declare_settings(self))

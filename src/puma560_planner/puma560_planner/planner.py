@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from puma560_common.errors import InputError, Refused
-from puma560_common.trajectory import Trajectory
+from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_kinematics import Puma560
-from puma560_kinematics.geometry import FloatArray, Joints, Vector, to_joints
+from puma560_kinematics.geometry import Joints, Vector, to_joints
 from puma560_planner import stream
 from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.corners import lead_ins, round_corners

@@ -7,9 +7,9 @@ from typing import IO, Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
-from puma560_kinematics.geometry import FloatArray
 
 _MOST_SAMPLES = 5000  # more would not show
 

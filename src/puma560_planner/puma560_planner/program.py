@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from puma560_common.errors import InputError, Refused
+from puma560_common.trajectory import FloatArray
 from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import JOINT_NAMES, MODEL_NAMES
+from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560, pose_from, pose_to
-from puma560_kinematics.geometry import FloatArray
 from puma560_planner import stream
 from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, MoveRefused, SemicircleUp
 from puma560_planner.planner import Planner
@@ -89,7 +90,7 @@ def _arm(root: Section, folder: Path) -> Puma560:
         model = os.fspath(folder / model)
     else:
         root.text("model", model, choices=MODEL_NAMES)
-    return Puma560.load(model, knife_length=root.number("knife_length", 0.0, low=0.0, high=1.0, unit="m"))
+    return Puma560.load(model, knife_length=root.number("knife_length", 0.0, low=0.0, high=MAX_KNIFE_LENGTH, unit="m"))
 
 
 def _settings(root: Section) -> PlannerSettings:

@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 
-from puma560_kinematics.geometry import FloatArray
+from puma560_common.trajectory import FloatArray
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import cubic, layout
 from puma560_planner.kernels.ceiling import set_ceiling, set_wishes

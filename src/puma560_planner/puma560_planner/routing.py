@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints
 from puma560_kinematics.kernels import DOWN, LEFT, branch_of, factors
 from puma560_kinematics.kernels.arrays import write_frame
 from puma560_planner import paths

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from puma560_common.errors import require
-from puma560_kinematics.geometry import FloatArray
+from puma560_common.trajectory import FloatArray
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.ceiling import steady_limits

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints
 from puma560_kinematics.kernels import branch_of
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import cubic, layout

@@ -19,13 +19,14 @@ from fishcut_interfaces.msg import Contact, CutState
 from fishcut_task.choices import STRATEGIES
 from fishcut_task.job import Job
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.messages import STATE_QOS, arm_joints, declare_recipe, state_to_message
+from fishcut_task.nodes.messages import STATE_QOS, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_client import PlannerClient
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
 from puma560_common.plain_python import skip_compilation
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock, run_node
+from puma560_description.names import in_joint_order
 
 TIMER_PERIOD = 0.02  # s
 FEEDBACK_PERIOD = 0.1  # s
@@ -114,7 +115,7 @@ class CutterNode(Node):
 
     def _read_joints(self, job: Job) -> None:
         for message, _ in reversed(self._joints.take()):
-            if joints := arm_joints(message, message.position):
+            if joints := in_joint_order(message.name, message.position):
                 job.senses.on_joints(joints, self._measured_at(message.header))
                 return
 

@@ -19,12 +19,13 @@ from fishcut_task.board import Vector
 from fishcut_task.choices import DEFAULT_FISH
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.markers import scene_markers
-from fishcut_task.nodes.messages import arm_joints, declare_recipe
+from fishcut_task.nodes.messages import declare_recipe
 from fishcut_task.simulation.fish import load_fish
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
 from puma560_common.errors import InputError, suggest
 from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
+from puma560_description.names import in_joint_order
 
 
 class FishSimulatorNode(Node):
@@ -72,7 +73,7 @@ class FishSimulatorNode(Node):
         self._fault = fault
 
     def _on_joints(self, message: JointState) -> None:
-        joints = arm_joints(message, message.position)
+        joints = in_joint_order(message.name, message.position)
         if not joints or not math.isfinite(sum(joints)):
             return
         self._knife.place(joints)

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
 
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from sensor_msgs.msg import JointState
 
 from fishcut_interfaces import msg
 from fishcut_task.choices import DEFAULT_RECIPE
@@ -16,7 +14,6 @@ from fishcut_task.detector import Contact
 from fishcut_task.recipe import Recipe, load_recipe
 from fishcut_task.state import JobState, Probe
 from puma560_common.ros import declare
-from puma560_description import JOINT_NAMES
 
 # Latched, so that a job that ends at once is still heard of; deep, to outlast the drawing of a report.
 STATE_QOS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -27,12 +24,6 @@ _STATE_FIELDS = [field.name for field in dataclasses.fields(JobState)]
 def declare_recipe(node: Node) -> Recipe:
     recipe = declare(node, "recipe", DEFAULT_RECIPE, "A shipped recipe's name, or a YAML file.")
     return load_recipe(recipe, declare(node, "model", "", "A model's name or YAML file, in place of the recipe's."))
-
-
-def arm_joints(message: JointState, values: Sequence[float]) -> list[float] | None:
-    """The arm's six of `values`, an array of `message`, in the model's order. None if it is about other joints."""
-    by_name = dict(zip(message.name, values, strict=False))
-    return [by_name[name] for name in JOINT_NAMES] if all(name in by_name for name in JOINT_NAMES) else None
 
 
 def state_to_message(state: JobState, stamp: Time) -> msg.CutState:

@@ -19,13 +19,14 @@ from visualization_msgs.msg import MarkerArray
 from fishcut_interfaces.msg import Contact, CutState, FishProfile
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.markers import Trail, scene_markers
-from fishcut_task.nodes.messages import STATE_QOS, arm_joints, state_from_message
+from fishcut_task.nodes.messages import STATE_QOS, state_from_message
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import JobState
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import LATCHED, NodeClock
+from puma560_description.names import in_joint_order
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
 JOINTS_TIMEOUT = 0.5  # s to wait for the last samples of a job that has ended
@@ -109,14 +110,14 @@ class Observer:
             self._job.state_heard = self._time.now()
 
     def _on_joints(self, message: JointState) -> None:
-        job, joints = self._job, arm_joints(message, message.position)
+        job, joints = self._job, in_joint_order(message.name, message.position)
         if job and joints and math.isfinite(sum(joints)) and (elapsed := self._since(job, message.header.stamp)) >= 0:
             job.joints_heard, state = self._time.now(), job.state_at(elapsed)
             self._knife.place(joints)
             job.log.add(elapsed, self._knife, state)
             job.trail.extend(self._knife.position, state.contact)
             if job.log.recording:
-                job.log.recording.joints(elapsed, joints, arm_joints(message, message.velocity) or [])
+                job.log.recording.joints(elapsed, joints, in_joint_order(message.name, message.velocity) or [])
             if state.outcome:
                 self._finish(job)
 

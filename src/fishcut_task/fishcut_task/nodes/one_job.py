@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -48,14 +47,14 @@ def cut_one_fish(
         on_viewer_address(node, on_viewer)
         action = ActionClient(node, Cut, "fishcut/cut")
         wait_until_ready(node, stack, actions=["fishcut/cut"], interrupted=lambda: signals.received)
-        _spin_until(node, stack, lambda: signals.received or (observer.ready and action.server_is_ready()))
+        _wait_to_begin(node, stack, lambda: signals.received or (observer.ready and action.server_is_ready()))
         if signals.received:
             raise KeyboardInterrupt
         goal = action.send_goal_async(
             Cut.Goal(strategy=strategy),
             lambda message: on_progress(message.feedback.state.progress, message.feedback.state.phase),
         )
-        _spin_until(node, stack, lambda: goal.done() and bool(observer.watching or reports))
+        _wait_to_begin(node, stack, lambda: goal.done() and bool(observer.watching or reports))
         cancel: Future | None = None
         while not reports:
             node.executor.spin_once(timeout_sec=0.05)
@@ -66,10 +65,8 @@ def cut_one_fish(
     return reports[0]
 
 
-def _spin_until(node: Node, stack: Starter, condition: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + BEGIN_TIMEOUT
-    while not condition():
+def _wait_to_begin(node: Node, stack: Starter, condition: Callable[[], bool]) -> None:
+    if not node.executor.spin_until(lambda: stack.exited() or condition(), BEGIN_TIMEOUT):
+        raise Refused(f"the cutter did not begin within {BEGIN_TIMEOUT:g} s")
+    if not condition():
         stack.check()
-        if time.monotonic() > deadline:
-            raise Refused(f"the cutter did not begin within {BEGIN_TIMEOUT:g} s")
-        node.executor.spin_once(timeout_sec=0.05)

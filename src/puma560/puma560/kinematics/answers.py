@@ -23,9 +23,9 @@ from puma560.kinematics.arguments import (
     within_ranges,
 )
 from puma560_common import InputError, Refused
+from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560, Solution
-from puma560_kinematics.geometry import FloatArray
 from puma560_kinematics.poses import FORMS, POSE_FORMS, POSITION_FORMS, pose_from_numbers, pose_to_numbers
 
 Answer = tuple[dict[str, Any], list[str]]  # for JSON, and as lines of text

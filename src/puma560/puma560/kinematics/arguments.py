@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from puma560_common import InputError
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics import Puma560, Solutions, checks
-from puma560_kinematics.geometry import FloatArray
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers
 from puma560_kinematics.tolerances import RANGE_TOLERANCE
 

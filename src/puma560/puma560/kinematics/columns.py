@@ -10,7 +10,7 @@ import numpy as np
 from puma560.kinematics.arguments import ANGLES, JOINTS
 from puma560_common import InputError
 from puma560_common.csv_input import Table
-from puma560_kinematics.geometry import FloatArray
+from puma560_common.trajectory import FloatArray
 
 _ANGLE_UNITS = {"_rad": 1.0, "_radians": 1.0, "_deg": math.pi / 180, "_degrees": math.pi / 180}
 _LENGTH_UNITS = {"_m": 1.0, "_cm": 0.01, "_mm": 0.001}

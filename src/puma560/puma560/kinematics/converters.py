@@ -20,8 +20,8 @@ from puma560.kinematics.arguments import (
     within_ranges,
 )
 from puma560_common import InputError
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics import NoSolution, Puma560, Solution, checks
-from puma560_kinematics.geometry import FloatArray
 from puma560_kinematics.poses import ORIENTATION_FORMS, POSE_FORMS, POSITION_FORMS, pose_from_numbers, pose_to_numbers
 
 Cells = list[Any]

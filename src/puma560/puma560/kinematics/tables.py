@@ -18,8 +18,8 @@ from puma560.kinematics.columns import find_columns, known_columns
 from puma560.kinematics.converters import CONVERTERS, Cells, Converter, Outcome
 from puma560_common import InputError
 from puma560_common.csv_input import Row, Table
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics import NoSolution, Puma560
-from puma560_kinematics.geometry import FloatArray
 
 _CHUNK = 1000  # rows
 _MAX_REPORTED = 100  # rows named on standard error; the output marks every one

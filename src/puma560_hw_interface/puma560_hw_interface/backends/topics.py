@@ -7,6 +7,7 @@ from typing import Any
 
 from puma560_common.errors import Refused
 from puma560_description import JOINT_NAMES
+from puma560_description.names import in_joint_order
 from puma560_hw_interface.component import Fault, HardwareComponent, HardwareInfo
 from puma560_hw_interface.settings import Settings, setting
 
@@ -66,11 +67,11 @@ class TopicHardware(HardwareComponent):
         if newest is None or newest is self._taken:
             return None
         message, arrival = newest
-        positions = dict(zip(message.name, message.position, strict=False))
         self._taken = newest
-        if missing := [name for name in JOINT_NAMES if name not in positions]:
+        if (positions := in_joint_order(message.name, message.position)) is None:
+            missing = [name for name in JOINT_NAMES if name not in message.name[: len(message.position)]]
             raise Fault("invalid_feedback", f"{self.options.state_topic} has no position for {', '.join(missing)}")
-        self.state["position"] = [positions[name] for name in JOINT_NAMES]
+        self.state["position"] = positions
         return now - max(self._clock_time().nanoseconds - arrival, 0) / 1e9
 
     def write(self, now: float) -> None:

@@ -99,8 +99,10 @@ class TrajectoryServer:
 
     def _submit(self, message: JointTrajectory, goal: Goal | None) -> None:
         loop, stamp = self._servo.loop, message.header.stamp
-        with self._servo:
-            hold = loop.command if self._settings.allow_partial_joints_goal else None
+        hold = None
+        if self._settings.allow_partial_joints_goal:
+            with self._servo:
+                hold = loop.command
         trajectory = trajectory_from_message(message, hold)  # slow for a long one, so not under the lock
         with self._servo as now:
             trajectory.stamp = self._clock.from_stamp(stamp) if stamp.sec or stamp.nanosec else now

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from puma560_common.jit import ENABLED, compiled_as, inline
-from puma560_kinematics.geometry import FloatArray, Frame, Geometry, Joints
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Frame, Geometry, Joints
 from puma560_kinematics.kernels.vectors import cross, dot, subtract
 from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE
 

@@ -8,8 +8,9 @@ import math
 from typing import Any
 
 from puma560_common.jit import inline, scratch, typed_kernel
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics.codes import BASE_FRAME, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
-from puma560_kinematics.geometry import FloatArray, Geometry, Joints
+from puma560_kinematics.geometry import Geometry, Joints
 from puma560_kinematics.kernels.arrays import (
     PackedGeometry,
     are_sound,

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray
+from puma560_common.trajectory import FloatArray
 from puma560_kinematics.kernels.arrays import floats
 from puma560_planner.kernels import cubic, layout
 from puma560_planner.kernels.cubic import Row

@@ -3,7 +3,8 @@
 import math
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray, Frame, Vector
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Frame, Vector
 from puma560_kinematics.kernels.arrays import floats
 from puma560_kinematics.kernels.vectors import add, cross, dot, mix, scale
 from puma560_planner.kernels import layout

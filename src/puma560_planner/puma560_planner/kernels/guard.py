@@ -6,7 +6,8 @@ A box is a row of its lowest corner and its highest. The floor is one too, reach
 import math
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray, Joints, Vector
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints, Vector
 from puma560_kinematics.kernels import locate
 from puma560_kinematics.kernels.arrays import PackedGeometry, floats, joints_at, unpack
 from puma560_kinematics.kernels.vectors import dot

@@ -3,7 +3,8 @@
 import math
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray, Joints, Vector
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints, Vector
 from puma560_kinematics.kernels import branch_of, locate, rates
 from puma560_kinematics.kernels.arrays import PackedGeometry, floats
 from puma560_kinematics.kernels.vectors import add, dot, mix, scale, subtract

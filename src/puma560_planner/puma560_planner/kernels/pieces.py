@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray, Joints, Vector
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints, Vector
 from puma560_kinematics.kernels.arrays import PackedGeometry, floats, joints_at
 from puma560_kinematics.kernels.vectors import dot, mix, scale, subtract
 from puma560_planner.kernels import cubic, layout

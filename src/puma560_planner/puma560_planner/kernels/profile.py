@@ -7,7 +7,8 @@ energy. Where no joint binds, the result is the published trapezoid, or the tria
 import math
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints
 from puma560_kinematics.kernels.arrays import floats
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.ceiling import acceleration_terms

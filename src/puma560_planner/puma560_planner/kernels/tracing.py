@@ -3,7 +3,8 @@
 import math
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import FloatArray, Joints
+from puma560_common.trajectory import FloatArray
+from puma560_kinematics.geometry import Joints
 from puma560_kinematics.kernels import branch_of, follow, rates
 from puma560_kinematics.kernels.arrays import PackedGeometry, floats, unpack
 from puma560_planner.kernels import cubic, layout

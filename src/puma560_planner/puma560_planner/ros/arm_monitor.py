@@ -18,6 +18,7 @@ from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
+from puma560_description.names import in_joint_order
 from puma560_interfaces.msg import HardwareStatus
 
 _LAST_FEW = 4  # joint states kept; other nodes may publish other joints
@@ -97,13 +98,12 @@ class ArmMonitor:
         """Take what has come, and decode the newest message that has all six joints."""
         for data, info in reversed(self._states.take()):
             message = deserialize_message(data, JointState)
-            angles = dict(zip(message.name, message.position, strict=False))
-            position = np.array([angles.get(name, math.nan) for name in JOINT_NAMES])
-            if np.isfinite(position).all():
-                speeds = dict(zip(message.name, message.velocity, strict=False))
+            position = in_joint_order(message.name, message.position)
+            if position and math.isfinite(sum(position)):
+                velocity = in_joint_order(message.name, message.velocity) or []
                 received = info["received_timestamp"]  # 0 if the middleware does not say
                 heard = self._clock.now() - (time.time() - received / 1e9 if received else 0.0)
-                self._measured = position, np.array([speeds.get(name, 0.0) for name in JOINT_NAMES]), heard
+                self._measured = np.array(position), np.array(velocity), heard
                 return
 
     def _note_status(self, status: HardwareStatus) -> None:

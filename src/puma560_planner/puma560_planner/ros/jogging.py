@@ -12,12 +12,11 @@ from std_msgs.msg import String
 
 from puma560_common.errors import InputError, Refused
 from puma560_common.ros import LATCHED, NodeClock
+from puma560_description.names import TOOL_FRAMES
 from puma560_kinematics import Puma560
 from puma560_planner.ros.driver import Driver
 from puma560_planner.ros.topics import BASE_FRAMES, subscribe, xyz
 from puma560_planner.status import Status
-
-_TOOL_FRAMES = ("tcp", "tool0", "flange")
 
 
 class Jogging:
@@ -39,7 +38,7 @@ class Jogging:
     def _on_twist(self, message: TwistStamped) -> None:
         now, frame = self._clock.now(), message.header.frame_id
         twist = np.array([xyz(message.twist.linear), xyz(message.twist.angular)])
-        if frame not in BASE_FRAMES + _TOOL_FRAMES:
+        if frame not in BASE_FRAMES + TOOL_FRAMES:
             raise InputError(f"expected base_link, tcp, tool0 or flange, not {frame[:40]!r}", "frame_id")
         if now - self._clock.from_stamp(message.header.stamp) > self._timeout:
             raise Refused("its stamp is older than jog_timeout")
@@ -54,7 +53,7 @@ class Jogging:
 
         if not self._moving:
             self._driver.prepare()
-        if frame in _TOOL_FRAMES:
+        if frame in TOOL_FRAMES:
             twist = twist @ self._arm.fk(self._driver.planner.status.joints)[:3, :3].T
         self._driver.jog(twist.ravel().tolist(), self._on_end)
         self._barred_until = -math.inf
