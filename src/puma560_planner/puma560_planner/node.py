@@ -14,9 +14,9 @@ from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
+from puma560_planner.live import LivePlanner
 from puma560_planner.messages import to_point
 from puma560_planner.moves import MoveRefused, number
-from puma560_planner.planner import Planner
 from puma560_planner.ros.driver import REVIEW_PERIOD, Driver
 from puma560_planner.ros.goals import Goal, GoalServer
 from puma560_planner.ros.jogging import Jogging
@@ -37,10 +37,10 @@ class PlannerNode(Node):
         knife_length = declare(self, "knife_length", 0.0, "From the flange to tcp, m.", (0.0, MAX_KNIFE_LENGTH))
         state_timeout = declare(self, "state_timeout", 0.5, "Seconds without joint_states before a stop.", (0.01, 10.0))
         arm = Puma560.load(model, knife_length=knife_length)
-        self._planner = Planner(arm, declare_settings(self))
+        self._time = NodeClock(self)
+        self._planner = LivePlanner(arm, declare_settings(self), self._time.now)
         warm_up()
 
-        self._time = NodeClock(self)
         self._goal: Goal | None = None
         self._waiting: Goal | None = None  # for the controller
         self._speed, self._held = 1.0, False

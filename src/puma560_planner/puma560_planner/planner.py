@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +12,12 @@ import numpy as np
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_kinematics import Puma560
-from puma560_kinematics.geometry import Joints, Vector, to_joints
+from puma560_kinematics.geometry import Joints, to_joints
 from puma560_planner import stream
 from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.corners import lead_ins, round_corners
 from puma560_planner.follower import Follower
 from puma560_planner.jog import STILL, Jogger, Twist
-from puma560_planner.kernels import layout
 from puma560_planner.kernels.pieces import thin
 from puma560_planner.moves import MAX_MOVES, Move, number, vector
 from puma560_planner.routing import find_spans
@@ -28,8 +27,7 @@ from puma560_planner.spans import Span
 from puma560_planner.status import Status
 from puma560_planner.stream import Source
 
-_UNDECIDED = ("", "")  # an outcome and its detail
-_STALE = 0.01  # s after its splice; a controller smooths over a piece that is less late
+UNDECIDED = ("", "")  # an outcome and its detail
 
 
 class _Before(NamedTuple):
@@ -58,7 +56,7 @@ class Planner:
         self._goal: Follower | None = None  # kept after it ends, for the status
         self._source: Source | None = None  # None once the points are final
         self._committed = math.inf  # the time at which the braking tail starts
-        self._active, self._ending = False, _UNDECIDED
+        self._active, self._ending = False, UNDECIDED
         self._blocked_twist = STILL
 
     @property
@@ -72,7 +70,7 @@ class Planner:
         self._advance_to(now)
         self._points = points
         self._goal = self._source = self._before = None
-        self._active, self._ending, self._blocked_twist = False, _UNDECIDED, STILL
+        self._active, self._ending, self._blocked_twist = False, UNDECIDED, STILL
 
     def check(self, moves: Iterable[Move], start: Any = None) -> None:
         """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
@@ -80,11 +78,10 @@ class Planner:
             start = stream.end_angles(self._braked(self._now + self.settings.lead))
         self._route(_listed(moves), _angles(start, "start"))
 
-    def start(self, moves: Iterable[Move], now: float, *, clock: Callable[[], float] | None = None) -> Trajectory:
+    def start(self, moves: Iterable[Move], now: float) -> Trajectory:
         """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.
 
         The first move starts where the arm could stop soonest, and the corner there is rounded if the limits allow.
-        A live caller passes its `clock`: checking a long goal takes time, during which the arm moves on.
         """
         moves, lead = _listed(moves), self.settings.lead
         self._advance_to(now)
@@ -92,7 +89,7 @@ class Planner:
         for patience in (1.5, math.inf, 0.0):
             braked = self._braked(splice)
             goal = self._follower(braked, splice, *checked(stream.end_angles(braked)))
-            later = clock() if clock else now
+            later = self._time_after_checking(now)
             if later <= splice or not patience:
                 break
             # Too late for that splice. Aim for one that leaves time to check again, and failing that, for rest.
@@ -181,37 +178,9 @@ class Planner:
         changed = source.command(twist, now)
         return self._react(now) if changed else None
 
-    def refresh(self, now: float) -> Trajectory | None:
-        """For a live caller about to send the last piece: one to send instead, if it was held up until that is stale.
-
-        The controller is then further into the piece before, and may be braking, so the motion goes on from there.
-        """
-        if self._before is None or now < self._before.splice + _STALE:
-            return None
-        stopping = self._source is None
-        self._points, splice, self._source = self._before
-        self._now, self._committed = float(now), -math.inf
-        if splice <= self._source.begins and not stopping:
-            self._source.begins = now + self.settings.lead
-        return (self.stop(now) if stopping else self._react(now)) or self._send(self._points, now)
-
-    def rewind(self, q: Any, now: float) -> Trajectory | None:
-        """For a live caller whose arm rests at `q`, because pieces came too late to be played: go on from there.
-
-        Returns None, and changes nothing, unless a recent piece of a goal that was not stopped ended at `q`.
-        """
-        rest = self._goal.rest_at(_angles(q, "q")) if self._goal and self._ending[0] in ("", "completed") else None
-        if rest is None:
-            return None
-        rest[0, layout.TIME] = self._now = float(now)
-        self._points, self._source, self._active, self._ending = rest, self._goal, True, _UNDECIDED
-        return self._react(now)
-
-    def path(self, count: int) -> list[Vector]:
-        """Up to `count` positions along the tool's path, as far ahead as it is traced, for display."""
-        angles = self._goal.route.angles() if self._goal else np.empty((0, 6))
-        chosen = np.linspace(0, len(angles) - 1, min(count, len(angles))).round().astype(int)
-        return [self._cell.pose(to_joints(q))[3] for q in angles[chosen]]
+    def _time_after_checking(self, now: float) -> float:
+        """On a simulated clock, checking a goal takes no time."""
+        return now
 
     def _known_points(self) -> FloatArray:
         if self._points is None:
@@ -223,7 +192,7 @@ class Planner:
         if not math.isfinite(now):
             raise InputError(f"expected a finite time, not {now}", "now")
         self._now = float(now)
-        finishing = self._source is None or self._ending != _UNDECIDED
+        finishing = self._source is None or self._ending != UNDECIDED
         if self._active and finishing and now >= stream.end_time(self._known_points()):
             self._active, self._source, self._before = False, None, None
         return self._source
@@ -239,7 +208,7 @@ class Planner:
         steps = max(round((now + self._horizon - splice) / self._cell.period), 1)
         extension = self._source.extend(points, float(splice), steps)
         if isinstance(extension, Obstacle):
-            self._committed, self._ending = min(self._committed, splice), _UNDECIDED
+            self._committed, self._ending = min(self._committed, splice), UNDECIDED
             if splice >= stream.end_time(points):
                 self._blocked_twist = self._source.twist if isinstance(self._source, Jogger) else STILL
                 self._source, self._ending = None, extension

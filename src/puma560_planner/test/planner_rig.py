@@ -8,7 +8,8 @@ from scipy.spatial.transform import Rotation
 
 from puma560_common.trajectory import Trajectory
 from puma560_kinematics import Puma560
-from puma560_planner import Planner, PlannerSettings
+from puma560_planner import PlannerSettings
+from puma560_planner.live import LivePlanner
 
 DOWN = (1.0, 0.0, 0.0, 0.0)
 BENT = np.radians([0, 10, 10, 0, 20, 0])  # clear of every singularity
@@ -18,9 +19,9 @@ _COLUMNS = ("positions", "velocities")
 
 
 class Rig:
-    def __init__(self, q=BENT, arm=None, **settings):
+    def __init__(self, q=BENT, arm=None, clock=None, **settings):
         self.arm = arm or Puma560.load("kang")
-        self.planner = Planner(self.arm, PlannerSettings(**settings))
+        self.planner = LivePlanner(self.arm, PlannerSettings(**settings), clock or (lambda: self.now))
         self.planner.reset(q, 0.0)
         self.start_q = np.array(q, dtype=float)
         self.period = 1.0 / self.planner.settings.rate

@@ -89,9 +89,10 @@ def test_a_target_that_moves_every_tick_is_tracked(step, distance):
 
 
 def test_a_goal_that_is_slow_to_check_causes_no_jump():
-    rig = cruising()
-    readings = iter([rig.now + 0.05, rig.now + 0.1, rig.now + 0.1])
-    piece = rig.planner.start([Line(TIP + 0.1 * Z)], rig.now, clock=lambda: next(readings))
+    readings = [0.0]
+    rig = cruising(clock=lambda: readings.pop(0))
+    readings += [rig.now + 0.05, rig.now + 0.1, rig.now + 0.1]
+    piece = rig.planner.start([Line(TIP + 0.1 * Z)], rig.now)
     rig.now += 0.1
     rig.pieces.append((rig.now, piece))
     assert rig.finish().played().assert_within_limits().tips[-1] == pytest.approx(TIP + 0.1 * Z)

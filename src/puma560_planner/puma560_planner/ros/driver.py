@@ -13,8 +13,8 @@ from puma560_common.ros import NodeClock, trajectory_to_message
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
+from puma560_planner.live import LivePlanner
 from puma560_planner.moves import Move
-from puma560_planner.planner import Planner
 from puma560_planner.ros.arm_monitor import SAME_POSITION, ArmMonitor
 from puma560_planner.status import Status
 
@@ -30,7 +30,7 @@ OnEnd = Callable[[str, str, Status], None]  # takes the outcome, its detail, and
 class Driver:
     """Each motion, a goal or a jog, brings an `on_end`. That is called once, when the motion is over or replaced."""
 
-    def __init__(self, node: Node, clock: NodeClock, planner: Planner, state_timeout: float) -> None:
+    def __init__(self, node: Node, clock: NodeClock, planner: LivePlanner, state_timeout: float) -> None:
         self.planner = planner
         self.closing = False
         self._clock = clock
@@ -69,7 +69,7 @@ class Driver:
     def start(self, moves: Sequence[Move], on_end: OnEnd) -> None:
         """Raises `Refused`, and then leaves what is running alone."""
         before = self.planner.status
-        self.send(self.planner.start(moves, self._clock.now(), clock=self._clock.now))
+        self.send(self.planner.start(moves, self._clock.now()))
         self._end(*self._cause or (before.outcome or "replaced", before.detail), before)
         self._on_end, self._rewinds = on_end, 0
 
