@@ -135,7 +135,7 @@ class Job:
                 stdout=output,
                 stderr=subprocess.STDOUT,
                 pass_fds=locks,
-                preexec_fn=os.setpgrp,  # so that we can stop it with all its children
+                preexec_fn=_make_stoppable,
             )
 
     def elapsed(self) -> float:
@@ -165,3 +165,9 @@ class Job:
             except subprocess.TimeoutExpired:
                 os.killpg(self._process.pid, signal.SIGKILL)
                 self._process.wait()
+
+
+def _make_stoppable() -> None:
+    """In a child: a process group to stop it by, and SIGINT even if a shell's `&` turned that off."""
+    os.setpgrp()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
