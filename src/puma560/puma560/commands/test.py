@@ -11,9 +11,14 @@ from typing import Any
 from puma560.provision.environment import ENVIRONMENTS
 from puma560_common import Refused
 
-_STATIC_CHECKS = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
-# If the machine stalls a node, the stack stops the arm, as it must, and that fails a test over DDS.
-_ALL_TESTS = ("pytest", "--reruns", "1", "-raR")
+_CHECKS = (
+    ("ruff", "check"),
+    ("ruff", "format", "--check"),
+    ("mypy",),
+    ("pytest", "-m", "not ros"),
+    # If the machine stalls a node, the stack stops the arm, as it must, and that fails a test over DDS.
+    ("pytest", "-m", "ros", "--reruns", "1", "-raR"),
+)
 
 
 def add_parsers(subparsers: Any) -> None:
@@ -33,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     clone = os.environ.get("PUMA560_CLONE")
     if not clone:
         raise Refused("the tests are not installed; run ./puma560 test in a clone, or colcon test in a workspace")
-    checks = [("pytest", *args.passed_on)] if args.passed_on else [*_STATIC_CHECKS, _ALL_TESTS]
+    checks = [("pytest", *args.passed_on)] if args.passed_on else _CHECKS
     failed = []
     for check in checks:
         print(f"$ {' '.join(check)}", flush=True)
