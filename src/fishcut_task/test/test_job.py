@@ -256,6 +256,14 @@ def test_when_a_person_has_stepped_in_the_knife_stays_where_it_stopped(short, th
     assert np.linalg.norm(tip_path(trace)[-1] - meddle.tip) < 0.003
 
 
+def test_the_trace_of_an_emergency_stop_goes_on_until_the_arm_rests(short, thin):
+    meddle = once_in("horizontal_cut", lambda cell: cell.arm.loop.emergency_stop(cell.arm.now), below=0.28)
+    report, trace = cut(short, thin, meddle=meddle)
+    assert report["outcome"] == "emergency_stop"
+    assert trace.along[-1] < np.interp(report["cycle_time_s"], trace.time, trace.along)
+    assert not np.ptp(trace.joints[-10:], axis=0).any()
+
+
 def test_the_behaviour_imports_neither_the_fish_nor_ros():
     code = (
         "import sys, fishcut_task.job; print([m for m in sys.modules if m.startswith(('fishcut_task.sim', 'rclpy'))])"

@@ -118,7 +118,7 @@ class Observer:
             job.trail.extend(self._knife.position, state.contact)
             if job.log.recording:
                 job.log.recording.joints(elapsed, joints, in_joint_order(message.name, message.velocity) or [])
-            if state.outcome:
+            if job.log.covers(state):
                 self._finish(job)
 
     def _on_wrench(self, message: WrenchStamped) -> None:

@@ -12,10 +12,11 @@ from fishcut_task.results.folder import make_room
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report, Setup, make_report
 from fishcut_task.results.trace import CSV_HEADER, Sample, Trace
-from fishcut_task.state import JobState
+from fishcut_task.state import COMPLETED, JobState
 from puma560_description import robot_description
 
 _FILES = ("report.json", "report.png", "trace.csv", "recording.mcap")
+_BRAKING_TIME = 0.3  # s; a fault ends the job at once, while the controller is still stopping the arm
 
 
 class JobLog:
@@ -36,12 +37,18 @@ class JobLog:
             self.recording = Recording(folder / "recording.mcap", time.time_ns(), urdf)
 
     def add(self, elapsed: float, knife: Knife, state: JobState) -> None:
-        if state.paused and self._samples and knife.joints == self._samples[-1].joints:
+        if state.paused and not state.outcome and self._samples and knife.joints == self._samples[-1].joints:
             return  # a pause may last for hours
         sample = Sample(elapsed, knife.joints, knife.position, knife.tip, state.contact, state.phase, state.force)
         self._samples.append(sample)
         if self._csv:
             self._csv.write(sample.csv_row())
+
+    def covers(self, state: JobState) -> bool:
+        """Whether the job has ended, and the samples reach the arm's rest."""
+        if not (state.outcome and self._samples):
+            return False
+        return self._samples[-1].time >= state.elapsed + (0.0 if state.outcome == COMPLETED else _BRAKING_TIME)
 
     def finish(self, state: JobState) -> tuple[Report, Trace]:
         trace = Trace.of(self._samples)

@@ -101,7 +101,7 @@ class LockstepCell:
 
     def run(self, log: JobLog, each_sample: Callable[[], object] = lambda: None) -> JobState:
         with contextlib.closing(self.arm):
-            while not self.job.state.outcome:
+            while not log.covers(self.job.state):
                 self.step(log)
                 each_sample()
         return self.job.state

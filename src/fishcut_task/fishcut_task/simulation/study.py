@@ -102,6 +102,6 @@ def write_summary(folder: Path, results: Sequence[Result]) -> None:
     """summary.csv, with a row for each job."""
     make_room(folder, ["summary.csv"])
     with (folder / "summary.csv").open("x", newline="") as file:
-        writer = csv.DictWriter(file, _COLUMNS, extrasaction="ignore")
+        writer = csv.DictWriter(file, (*_COLUMNS, "format_version"), extrasaction="ignore")
         writer.writeheader()
         writer.writerows(result.report for result in results)

@@ -24,8 +24,8 @@ from puma560_interfaces.msg import HardwareStatus
 _LAST_FEW = 4  # joint states kept; other nodes may publish other joints
 _EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
 
-SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
-
+_SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
+_AT_REST = 0.01  # rad/s, as the controller judges the end of a goal
 _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from encoder steps
 _STRAYED = 0.05  # rad outside everything that was recently commanded
 _LEFT_BEHIND, _STANDING, _STANDING_TIME = 0.01, 3e-4, 0.09  # rad, rad and s
@@ -60,7 +60,7 @@ class ArmMonitor:
         """The measured position, if that is not the last command; the command is the more exact of the two."""
         assert self._measured
         position, velocity, _ = self._measured
-        if np.abs(position - commanded).max() <= SAME_POSITION:
+        if np.abs(position - commanded).max() <= _SAME_POSITION:
             return None
         if np.abs(velocity).max(initial=0.0) > _MOVING:
             raise Refused("the arm is already moving, and not by this planner")
@@ -70,6 +70,11 @@ class ArmMonitor:
         """The furthest that a joint is from `commanded`."""
         self._read()
         return float(np.abs(self._measured[0] - commanded).max()) if self._measured else math.inf
+
+    def rests_at(self, commanded: FloatArray) -> bool:
+        if self.distance(commanded) > _SAME_POSITION or self._measured is None:
+            return False
+        return not np.abs(self._measured[1]).max(initial=0.0) > _AT_REST
 
     def forget_commands(self) -> None:
         self._commands.clear()

@@ -15,7 +15,7 @@ from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.live import LivePlanner
 from puma560_planner.moves import Move
-from puma560_planner.ros.arm_monitor import SAME_POSITION, ArmMonitor
+from puma560_planner.ros.arm_monitor import ArmMonitor
 from puma560_planner.status import Status
 
 REVIEW_PERIOD = 0.05  # s between looks at the arm
@@ -125,9 +125,9 @@ class Driver:
     def _settle(self, now: float) -> None:
         """The commands are at rest. End the motion when the arm is too."""
         status = self.planner.status
-        distance = self._monitor.distance(status.joints)
-        if distance > SAME_POSITION and now - self._moved < _SETTLING_TIME:
+        if not self._monitor.rests_at(status.joints) and now - self._moved < _SETTLING_TIME:
             return
+        distance = self._monitor.distance(status.joints)
         outcome, detail = self._cause or (status.outcome, status.detail)
         if outcome in ("completed", "stopped") and self._monitor.is_silent():
             outcome, detail = "joint_states_silent", "joint_states fell silent"
