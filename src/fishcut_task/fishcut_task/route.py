@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from fishcut_task.board import BoardPoint
@@ -12,6 +13,7 @@ from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
 
 CUT_BLEND = 0.008  # m; below half the least spacing of stations
 HOMING_RADIUS = 0.5  # m; about how far the tip is from the joints, to turn its speed into theirs
+AIR_TOLERANCE = 0.15  # rad that the knife may lean between home and the fish, to pass the wrist singularity
 RETRACE_LIFT = 0.001  # m above the way the knife came, so that it does not scrape the bone going back
 
 
@@ -27,7 +29,7 @@ class Route:
         """From wherever the knife is to the travel height: straight up if it may be in a fish, else by way of home."""
         if self._board.lies_under(tip):
             return self.rise(tip)
-        return [self._joint_move_home(), *self.rise(self._home)]
+        return [self._joint_move_home(), self._through_air(self._over_home)]
 
     def rise(self, tip: BoardPoint) -> list[Move]:
         return [self._line(tip._replace(height=max(tip.height, self._recipe.travel_height)))]
@@ -35,7 +37,8 @@ class Route:
     def point_to_point(self, station: Station) -> list[Move]:
         """The knife travels upright and tilts on arrival: tilted, it would narrowly miss the wrist singularity."""
         above = BoardPoint(station.along, 0.0, self._recipe.travel_height)
-        return [self._line(above, self._upright), self._line(above, self._board.knife_orientation(station.tilt))]
+        tilted = self._board.knife_orientation(station.tilt)
+        return [self._through_air(above, self._upright), self._line(above, tilted)]
 
     def descend(self, station: Station) -> list[Move]:
         return [self._line_to(station.along, self._recipe.lowest_height, self._recipe.speeds.descent)]
@@ -64,7 +67,8 @@ class Route:
 
     def go_home(self, tip: BoardPoint) -> list[Move]:
         above = tip._replace(height=max(tip.height, self._recipe.travel_height))
-        return [*self.rise(tip), self._line(above, self._upright), self._line(self._over_home), self._joint_move_home()]
+        leave = [*self.rise(tip), self._line(above, self._upright)]
+        return [*leave, self._through_air(self._over_home), self._joint_move_home()]
 
     def rehearsal(self, tip: BoardPoint) -> list[tuple[str, Move]]:
         """The job at its deepest and its highest, each move with a name for a refusal."""
@@ -84,6 +88,9 @@ class Route:
 
     def _joint_move_home(self) -> JointMove:
         return JointMove(self._recipe.home, speed=self._recipe.speeds.travel / HOMING_RADIUS)
+
+    def _through_air(self, end: BoardPoint, orientation: Sequence[float] | None = None) -> Line:
+        return replace(self._line(end, orientation), orientation_tolerance=AIR_TOLERANCE)
 
     def _line_to(self, along: float, height: float, speed: float, blend: float = 0.0) -> Line:
         orientation = self._board.knife_orientation(self._recipe.tilt_at(along))

@@ -132,6 +132,12 @@ def test_other_models_do_the_same_job(tmp_path, thin, model):
     assert report["outcome"] == "completed"
 
 
+def test_a_home_beside_the_wrist_singularity_is_left_and_reached_again(tmp_path, thin):
+    report, trace = cut(load_recipe(write(tmp_path, "leaning.yaml", SHORT_JOB + "home_deg: [0, 5, 0, 0, 0, 0]")), thin)
+    assert report["outcome"] == "completed"
+    assert np.degrees(trace.joints[-1]) == pytest.approx([0, 5, 0, 0, 0, 0], abs=0.1)
+
+
 def test_follow_works_from_contact_alone(tmp_path):
     report, _ = cut(load_recipe(write(tmp_path, "r.yaml", SHORT_JOB + "sensing: {source: contact}")), HILLY)
     assert (report["outcome"], report["max_force_n"]) == ("completed", None)
