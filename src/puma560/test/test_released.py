@@ -1,0 +1,108 @@
+"""What was released keeps working: the calls, flags and messages in released/, and the files that users stored.
+
+Add to that folder with each new public name or format version. Never change or remove what is in it.
+"""
+
+import csv
+import hashlib
+import inspect
+import pkgutil
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fishcut_task.recipe import load_recipe
+from puma560.main import build_parser, main
+from puma560_description import load_model
+from puma560_hw_interface.backends.linuxcnc.calibration import load_calibration
+
+SOURCES = Path(__file__).resolve().parents[2]
+RELEASED = Path(__file__).with_name("released")
+
+
+def lines(name):
+    return [line for line in (RELEASED / name).read_text().splitlines() if line and not line.startswith("#")]
+
+
+def parameters(function):
+    """As written in a `def`, less the annotations and the brackets."""
+    signature = inspect.signature(function)
+    bare = [entry.replace(annotation=entry.empty) for entry in signature.parameters.values() if entry.name != "self"]
+    return str(inspect.Signature(bare))[1:-1]
+
+
+def fields_digest(path):
+    fields = [line.partition("#")[0].split() for line in path.read_text().splitlines()]
+    return hashlib.sha256(repr(list(filter(None, fields))).encode()).hexdigest()[:16]
+
+
+def test_every_released_call_takes_the_same_arguments():
+    for line in lines("python.txt"):
+        name, bracket, released = line.removesuffix(")").partition("(")
+        if name.startswith("puma560_planner.messages"):
+            pytest.importorskip("rclpy")
+        member = pkgutil.resolve_name(name)
+        if bracket and (present := parameters(member)) != released:
+            added = present.removeprefix(f"{released}, " if released else "").split(", ")
+            assert present.startswith(released) and all("=" in entry or "*" in entry for entry in added), line
+
+
+@pytest.mark.parametrize("line", lines("commands.txt"), ids=lambda line: line.split()[0])
+def test_every_released_flag_is_still_there(line, capsys):
+    command, *flags = line.split()
+    with pytest.raises(SystemExit):
+        build_parser().parse_args([command, "--help"])
+    assert {"usage:", *flags} <= set(capsys.readouterr().out.split())
+
+
+def test_every_released_interface_has_the_same_fields():
+    """Even an added field changes the type's hash, which cuts off every node that was built before."""
+    released = dict(line.split() for line in lines("interfaces.txt"))
+    assert {name: fields_digest(SOURCES / name) for name in released} == released
+
+
+@pytest.fixture(params=["stated", "absent"])
+def stored(request, tmp_path, monkeypatch):
+    """The files of version 1 in the working directory, with their version or without."""
+    monkeypatch.chdir(shutil.copytree(RELEASED / "formats_1", tmp_path / "stored"))
+    for path in Path().iterdir() if request.param == "absent" else ():
+        path.write_text("".join(line for line in path.read_text().splitlines(True) if "format_version" not in line))
+
+
+def table(name):
+    with Path(name).open() as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.usefixtures("stored")
+class TestFormatsOfVersion1:
+    def test_a_model(self):
+        model = load_model("model.yaml")
+        assert (model.convention, model.pedestal, model.flange, model.d[2]) == ("standard", 0.67183, 0.05625, 0.1254)
+        assert (model.max_velocity[0], model.max_acceleration[0], model.max_torque[0]) == (1.0, 5.0, 80.0)
+        assert np.degrees([model.theta_offset[5], model.lower[3], model.upper[3]]) == pytest.approx([10, -110, 170])
+
+    def test_a_motion_program(self):
+        assert main(["plan", "program.yaml", "--out", "samples.csv"]) == 0
+        first, second, *_, last = table("samples.csv")
+        assert list(first) == ["t", *(f"{name}{joint}" for name in ("q", "qd") for joint in range(1, 7))]
+        assert (float(second["t"]), float(first["q5"]), float(last["q1"])) == pytest.approx((0.01, np.radians(20), 0.1))
+
+    def test_a_recipe_and_a_fish(self):
+        recipe = load_recipe("recipe.yaml")
+        assert (recipe.model.name, recipe.knife_length, recipe.forces.limit) == ("model", 0.14, 40.0)
+        assert main(["simulate", "--recipe", "recipe.yaml", "--fish", "fish.csv", "--out", "out"]) == 0
+        cut = [row for row in table("out/trace.csv") if row["phase"] == "horizontal_cut"]
+        assert [float(cut[index]["height_mm"]) for index in (0, -1)] == pytest.approx([47, 48], abs=1.5)
+
+    def test_a_calibration(self):
+        calibration = load_calibration("calibration.yaml", load_model("model.yaml"))
+        assert (calibration.speed_scale, calibration.hal_file.name) == (0.1, "arm.hal")
+        assert calibration.to_angles([1500, 1000, 0, 1000, 0, 0]) == pytest.approx([0.1, -0.1, 0, 0.1, -0.001, 0.002])
+
+    def test_tables_of_angles_and_of_poses(self):
+        assert main(["fk", "angles.csv", "--out", "poses.csv"]) == 0
+        assert main(["ik", "poses.csv", "--deg", "--out", "again.csv"]) == 0
+        assert [float(table("again.csv")[0][f"q{joint}_deg"]) for joint in (2, 5)] == pytest.approx([30, 40])
