@@ -51,5 +51,5 @@ def test_the_ros_pages_name_every_topic_service_action_and_parameter(tmp_path):
     own = [name for name, (kind, *_) in graph if not re.match("rcl_|lifecycle_|type_description_", kind)]
     offered = {name[1:].partition("/_action/")[0] for name in own}.union(*lists)
     documented = {name for page in ROOT.glob("docs/ros/*.md") for name in re.findall(r"`([\w/.]+)`", page.read_text())}
-    assert len(offered) > 80
+    assert {"joint_states", "kinematics/solve_ik", "fishcut/cut", "mock.lag"} <= offered
     assert offered - documented <= {"use_sim_time", "start_type_description_service"}

@@ -8,13 +8,14 @@ from job_runs import RECIPE, finished, job_arguments, read_results, run, started
 from puma560.main import main
 
 
-def test_a_run_writes_its_results_and_keeps_the_earlier_ones(tmp_path, capsys, caplog):
+def test_a_run_writes_its_results_and_keeps_the_earlier_ones(tmp_path):
     out = tmp_path / "out"
     assert main(["simulate", *job_arguments(tmp_path), "--strategy", "step"]) == 0
     first = (out / "report.json").read_text()
-    assert main(["simulate", *job_arguments(tmp_path)]) == 0
+    second = run("simulate", *job_arguments(tmp_path))
+    assert second.returncode == 0
     assert (out / "earlier-1" / "report.json").read_text() == first
-    assert "earlier-1" in caplog.text
+    assert "earlier-1" in second.stderr
     report, trace = read_results(out)
     assert list(trace) == [
         "t",
@@ -34,7 +35,7 @@ def test_a_run_writes_its_results_and_keeps_the_earlier_ones(tmp_path, capsys, c
     ]
     assert set(trace["contact"]) == {"none", "flesh", "bone"}
     assert (report["format_version"], report["strategy"]) == (1, "follow")
-    assert f"{report['yield']:.1%} (simulated)" in capsys.readouterr().out
+    assert f"{report['yield']:.1%} (simulated)" in second.stdout
     assert (out / "report.png").read_bytes().startswith(b"\x89PNG")
 
 
