@@ -34,6 +34,7 @@ def main():
         "Other programs drawn and refused": sum(run.refusals for run in runs),
         "Greatest share of a joint's speed limit": f"{max(run.speed for run in runs):.3f}",
         "Greatest share of a joint's acceleration limit": f"{max(run.acceleration for run in runs):.3f}",
+        "Greatest share of the programmed tool speed": f"{max(run.tool_speed for run in runs):.3f}",
         "Greatest distance of the tip from its path": f"{1000 * max(run.off_path for run in runs):.3f} mm",
         "Endings": ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()),
     }

@@ -73,12 +73,12 @@ class Route:
             self._spans_loaded += 1
         self.table, self.first_interval = np.concatenate(tables), oldest
         self.set_shares(self._shares)
-        self.set_override(self._override)
 
     def set_shares(self, shares: tuple[float, float]) -> None:
         self._shares = shares
         set_ceiling(self.table, self._cell.limits, *shares)
+        self.set_override(self._override)
 
     def set_override(self, override: float) -> None:
         self._override = override
-        set_wishes(self.table, override)
+        set_wishes(self.table, self._cell.limits, self._shares[1], override)

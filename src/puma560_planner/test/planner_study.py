@@ -28,6 +28,7 @@ class Findings:
     speed: float = 0.0  # the greatest share of a limit
     acceleration: float = 0.0
     off_path: float = 0.0  # m
+    tool_speed: float = 0.0  # as a share of the highest that was programmed
 
 
 @functools.cache
@@ -226,6 +227,9 @@ def run(seed):
     if set(events) <= set(ON_PATH):
         findings.off_path = off_path(played, rig, moves, indices)
         assert findings.off_path < 1e-4, f"{1000 * findings.off_path:.3f} mm off the path"
+        if not any(isinstance(move, JointMove) for move in moves):
+            findings.tool_speed = played.speeds.max() / max(move.speed for move in moves)
+            assert findings.tool_speed < 1.01, f"{findings.tool_speed:.3f} of the programmed speed"
     if not set(events) & {"stop", "kill", "offset", "jog"}:
         assert status.outcome == "completed", status.detail
         last = latest[-1]

@@ -65,6 +65,14 @@ def test_a_fast_line_passing_one_degree_away_slows_and_keeps_the_pose():
     assert any(name.startswith("joint_4") for name in rig.planner.status.limited_by)
 
 
+@pytest.mark.parametrize("miss", [0.002, 0.01, 0.03])
+@pytest.mark.parametrize(("speed", "override"), [(0.05, 1.0), (0.3, 1.0), (0.3, 0.12)])
+def test_the_tool_leaves_a_near_miss_no_faster_than_it_was_told(miss, speed, override):
+    rig, _, end = rig_passing(miss)
+    played = rig.send("set_speed", override).run(Line(end, speed=speed)).assert_within_limits()
+    assert played.speeds.max() == pytest.approx(speed * override, rel=1e-3)
+
+
 @pytest.mark.parametrize("tolerance", [0.03, 0.1])
 def test_with_a_tolerance_it_keeps_its_speed_and_its_tip_on_the_path(tolerance):
     rig, middle, end = rig_passing(np.radians(1))

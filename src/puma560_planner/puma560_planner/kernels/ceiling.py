@@ -88,9 +88,16 @@ def _braking_line(near: Row, far: Row, bound: float, bound_limit: int, end: floa
     return start, end, limit
 
 
+@inline
+def _steady_energy(near: Row, far: Row, bound: float) -> float:
+    for term in range(18):
+        bound = min(bound, 1.0 / (abs(near[term] - far[term]) + 1e-30))
+    return bound
+
+
 @kernel
 def set_ceiling(table: FloatArray, joint_limits: FloatArray, speed_share: float, acceleration_share: float) -> None:
-    """Fill in the CAP and BRAKE columns, for a share of the joints' limits and a stop at the table's end."""
+    """Fill in the CAP, BRAKE and STEADY columns, for a share of the joints' limits and a stop at the table's end."""
     limits = floats(joint_limits)
     speeds, accelerations = limits[layout.MAX_SPEED], limits[layout.MAX_ACCELERATION]
     near, far = floats(np.zeros(19)), floats(np.zeros(19))
@@ -115,18 +122,34 @@ def set_ceiling(table: FloatArray, joint_limits: FloatArray, speed_share: float,
         out = table[index]
         out[layout.CAP_START], out[layout.CAP_END], out[layout.CAP_LIMIT] = cap_start, cap_end, cap_limit
         out[layout.BRAKE_START], out[layout.BRAKE_END], out[layout.BRAKE_LIMIT] = start, end, limit
+        out[layout.STEADY] = _steady_energy(near, far, bound)
         ahead, limit_ahead = (start, limit) if start < cap_start else (cap_start, cap_limit)
         speed_ahead = row[layout.SPEED]
 
 
 @kernel
-def set_wishes(table: FloatArray, override: float) -> None:
-    """Fill in the WISH_END column, so that a slower move is entered at its own speed times `override`."""
+def set_wishes(table: FloatArray, joint_limits: FloatArray, acceleration_share: float, override: float) -> None:
+    """Fill in the WISH columns, so that the tool need nowhere go faster than its move's speed times `override`.
+
+    That takes slowing down before a slower move, and also before a place where a fast joint can only shed its speed if
+    the tool gains some, as on the way out of a near miss of the wrist singularity.
+    """
+    accelerations = floats(joint_limits)[layout.MAX_ACCELERATION]
+    near, far = floats(np.zeros(19)), floats(np.zeros(19))
     ahead = _UNBOUNDED
     for index in range(len(table) - 1, -1, -1):
-        row = table[index]
-        row[layout.WISH_END] = ahead
-        ahead = min(ahead + 2.0 * row[layout.ACCELERATION] * row[layout.LENGTH], (override * row[layout.SPEED]) ** 2)
+        row = floats(table[index])
+        cruise = (override * row[layout.SPEED]) ** 2
+        start, end, limit = ahead + 2.0 * row[layout.ACCELERATION] * row[layout.LENGTH], ahead, layout.NOTHING
+        wanted = min(ahead, cruise)
+        if wanted < row[layout.BRAKE_END] and (wanted < cruise or cruise > row[layout.STEADY]):
+            bound, bound_limit = _gather(row, accelerations, acceleration_share, near, far)
+            line = _braking_line(near, far, bound, bound_limit, wanted)
+            if wanted < cruise or line[0] < cruise:
+                start, end, limit = line
+        out = table[index]
+        out[layout.WISH_START], out[layout.WISH_END], out[layout.WISH_LIMIT] = start, end, limit
+        ahead = min(start, cruise)
 
 
 @kernel

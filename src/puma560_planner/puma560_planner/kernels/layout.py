@@ -33,8 +33,9 @@ START, SPEED, ACCELERATION, ENDS_AT_REST = 25, 26, 27, 28
 # ...and the energies that bound the motion, each linear from the interval's start to its end.
 CAP_START, CAP_END, CAP_LIMIT = 29, 30, 31  # from the joints' speed limits
 BRAKE_START, BRAKE_END, BRAKE_LIMIT = 32, 33, 34  # from having to slow down for what lies ahead
-WISH_END = 35  # from the programmed speeds ahead, as scaled by the override
-INTERVAL_WIDTH = 36
+WISH_START, WISH_END, WISH_LIMIT = 35, 36, 37  # from the programmed speeds ahead, as scaled by the override
+STEADY = 38  # the most energy at which the joints allow the whole interval to be taken at one speed
+INTERVAL_WIDTH = 39
 
 # A passage is a stretch of a curve, round a meeting with the wrist singularity, on which joint 4 is damped.
 CENTRE, BEFORE, AFTER, HEADING, HEADING_RATE, DAMPING = range(6)

@@ -37,13 +37,13 @@ def _allowed(row: Row, limits: Row, share: float, push: Joints, s: float, energy
 @inline
 def _lines(row: Row, s: float, override: float) -> tuple[Line, Line, Line, Line]:
     """Two lines that the goal wishes for, then two that the joints insist on."""
-    rest, done = row[layout.LENGTH] - s, s / row[layout.LENGTH]
-    cruise, wish = (override * row[layout.SPEED]) ** 2, row[layout.WISH_END]
+    cruise, done = (override * row[layout.SPEED]) ** 2, s / row[layout.LENGTH]
+    wish = row[layout.WISH_START] * (1.0 - done) + row[layout.WISH_END] * done
     cap = row[layout.CAP_START] * (1.0 - done) + row[layout.CAP_END] * done
     brake = row[layout.BRAKE_START] * (1.0 - done) + row[layout.BRAKE_END] * done
     return (
         (cruise, cruise, float(layout.NOTHING)),
-        (wish + 2.0 * row[layout.ACCELERATION] * rest, wish, float(layout.NOTHING)),
+        (wish, row[layout.WISH_END], row[layout.WISH_LIMIT]),
         (cap, row[layout.CAP_END], row[layout.CAP_LIMIT]),
         (brake, row[layout.BRAKE_END], row[layout.BRAKE_LIMIT]),
     )
