@@ -43,6 +43,14 @@ def test_bad_usage_is_named_and_exits_with_2(arguments, complaint):
     assert "Traceback" not in result.stderr
 
 
+def test_the_executables_that_launch_uses_can_start():
+    from ament_index_python import get_package_prefix
+
+    executable = Path(get_package_prefix("puma560_kinematics"), "lib/puma560_kinematics/kinematics_node")
+    result = run("exec", executable, "--ros-args", "-p", "model:=crag")
+    assert (result.returncode, "did you mean 'craig'?" in result.stderr) == (2, True), result.stderr
+
+
 def test_up_runs_until_ctrl_c_and_leaves_no_process():
     command = [*PUMA560, "up", "--no-viewer"]
     with private_domain(), subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as up:

@@ -66,6 +66,7 @@ def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, vari
         command.append("-GNinja")
     if has_package("rclpy", [python.parents[1]]):
         command.append(f"-DCMAKE_PROJECT_INCLUDE={Path(__file__).with_name('python_only.cmake')}")
+    variables = {**variables, "DIST_EXTRA_CONFIG": str(Path(__file__).with_name("scripts.cfg"))}
     return [Job("colcon", "building with colcon", command, variables, on_line=note_progress)]
 
 
