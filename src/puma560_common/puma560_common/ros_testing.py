@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.action import ActionClient, ActionServer
 from rclpy.context import Context
 from rclpy.node import Node
 from rclpy.task import Future
@@ -64,6 +65,9 @@ class Probe:
 
     def __exit__(self, *_: object) -> None:
         self.executor.shutdown()
+        # rclpy leaves these to the garbage collector, and until then they would show in the next test's domain.
+        for action in [entity for entity in self.node.waitables if isinstance(entity, (ActionClient, ActionServer))]:
+            action.destroy()
         self.node.destroy_node()
         self._context.shutdown()
 
