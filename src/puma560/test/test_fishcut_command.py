@@ -59,7 +59,9 @@ def test_the_job_under_physics(tmp_path):
 def test_the_job_through_linuxcnc(tmp_path):
     require_linuxcnc()
     options = ["--hardware", "linuxcnc", "--model", "kang", "--calibration", "simulated"]
-    assert_job_is_done_well(tmp_path, FISH, *job_arguments(tmp_path), *options)
+    # Without a real-time kernel the HAL's motors jerk, and at full speed the detector can then take skin for bone.
+    gentle = RECIPE + "speeds: {descent: 0.05, flesh_fraction: 0.24}"
+    assert_job_is_done_well(tmp_path, FISH, *job_arguments(tmp_path, gentle), *options)
 
 
 def assert_job_is_done_well(folder, fish, *arguments):

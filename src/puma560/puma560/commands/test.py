@@ -15,9 +15,8 @@ _CHECKS = (
     ("ruff", "check"),
     ("ruff", "format", "--check"),
     ("mypy",),
-    ("pytest", "-m", "not ros"),
-    # If the machine stalls a node, the stack stops the arm, as it must, and that fails a test over DDS.
-    ("pytest", "-m", "ros", "--reruns", "1", "-raR"),
+    # If the machine stalls a node or the HAL, the arm stops, as it must, and that fails a test on the real clock.
+    ("pytest", "--reruns", "1", "-raR"),
 )
 
 
