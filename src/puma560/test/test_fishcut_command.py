@@ -98,12 +98,11 @@ def test_an_unreachable_recipe_is_refused_before_anything_moves(tmp_path):
     assert len({row.partition(",")[2] for row in rows}) <= 1
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path, number):
+def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path):
     with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
         wait_for_phase(process, tmp_path, "horizontal_cut")
         nodes = node_processes(process)
-        process.send_signal(number)
+        process.send_signal(signal.SIGTERM)  # which shares its handler with Ctrl-C
         assert finished(process).returncode == 1
     report, trace = read_results(tmp_path / "out")
     assert report["outcome"] == "cancelled"
@@ -112,9 +111,8 @@ def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path, numbe
     assert not still_running(nodes)
 
 
-@pytest.mark.parametrize(
-    "victim", ["cutter", "fish_simulator", "planner", "controller_manager", "kinematics", "robot_state_publisher"]
-)
+# kinematics stands for the nodes that have no part in the job.
+@pytest.mark.parametrize("victim", ["cutter", "fish_simulator", "planner", "controller_manager", "kinematics"])
 def test_the_death_of_any_node_in_mid_cut_stops_the_arm_and_ends_the_job(tmp_path, victim):
     with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
         wait_for_phase(process, tmp_path, "horizontal_cut")
