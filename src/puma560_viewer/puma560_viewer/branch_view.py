@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import viser
 
+from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_viewer.drawing import line_colours, strip_to_segments
 from puma560_viewer.ghost import Ghost
@@ -69,7 +70,7 @@ class BranchView:
             colours = line_colours(np.array([branch.colour for branch in figures]) / 255)
             self._sticks.colors = colours.repeat(2 * (len(self._chain) - 1), axis=0).reshape(-1, 2, 3)
 
-    def _segments(self, branch: Branch) -> np.ndarray:
+    def _segments(self, branch: Branch) -> FloatArray:
         poses = self._robot.link_poses(branch.positions)
         return strip_to_segments([poses[link].translation() for link in self._chain])
 

@@ -7,6 +7,8 @@ from collections import deque
 import numpy as np
 import viser
 
+from puma560_common.trajectory import FloatArray
+
 WINDOW = 10.0  # s
 
 _MAX_DELAY = 2.0  # s
@@ -40,7 +42,7 @@ class ForcePlot:
             self._drawn_at = now
             self._plot.data = self.columns(now)
 
-    def columns(self, now: float) -> tuple[np.ndarray, ...]:
+    def columns(self, now: float) -> tuple[FloatArray, ...]:
         """Time from `now`, then x, y and z. Readings that are not finite are left out, and never shown as zero."""
         while self._samples and self._samples[0][0] < now - WINDOW:
             self._samples.popleft()

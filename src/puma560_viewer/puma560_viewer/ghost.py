@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import viser
 
+from puma560_common.trajectory import FloatArray
 from puma560_viewer.robot import Robot, Shape
 from puma560_viewer.robot_view import RobotView
 
@@ -38,7 +39,7 @@ class Ghost:
         self._view.root.visible = False
 
 
-def _hull(points: np.ndarray) -> np.ndarray:
+def _hull(points: FloatArray) -> FloatArray:
     """Triangles as indices into `points`, each anticlockwise when seen from outside."""
     from scipy.spatial import ConvexHull  # slow to import, and needed only once a page is open
 
@@ -48,6 +49,6 @@ def _hull(points: np.ndarray) -> np.ndarray:
     return np.where(faces_outwards, hull.simplices, hull.simplices[:, ::-1])
 
 
-def _outline(shape: Shape) -> np.ndarray:
+def _outline(shape: Shape) -> FloatArray:
     unit = _BOX if shape.kind == "box" else _CYLINDER
     return np.asarray(shape.origin.apply(unit * shape.extent))

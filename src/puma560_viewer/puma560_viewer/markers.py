@@ -12,6 +12,7 @@ from std_msgs.msg import ColorRGBA
 from viser.transforms import SE3
 from visualization_msgs.msg import Marker, MarkerArray
 
+from puma560_common.trajectory import FloatArray
 from puma560_viewer.drawing import add_solid, add_triangles, line_colours, placement, strip_to_segments
 from puma560_viewer.robot_view import RobotView
 
@@ -97,7 +98,7 @@ def path_to_markers(path: Path) -> MarkerArray:
     return MarkerArray(markers=[line])
 
 
-def _points_and_colours(marker: Marker) -> tuple[np.ndarray, np.ndarray]:
+def _points_and_colours(marker: Marker) -> tuple[FloatArray, FloatArray]:
     if marker.type not in _POINTS_PER_PIECE:
         raise ValueError(f"type {marker.type} is not supported")
     count = len(marker.points)
@@ -121,6 +122,6 @@ def _pose(pose: Pose) -> SE3:
     return SE3(np.concatenate([wxyz / length if length else (1.0, 0.0, 0.0, 0.0), xyz]))
 
 
-def _require_finite(*arrays: np.ndarray | tuple[float, ...]) -> None:
+def _require_finite(*arrays: FloatArray | tuple[float, ...]) -> None:
     if not all(np.isfinite(array).all() for array in arrays):
         raise ValueError("it holds a number that is not finite")

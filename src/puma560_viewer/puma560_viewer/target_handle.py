@@ -8,6 +8,7 @@ import numpy as np
 import viser
 from viser.transforms import SE3, SO3
 
+from puma560_common.trajectory import FloatArray
 from puma560_viewer.inbox import Inbox
 
 _REACH = 5.0  # m; far beyond the arm's
@@ -54,5 +55,5 @@ class TargetHandle:
         return (*self._position.value, *self._angles.value)
 
 
-def _rounded(values: np.ndarray, digits: int) -> tuple[float, ...]:
+def _rounded(values: FloatArray, digits: int) -> tuple[float, ...]:
     return tuple((values.round(digits) + 0.0).tolist())  # adding zero turns -0 into 0
