@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import viser
+from numpy.typing import NDArray
 
 from puma560_common.trajectory import FloatArray
 from puma560_viewer.robot import Robot, Shape
@@ -39,7 +40,7 @@ class Ghost:
         self._view.root.visible = False
 
 
-def _hull(points: FloatArray) -> FloatArray:
+def _hull(points: FloatArray) -> NDArray[np.intp]:
     """Triangles as indices into `points`, each anticlockwise when seen from outside."""
     from scipy.spatial import ConvexHull  # slow to import, and needed only once a page is open
 
