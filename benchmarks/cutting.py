@@ -5,8 +5,8 @@ import argparse
 from tqdm import tqdm
 
 from fishcut_task.choices import DEFAULT_RECIPE, STRATEGIES
+from fishcut_task.lockstep.study import Trial, comparison, run_trials
 from fishcut_task.simulation.sensor import BONE_STIFFNESS
-from fishcut_task.simulation.study import Trial, comparison, run_trials
 
 
 def main() -> None:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishcut_task.lockstep.cell import SERVO_PERIOD, LockstepCell
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Setup
 from fishcut_task.simulation.fish import load_fish
-from fishcut_task.simulation.lockstep import SERVO_PERIOD, LockstepCell
 
 RUNS_PER_FISH = 50
 MOMENTS = (0.1, 30.0)  # s; every job lasts longer

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
-
-from fishcut_task.detector import Contact
 
 TRAVEL, VERTICAL_CUT, HORIZONTAL_CUT = "travel", "vertical_cut", "horizontal_cut"
 COMPLETED = "completed"
+
+
+class Contact(IntEnum):
+    """The values are those of the message."""
+
+    NONE = 0
+    FLESH = 1
+    BONE = 2
 
 
 class Probe(NamedTuple):

@@ -6,9 +6,10 @@ import math
 import numpy as np
 import pytest
 
-from fishcut_task.detector import Contact, ContactDetector
 from fishcut_task.recipe import Forces, load_recipe
-from fishcut_task.senses import Senses
+from fishcut_task.sensing.point import ContactDetector
+from fishcut_task.sensing.senses import Senses
+from fishcut_task.state import Contact
 
 PERIOD = 0.004
 BIAS = np.array([2.0, -1.0, 5.0])
@@ -20,7 +21,7 @@ class Bench:
         self.random = np.random.default_rng(seed)
         self.now = 0.0
         self.tip = np.zeros(3)
-        self.detector.tare(self.now)
+        self.detector.bias.tare(self.now)
         self.run(0.2, (0, 0, 0), lambda: (0, 0, 0))
 
     def run(self, duration, velocity, force):

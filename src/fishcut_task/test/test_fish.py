@@ -5,11 +5,11 @@ import pytest
 from fish_samples import THIN_FISH_CSV, fish_from_mm, write
 
 from fishcut_task.board import BoardPoint
-from fishcut_task.detector import Contact
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import load_recipe
 from fishcut_task.simulation.fish import load_fish, random_fish
 from fishcut_task.simulation.sensor import NOISE, SimulatedSensor, Tissue
+from fishcut_task.state import Contact
 from puma560_common import InputError
 
 HEADER = "along_mm,skin_mm,bone_mm\n"

@@ -8,11 +8,11 @@ import pytest
 from fish_samples import BOARD, SHORT_JOB, THIN_FISH_CSV, fish_from_mm, write
 
 from fishcut_task.choices import RECIPES
+from fishcut_task.lockstep.cell import LockstepCell
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Setup
 from fishcut_task.simulation.fish import load_fish, random_fish
-from fishcut_task.simulation.lockstep import LockstepCell
 from fishcut_task.simulation.sensor import BONE_STIFFNESS
 
 HILLY = fish_from_mm(
@@ -271,7 +271,5 @@ def test_the_trace_of_an_emergency_stop_goes_on_until_the_arm_rests(short, thin)
 
 
 def test_the_behaviour_imports_neither_the_fish_nor_ros():
-    code = (
-        "import sys, fishcut_task.job; print([m for m in sys.modules if m.startswith(('fishcut_task.sim', 'rclpy'))])"
-    )
+    code = "import sys, fishcut_task.behaviour.job; print([m for m in sys.modules if m.startswith(('fishcut_task.sim', 'rclpy'))])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"

@@ -3,10 +3,10 @@ import pytest
 from fish_samples import fish_from_mm
 
 from fishcut_task.board import BoardPoint
-from fishcut_task.detector import Contact
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.score import bone_penetration, flesh_yield
 from fishcut_task.results.trace import Sample, Trace
+from fishcut_task.state import Contact
 
 FISH = fish_from_mm((0, 100, 50), (500, 100, 50))
 

@@ -16,8 +16,8 @@ from std_srvs.srv import Trigger
 
 from fishcut_interfaces.action import Cut
 from fishcut_interfaces.msg import Contact, CutState
+from fishcut_task.behaviour.job import Job
 from fishcut_task.choices import STRATEGIES
-from fishcut_task.job import Job
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.messages import STATE_QOS, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_client import PlannerClient

@@ -12,9 +12,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from fishcut_task import board as board_size
 from fishcut_task.board import Board, Vector
-from fishcut_task.detector import Contact
 from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, CONTACT_COLOURS, FLESH_COLOUR
 from fishcut_task.simulation.fish import HALF_WIDTH, Fish
+from fishcut_task.state import Contact
 from puma560_common.trajectory import FloatArray
 
 BOARD_THICKNESS = 0.015  # m

@@ -10,9 +10,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from fishcut_interfaces import msg
 from fishcut_task.choices import DEFAULT_RECIPE
-from fishcut_task.detector import Contact
 from fishcut_task.recipe import Recipe, load_recipe
-from fishcut_task.state import JobState, Probe
+from fishcut_task.state import Contact, JobState, Probe
 from puma560_common.ros import declare
 
 # Latched, so that a job that ends at once is still heard of; deep, to outlast the drawing of a report.

@@ -12,8 +12,8 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import Empty, Float64
 
+from fishcut_task.behaviour.motion import MoveResult
 from fishcut_task.board import Vector
-from fishcut_task.motion import MoveResult
 from fishcut_task.state import COMPLETED
 from puma560_common.ros import NodeClock
 from puma560_interfaces.action import Move as MoveAction

@@ -1,6 +1,6 @@
 """Red, green and blue from 0 to 1, the same in the report, the browser and RViz."""
 
-from fishcut_task.detector import Contact
+from fishcut_task.state import Contact
 
 FLESH_COLOUR = (0.96, 0.55, 0.45)
 BONE_COLOUR = (0.80, 0.76, 0.64)

@@ -10,11 +10,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from fishcut_task.board import HALF_WIDTH
-from fishcut_task.detector import Contact
 from fishcut_task.results.colours import BONE_COLOUR, CONTACT_COLOURS, FLESH_COLOUR
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.results.trace import Trace
-from fishcut_task.state import HORIZONTAL_CUT, VERTICAL_CUT
+from fishcut_task.state import HORIZONTAL_CUT, VERTICAL_CUT, Contact
 
 _SPEED_WINDOW = 8  # samples over which speed is taken, so that encoder steps do not show
 

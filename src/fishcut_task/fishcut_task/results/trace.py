@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcut_task.board import BoardPoint, Vector
-from fishcut_task.detector import Contact
+from fishcut_task.state import Contact
 from puma560_common.trajectory import FloatArray
 
 CSV_HEADER = "t,q1,q2,q3,q4,q5,q6,x,y,z,along_mm,height_mm,contact,phase\n"

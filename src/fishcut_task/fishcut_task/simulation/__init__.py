@@ -1,1 +1,1 @@
-"""The simulated fish and its sensor. The cutting behaviour never imports this package."""
+"""The simulated fish and its sensor. They share no code, and no figure about tissue, with sensing or behaviour."""

@@ -10,15 +10,15 @@ import random
 import zlib
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fishcut_task.board import Board, BoardPoint, Vector
-from fishcut_task.detector import Contact, pull_back, trail_behind
 from fishcut_task.knife import Knife
 from fishcut_task.simulation.fish import HALF_WIDTH, Fish
+from fishcut_task.state import Contact
 
 BONE_STIFFNESS = 15_000.0  # N/m
 BONE_FRICTION = 0.1
@@ -38,12 +38,12 @@ class Tissue:
         self._drag_per_depth = chance.uniform(60.0, 120.0)  # N/m
         self._edge_share = chance.uniform(0.7, 1.0)  # the edge cuts more easily than the point stabs
         self._give = chance.uniform(0.001, 0.002)  # m
-        self._anchor: Vector | None = None
+        self._gripped: Sequence[float] = ()  # the place where the flesh still holds the point
 
     def press(self, tip: BoardPoint) -> tuple[Contact, Vector]:
         """Move the knife's tip, and return what it touches and the force on it, along the board's axes."""
         row = bisect_right(self._along, tip.along) - 1
-        self._anchor = anchor = trail_behind(self._anchor or tip, tip, self._give)
+        back_along, back_across, back_up = self._stretch(tip)
         if not 0 <= row < len(self._along) - 1 or abs(tip.across) > HALF_WIDTH or tip.height < 0.0:
             return Contact.NONE, NO_FORCE
         run = self._along[row + 1] - self._along[row]
@@ -52,7 +52,6 @@ class Tissue:
         if depth <= 0.0:
             return Contact.NONE, NO_FORCE
 
-        back_along, back_across, back_up = pull_back(anchor, tip, self._give)
         drag = self._skin_drag * min(depth / SKIN_GIVE, 1.0) + self._drag_per_depth * depth
         along, across, up = drag * self._edge_share * back_along, drag * back_across, drag * back_up
         rise = self._bone[row + 1] - self._bone[row]
@@ -61,6 +60,14 @@ class Tissue:
             return Contact.FLESH, (along, across, up)
         push = self._bone_stiffness * penetration / (1.0 + (rise / run) ** 2)
         return Contact.BONE, (along + push * (BONE_FRICTION * back_along - rise / run), across, up + push)
+
+    def _stretch(self, tip: BoardPoint) -> list[float]:
+        """How far the flesh is drawn along on each axis, as a share of what it gives before it lets go."""
+        gripped = self._gripped or tip
+        if (reach := math.dist(gripped, tip)) > self._give:
+            gripped = [now + (then - now) * (self._give / reach) for then, now in zip(gripped, tip, strict=True)]
+        self._gripped = gripped
+        return [(then - now) / self._give for then, now in zip(gripped, tip, strict=True)]
 
 
 class Reading(NamedTuple):

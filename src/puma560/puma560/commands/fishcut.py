@@ -14,9 +14,9 @@ from puma560_common import InputError
 from puma560_common.plain_python import skip_compilation
 
 if TYPE_CHECKING:
+    from fishcut_task.lockstep.study import Trial
     from fishcut_task.recipe import Recipe
     from fishcut_task.results.report import Report
-    from fishcut_task.simulation.study import Trial
 
 MAX_COUNT = 100_000
 
@@ -82,7 +82,7 @@ def run_live(args: argparse.Namespace) -> int:
 
 
 def run_lockstep(args: argparse.Namespace) -> int:
-    from fishcut_task.simulation.study import Trial, run_trial
+    from fishcut_task.lockstep.study import Trial, run_trial
     from puma560_common.signals import StopSignals
 
     if not 1 <= args.count <= MAX_COUNT:
@@ -99,9 +99,9 @@ def run_lockstep(args: argparse.Namespace) -> int:
 def _run_study(args: argparse.Namespace, first: Trial, folder: Path) -> int:
     from tqdm import tqdm
 
+    from fishcut_task.lockstep.study import Result, comparison, run_trials, write_summary
     from fishcut_task.results.folder import make_folder
     from fishcut_task.simulation.fish import parse_seed
-    from fishcut_task.simulation.study import Result, comparison, run_trials, write_summary
 
     seed = parse_seed(first.fish)
     if seed is None:

@@ -1,4 +1,4 @@
-"""Telling air, flesh and bone apart from the force on the knife.
+"""Telling air, flesh and bone apart from the force on a knife's point.
 
 Flesh and bone both push back, and deep flesh pushes harder than a light touch of bone. What differs is how the force
 grows: drag opposes the knife's travel and changes slowly with distance, while bone pushes up and stiffens at once. So
@@ -9,15 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from enum import IntEnum
 
 from fishcut_task.board import Vector
 from fishcut_task.recipe import Forces
+from fishcut_task.sensing.bias import Bias
+from fishcut_task.state import Contact
 
 FILTER_TIME = 0.003  # s; longer would smooth more noise, but every millisecond is depth in bone
-TARE_TIME = 0.1  # s
-DRIFT_TIME = 0.1  # s in which the bias follows the reading in air; a hop lasts only a few of these
-MAX_DRIFT = 0.5  # N/s; a force that grows faster is a touch
 AIR_TIME = 0.06  # s of quiet that mean air; drag also passes through zero when the knife turns back
 FLESH_RELEASE = 0.75  # the fraction of its threshold below which flesh ends; what drifts during a cut must fit under it
 BONE_RELEASE = 0.5
@@ -26,15 +24,7 @@ SKEW_TIME = 0.05  # s for which travel can still explain a change of drag; force
 HEADING_LENGTH = 0.0015  # m of travel over which drag turns to a new direction
 
 
-class Contact(IntEnum):
-    """The values are those of the message."""
-
-    NONE = 0
-    FLESH = 1
-    BONE = 2
-
-
-def trail_behind(anchor: Vector, tip: Vector, slack: float) -> Vector:
+def _trail_behind(anchor: Vector, tip: Vector, slack: float) -> Vector:
     """Where a point ends up that the tip pulls by a string of length `slack`."""
     distance = math.dist(anchor, tip)
     if distance <= slack:
@@ -44,7 +34,7 @@ def trail_behind(anchor: Vector, tip: Vector, slack: float) -> Vector:
     return x + (anchor[0] - x) * share, y + (anchor[1] - y) * share, z + (anchor[2] - z) * share
 
 
-def pull_back(anchor: Vector, tip: Vector, slack: float) -> Vector:
+def _pull_back(anchor: Vector, tip: Vector, slack: float) -> Vector:
     """Against the tip's recent travel: a unit vector once the string is taut, and shorter before."""
     return (anchor[0] - tip[0]) / slack, (anchor[1] - tip[1]) / slack, (anchor[2] - tip[2]) / slack
 
@@ -54,11 +44,8 @@ class ContactDetector:
 
     def __init__(self, thresholds: Forces) -> None:
         self._thresholds = thresholds
-        self._bias = [0.0, 0.0, 0.0]
-        self._tare_start: float | None = None
-        self._tare_count = 0
+        self.bias = Bias(3)
         self._time: float | None = None
-        self.tared = False
         self._filtered: Vector = (0.0, 0.0, 0.0)
         self._anchor: Vector | None = None
         self._drag = 0.0
@@ -68,32 +55,19 @@ class ContactDetector:
         self.force = 0.0  # N, in all
         self.bone_force = 0.0  # N, upward, beyond the drag
 
-    def tare(self, now: float) -> None:
-        """Take the mean of the next readings as the bias. `tared` says when that is done."""
-        self._tare_start = now
-
     def update(self, reading: Sequence[float], rotation: Sequence[Sequence[float]], tip: Vector, now: float) -> None:
         """Take the force on the knife, along sensor axes that `rotation` turns into base_link's, where `tip` is."""
         elapsed = 0.0 if self._time is None else max(now - self._time, 0.0)
         self._time = now
-        if not self.tared:
-            self._average_bias(reading, now)
+        if not self.bias.known:
+            self.bias.average(reading, now)
             return
-        x, y, z = (reading[0] - self._bias[0], reading[1] - self._bias[1], reading[2] - self._bias[2])
+        x, y, z = self.bias.removed_from(reading)
         self._filter([row[0] * x + row[1] * y + row[2] * z for row in rotation], elapsed)
         self._separate_drag(tip, elapsed)
         self._classify(elapsed)
         if self.contact is Contact.NONE and self._quiet_time > 0.0:
-            self._shift_bias(reading, min(elapsed / max(DRIFT_TIME, self.force / MAX_DRIFT), 0.2))
-
-    def _average_bias(self, reading: Sequence[float], now: float) -> None:
-        if self._tare_start is not None:
-            self._tare_count += 1
-            self._shift_bias(reading, 1.0 / self._tare_count)
-            self.tared = now - self._tare_start >= TARE_TIME and self._tare_count >= 5
-
-    def _shift_bias(self, reading: Sequence[float], share: float) -> None:
-        self._bias = [bias + share * (value - bias) for bias, value in zip(self._bias, reading, strict=True)]
+            self.bias.follow(reading, self.force, elapsed)
 
     def _filter(self, force: Sequence[float], elapsed: float) -> None:
         # Readings that share a stamp must still count.
@@ -104,8 +78,8 @@ class ContactDetector:
 
     def _separate_drag(self, tip: Vector, elapsed: float) -> None:
         before = self._anchor or tip
-        self._anchor = anchor = trail_behind(before, tip, HEADING_LENGTH)
-        back = pull_back(anchor, tip, HEADING_LENGTH)
+        self._anchor = anchor = _trail_behind(before, tip, HEADING_LENGTH)
+        back = _pull_back(anchor, tip, HEADING_LENGTH)
         x, y, upward = self._filtered
         resistance = x * back[0] + y * back[1] + upward * back[2]
         allowed = self._unspent * SKEW_TIME / (SKEW_TIME + elapsed) + MAX_DRAG_GRADIENT * math.dist(before, anchor)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum, auto
 
 from fishcut_task.recipe import Recipe
-from fishcut_task.senses import Senses
+from fishcut_task.sensing.senses import Senses
 
 # With no reading younger than this the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
 STALE_AFTER = 0.07  # s

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from fishcut_task.detector import Contact
 from fishcut_task.recipe import Recipe
-from fishcut_task.senses import Senses
+from fishcut_task.sensing.senses import Senses
+from fishcut_task.state import Contact
 
 TICK = 0.008  # s between corrections, as the planner's default rate
 MAX_LIFT = 0.035  # m above or below the probed line

@@ -13,12 +13,12 @@ from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from fishcut_task.lockstep.cell import LockstepCell
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.simulation.fish import load_fish
-from fishcut_task.simulation.lockstep import LockstepCell
 from fishcut_task.simulation.sensor import BONE_STIFFNESS
 from fishcut_task.state import COMPLETED
 from puma560_planner.warmup import warm_up

@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Sequence
 
+from fishcut_task.behaviour.job import Job
+from fishcut_task.behaviour.motion import MoveResult
 from fishcut_task.board import Vector
-from fishcut_task.job import Job
-from fishcut_task.motion import MoveResult
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.simulation.fish import Fish

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from fishcut_task.detector import Contact, ContactDetector
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.point import ContactDetector
+from fishcut_task.state import Contact
 from puma560_description.names import TOOL_FRAMES
 
 _IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
@@ -35,10 +36,10 @@ class Senses:
 
     @property
     def tared(self) -> bool:
-        return self._detector.tared or not self.measures_force
+        return self._detector.bias.known or not self.measures_force
 
     def tare(self, now: float) -> None:
-        self._detector.tare(now)
+        self._detector.bias.tare(now)
 
     def on_joints(self, joints: Sequence[float], now: float) -> None:
         if math.isfinite(sum(joints)):

@@ -1,0 +1,111 @@
+"""The engine that runs every recipe: it rehearses the job, guards it, and gets the knife out if it cannot go on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from typing import Protocol
+
+from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
+from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.motion import Motion
+from fishcut_task.behaviour.slit.procedure import Slit
+from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.senses import Senses
+from fishcut_task.state import COMPLETED, TRAVEL, JobState
+from puma560_planner.moves import Move
+
+
+class Procedure(Protocol):
+    """One kind of job."""
+
+    def rehearsal(self) -> list[tuple[str, Move]]:
+        """From where the knife is, the job at its deepest and its highest, each move with a name for a refusal."""
+
+    def run(self) -> Steps:
+        """From where the knife is, to home. Raises `JobEnded` if that cannot be done."""
+
+    def way_out(self, retreat: Retreat) -> list[Move]:
+        """The moves that take the knife out of the fish; none if it is not in reach of one."""
+
+
+_PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {"slit": Slit}
+
+
+class Job:
+    """One fish. Feed `senses`, and call `update` after each reading and on a timer, until `state.outcome` is set."""
+
+    def __init__(self, recipe: Recipe, strategy: str, motion: Motion, now: float) -> None:
+        self.state = JobState(strategy)
+        self.senses = Senses(recipe)
+        self._guards = Guards(recipe, self.senses, now)
+        self._hand = Hand(motion, self.senses, self._guards, self.state, now)
+        self._procedure = _PROCEDURES["slit"](recipe, self._hand)
+        self._start = now
+        self._request: JobEnded | None = None  # from outside, to end the job
+        self._steps = self._run()
+        next(self._steps)
+
+    def update(self, now: float) -> None:
+        state, hand = self.state, self._hand
+        if state.outcome:
+            return
+        hand.now = now
+        state.elapsed, state.contact, state.force = now - self._start, self.senses.contact, self.senses.force
+        state.peak_force = max(state.peak_force, state.force)
+        ending = self._request or self._guards.fault(now)
+        try:
+            if ending and not hand.stopping:
+                self._steps.throw(ending)
+            else:
+                next(self._steps)
+        except StopIteration:
+            state.paused = False
+            hand.motion.set_speed(1.0)
+        else:
+            hand.send_speed()
+
+    def pause(self, paused: bool) -> None:
+        self.state.paused = paused
+        self._hand.send_speed()
+
+    def end(self, outcome: str, detail: str) -> None:
+        """Stop the knife where it is, from the next update."""
+        self._request = self._request or JobEnded(outcome, detail)
+
+    def _run(self) -> Steps:
+        try:
+            yield
+            yield from self._rehearse()
+            yield from self._procedure.run()
+            self.state.progress, self.state.outcome = 1.0, COMPLETED
+        except JobEnded as ending:
+            yield from self._hand.stop()
+            retreated = yield from self._retreat(ending.retreat)
+            self.state.outcome, self.state.detail = ending.outcome, ending.detail + retreated
+
+    def _rehearse(self) -> Steps:
+        """Have the planner check the whole job, so that one out of reach is refused before anything moves."""
+        hand = self._hand
+        while self._guards.must_wait(hand.now):
+            yield
+        names, moves = zip(*self._procedure.rehearsal(), strict=True)
+        hand.motion.start(moves, check_only=True)
+        while (result := hand.motion.result) is None:
+            yield
+        if result.outcome != COMPLETED:
+            place = f"{names[result.move]}: " if result.outcome == "refused" and result.move >= 0 else ""
+            raise JobEnded(result.outcome, place + result.detail)
+
+    def _retreat(self, retreat: Retreat) -> Generator[None, None, str]:
+        """Take the knife out of the fish if that is safe, and return words for what was done."""
+        self.state.phase = TRAVEL
+        # Someone who paused the job may have a hand in the cell.
+        if retreat is Retreat.STAY or self.state.paused or not (moves := self._procedure.way_out(retreat)):
+            return ""
+        self._guards.allow_withdrawal()
+        try:
+            yield from self._hand.move(moves)
+        except JobEnded as second:
+            yield from self._hand.stop()
+            return f"; the knife did not get out: {second.detail}"
+        return "; the knife was withdrawn"

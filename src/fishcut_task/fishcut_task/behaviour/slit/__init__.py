@@ -1,0 +1,1 @@
+"""A slit along the bone, with a knife that points down."""
