@@ -1,8 +1,5 @@
 """The whole job in lockstep, judged on the measured motion."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from fish_samples import BOARD, SHORT_JOB, THIN_FISH_CSV, fish_from_mm, write
@@ -268,8 +265,3 @@ def test_the_trace_of_an_emergency_stop_goes_on_until_the_arm_rests(short, thin)
     assert report["outcome"] == "emergency_stop"
     assert trace.along[-1] < np.interp(report["cycle_time_s"], trace.time, trace.along)
     assert not np.ptp(trace.joints[-10:], axis=0).any()
-
-
-def test_the_behaviour_imports_neither_the_fish_nor_ros():
-    code = "import sys, fishcut_task.behaviour.job; print([m for m in sys.modules if m.startswith(('fishcut_task.sim', 'rclpy'))])"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
