@@ -118,7 +118,7 @@ def _node(context: LaunchContext, spec: NodeSpec, namespace: str | None) -> Node
 def _prefer_real_state_publisher(spec: NodeSpec) -> NodeSpec:
     if spec.name != _STATE_PUBLISHER or _STATE_PUBLISHER not in get_packages_with_prefixes():
         return spec
-    options = dict(spec.parameters)
+    options = spec.given_parameters()
     parameters = {"robot_description": robot_description(load_model(options.pop("model")), **options)}
     return dataclasses.replace(spec, package=_STATE_PUBLISHER, executable=_STATE_PUBLISHER, parameters=parameters)
 

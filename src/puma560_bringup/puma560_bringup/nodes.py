@@ -59,6 +59,7 @@ class ArmOptions:
     hardware: str = "mock"
     calibration: str = ""  # a YAML file, for a real arm
     knife_length: float = 0.0  # m, from the flange to `tcp`
+    knife_heel: float = 0.0  # m, from the flange to where the edge of a flat blade begins; 0 for a pointed knife
     namespace: str = ""
     params_file: str = ""  # a ROS parameter file, given to every node
     viewer: bool = True
@@ -92,7 +93,7 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
             "state_publisher",
             "state_publisher_node",
             "robot_state_publisher",
-            parameters=arm | {"hardware": options.hardware},
+            parameters=arm | {"hardware": options.hardware, "knife_heel": options.knife_heel or None},
             remappings=TF_REMAPPINGS,
             passive=True,
         ),

@@ -22,10 +22,16 @@ _HARDWARE = re.compile(r"[A-Za-z][\w/:.-]*", re.ASCII)
 
 
 def robot_description(
-    model: str | os.PathLike[str] | Model, *, tf_prefix: str = "", knife_length: float = 0.0, hardware: str = "mock"
+    model: str | os.PathLike[str] | Model,
+    *,
+    tf_prefix: str = "",
+    knife_length: float = 0.0,
+    hardware: str = "mock",
+    knife_heel: float = 0.0,
 ) -> str:
     """The URDF of `model`, with a knife whose tip, `tcp`, is `knife_length` metres beyond `tool0`.
 
+    With a `knife_heel` it is a flat blade, whose edge runs along the tool's z axis from there to the tip.
     `hardware` goes into the `ros2_control` tag: a back end's name, or a `package/Class` of ros2_control's.
     """
     # xacro evaluates what it is given, so nothing but plain names may pass.
@@ -34,6 +40,10 @@ def robot_description(
     if not _HARDWARE.fullmatch(hardware):
         raise InputError(f"expected the name of a back end or a plugin, not {hardware[:40]!r}", "hardware")
     check_knife_length(knife_length)
+    if knife_heel and not 0.0 < knife_heel < knife_length:
+        raise InputError(
+            f"{knife_heel:g} does not lie between the flange and the tip, {knife_length:g} m", "knife_heel"
+        )
 
     xacro = require("xacro", "The URDF")
     with tempfile.TemporaryDirectory() as directory:
@@ -44,6 +54,7 @@ def robot_description(
             "model": str(table),
             "tf_prefix": tf_prefix,
             "knife_length": str(float(knife_length)),
+            "knife_heel": str(float(knife_heel)),
             "hardware_plugin": _plugin_class(hardware),
         }
         document = xacro.process_file(str(_XACRO_FILE), mappings=arguments)

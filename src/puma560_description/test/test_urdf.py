@@ -167,6 +167,17 @@ def test_the_collision_shapes_enclose_what_is_drawn(pin, name):
             assert any(encloses(shape, point) for shape in around), (drawn.name, point)
 
 
+def test_a_flat_blade_has_its_edge_on_the_tools_axis_and_facing_x():
+    robot = ElementTree.fromstring(robot_description("kang", knife_length=0.3, knife_heel=0.05))
+    holder, blade = robot.findall("link[@name='knife']/collision")
+    assert float(holder.find("geometry/cylinder").get("length")) == 0.05
+    centre, size = (
+        np.array(text.split(), float)
+        for text in (blade.find("origin").get("xyz"), blade.find("geometry/box").get("size"))
+    )
+    assert (centre + size / 2)[[0, 2]] == pytest.approx([0.0, 0.3])
+
+
 def test_tcp_is_there_without_a_knife():
     links = {link.get("name") for link in ElementTree.fromstring(urdf("corke", 0.0)).iter("link")}
     assert "tcp" in links
@@ -215,7 +226,13 @@ def test_a_table_that_xacro_cannot_read_still_works(pin, tmp_path):
 
 @pytest.mark.parametrize(
     "argument",
-    [{"tf_prefix": "${1 + 1}"}, {"hardware": "<a>"}, {"knife_length": 150}, {"knife_length": float("nan")}],
+    [
+        {"tf_prefix": "${1 + 1}"},
+        {"knife_heel": 0.1},
+        {"hardware": "<a>"},
+        {"knife_length": 150},
+        {"knife_length": float("nan")},
+    ],
 )
 def test_a_bad_argument_is_named(argument):
     with pytest.raises(InputError, match=next(iter(argument))):

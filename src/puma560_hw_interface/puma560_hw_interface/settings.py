@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from puma560_common.errors import InputError
 
-Value = TypeVar("Value", bool, int, float, str)
+Value = TypeVar("Value", bool, int, float, str, tuple[float, ...])
 
 
 def setting(default: Value, description: str, limits: tuple[float, float] | None = None, live: bool = False) -> Value:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hw_lockstep import MODEL, PERIOD, Lockstep, limit_use, through
 
+from puma560_common import InputError
 from puma560_hw_interface import create_hardware
 
 
@@ -22,6 +23,13 @@ def test_a_jump_is_followed_at_the_limits_and_no_faster():
     assert limit_use(positions) == pytest.approx((1.0, 1.0))
     assert positions.max() < 1.51
     assert positions[-1] == pytest.approx([1.5] * 6)
+
+
+def test_the_arm_starts_where_it_is_told_to_and_within_its_ranges():
+    mock = create_hardware("mock", MODEL, start=[0.1, 0.2, 0.3, 0.4, 0.5, 9.0])
+    assert mock.position == pytest.approx([0.1, 0.2, 0.3, 0.4, 0.5, MODEL.upper[5]])
+    with pytest.raises(InputError, match="start: expected 6 finite angles"):
+        create_hardware("mock", MODEL, start=[0.1])
 
 
 def test_joints_stop_at_the_ends_of_their_ranges():

@@ -126,20 +126,29 @@
     </link>
   </xacro:macro>
 
-  <!-- A holder and a pointed blade, whose flat lies in tool0's x-z plane. Its mass, a uniform rod's, is assumed. -->
-  <xacro:macro name="puma560_knife" params="length">
+  <!--
+    A holder and a blade, whose flat lies in tool0's x-z plane. Its mass, a uniform rod's, is assumed.
+    With a heel, the edge lies on the z axis and faces +x. Without, the blade is pointed and centred on that axis.
+  -->
+  <xacro:macro name="puma560_knife" params="length heel">
     <xacro:property name="frame" value="${xacro.dotify(z=0, yaw=0, up=1)}"/>
-    <xacro:property name="holder" value="${0.2 * length}"/>
+    <xacro:property name="holder" value="${heel if heel > 0 else 0.2 * length}"/>
     <xacro:property name="width" value="${min(0.022, length / 2)}"/>
     <xacro:property name="mass" value="0.1"/>
     <xacro:property name="across" value="${mass * (length ** 2 + width ** 2) / 12}"/>
     <link name="${tf_prefix}knife">
       <xacro:puma560_inertial body="${xacro.dotify(mass=mass, centre=[0, 0, length / 2], inertia=[across, across, mass * width ** 2 / 6])}"/>
       <xacro:puma560_cylinder colour="trim" radius="0.015" start="0" end="${holder}"/>
-      <xacro:puma560_box colour="steel" dx="${width}" dy="0.002" dz="${length - width / 2}" z="${(length - width / 2) / 2}"/>
-      <xacro:puma560_box colour="steel" dx="${width / sqrt(2)}" dy="0.002" dz="${width / sqrt(2)}" z="${length - width / 2}" pitch="${pi / 4}"/>
       <xacro:puma560_cylinder radius="0.015" start="0" end="${holder}"/>
-      <xacro:puma560_box dx="${width}" dy="0.002" dz="${length}" z="${length / 2}"/>
+      <xacro:if value="${heel > 0}">
+        <xacro:puma560_box colour="steel" dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
+        <xacro:puma560_box dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
+      </xacro:if>
+      <xacro:unless value="${heel > 0}">
+        <xacro:puma560_box colour="steel" dx="${width}" dy="0.002" dz="${length - width / 2}" z="${(length - width / 2) / 2}"/>
+        <xacro:puma560_box colour="steel" dx="${width / sqrt(2)}" dy="0.002" dz="${width / sqrt(2)}" z="${length - width / 2}" pitch="${pi / 4}"/>
+        <xacro:puma560_box dx="${width}" dy="0.002" dz="${length}" z="${length / 2}"/>
+      </xacro:unless>
     </link>
   </xacro:macro>
 </robot>

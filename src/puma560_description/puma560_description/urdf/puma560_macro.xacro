@@ -12,9 +12,10 @@
     tf_prefix        goes before the name of every link and joint
     parent, *origin  the link that base_link is fixed to, and where; without a parent, base_link is the root
     knife_length     metres from tool0 to the knife's tip, tcp; 0 for no knife
+    knife_heel       metres from tool0 to where the edge of a flat blade begins; 0 for a pointed knife
     hardware_plugin  the class named in the ros2_control tag
   -->
-  <xacro:macro name="puma560" params="model:=kang tf_prefix:='' parent:='' knife_length:=0
+  <xacro:macro name="puma560" params="model:=kang tf_prefix:='' parent:='' knife_length:=0 knife_heel:=0
                                       hardware_plugin:=mock_components/GenericSystem *origin">
     <xacro:property name="model_file" value="${model if '.' in model else puma560_directory + '/models/' + model + '.yaml'}"/>
     <xacro:property name="table" value="${xacro.load_yaml(model_file)}"/>
@@ -59,7 +60,7 @@
     <link name="${tf_prefix}tcp"/>
     <xacro:puma560_fixed_joint parent="tool0" child="tcp"><origin xyz="0 0 ${knife_length}" rpy="0 0 0"/></xacro:puma560_fixed_joint>
     <xacro:if value="${knife_length > 0}">
-      <xacro:puma560_knife length="${knife_length}"/>
+      <xacro:puma560_knife length="${knife_length}" heel="${knife_heel}"/>
       <xacro:puma560_fixed_joint parent="tool0" child="knife"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
     </xacro:if>
 

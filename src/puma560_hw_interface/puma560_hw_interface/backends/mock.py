@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import copysign, nan, sqrt
 
-from puma560_hw_interface.backends.simulated import SimulatedHardware
+from puma560_hw_interface.backends.simulated import SimulatedHardware, SimulatedOptions
 from puma560_hw_interface.component import JOINT_COUNT, Joints
-from puma560_hw_interface.settings import Settings, setting
+from puma560_hw_interface.settings import setting
 
 
 @dataclass
-class MockOptions(Settings):
+class MockOptions(SimulatedOptions):
     lag: float = setting(0.005, "Time constant with which each joint follows its command, s.", (0.002, 0.5))
     encoder_step: float = setting(1e-4, "Resolution of the measured angles, rad; 0 for exact.", (0.0, 0.01))
     frozen_joint: int = setting(0, "Fault: this joint, 1 to 6, jams; 0 for none.", (0, JOINT_COUNT), live=True)

@@ -13,9 +13,9 @@ import numpy as np
 from puma560_common.errors import InputError, require
 from puma560_common.trajectory import FloatArray
 from puma560_description import robot_description
-from puma560_hw_interface.backends.simulated import SimulatedHardware
+from puma560_hw_interface.backends.simulated import SimulatedHardware, SimulatedOptions
 from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareInfo, Joints
-from puma560_hw_interface.settings import Settings, setting
+from puma560_hw_interface.settings import setting
 
 _SLIDING = 0.002  # rad/s of commanded speed at which the servo expects the full Coulomb friction
 _MAX_FORCE = 10_000.0  # N; far beyond what the motors hold, and far below what upsets the integrator
@@ -23,7 +23,7 @@ _NO_TORQUE = np.zeros(3)
 
 
 @dataclass
-class MujocoOptions(Settings):
+class MujocoOptions(SimulatedOptions):
     bandwidth: float = setting(100.0, "Where the servo's three poles lie, rad/s; higher is stiffer.", (20.0, 120.0))
 
 

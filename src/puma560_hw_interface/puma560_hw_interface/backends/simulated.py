@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from math import ceil, copysign
+from dataclasses import dataclass
+from math import ceil, copysign, isfinite
 from typing import Any
 
-from puma560_hw_interface.component import AT_REST, HardwareComponent, HardwareInfo, Joints
+from puma560_common.errors import InputError
+from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareComponent, HardwareInfo, Joints
+from puma560_hw_interface.settings import Settings, setting
 from puma560_hw_interface.spline import Sample
 
 _LONGEST_CATCH_UP = 1.0  # s; any arm has come to rest by then
 
 
+@dataclass
+class SimulatedOptions(Settings):
+    start: tuple[float, ...] = setting((0.0,) * JOINT_COUNT, "The six angles at which the arm starts, rad.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.start) != JOINT_COUNT or not isfinite(sum(self.start)):
+            raise InputError(f"expected {JOINT_COUNT} finite angles", "start")
+
+
 class SimulatedHardware(HardwareComponent):
-    """An arm that starts at q = 0, or as near as its ranges allow, and whose brakes hold it while it is off.
+    """An arm that starts where its options say, or as near as its ranges allow, and whose brakes hold it while it is off.
 
     It moves in `write`, from the previous command to the new one, so that a late cycle on a busy computer does not
     reach it as a step. `read` reports where that left it. `position` and `velocity` are the truth, which a fault can
@@ -29,7 +42,10 @@ class SimulatedHardware(HardwareComponent):
         model = info.model
         limits = (model.lower, model.upper, model.max_velocity, model.max_acceleration)
         self._limits = list(zip(*(limit.tolist() for limit in limits), strict=True))
-        self.position: Joints = [min(max(0.0, lower), upper) for lower, upper, _, _ in self._limits]
+        self.position: Joints = [
+            min(max(angle, lower), upper)
+            for angle, (lower, upper, _, _) in zip(options.start, self._limits, strict=True)
+        ]
         self.velocity: Joints = AT_REST
         self.powered = False
         self._time: float | None = None
