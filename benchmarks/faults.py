@@ -16,7 +16,7 @@ from fishcut_task.lockstep.cell import SERVO_PERIOD, LockstepCell
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Setup
-from fishcut_task.simulation.fish import load_fish
+from fishcut_task.simulation.sources import load_fish
 
 RUNS_PER_FISH = 50
 MOMENTS = (0.1, 30.0)  # s; every job lasts longer

@@ -9,6 +9,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/Cut.action
   msg/Contact.msg
   msg/CutState.msg
+  msg/FishBody.msg
   msg/FishProfile.msg
   msg/Probe.msg
   DEPENDENCIES std_msgs

@@ -12,12 +12,18 @@ Vector = tuple[float, float, float]
 
 # The board's top face, in metres. It begins a little before the fish's head.
 START, MIN_LENGTH, HALF_WIDTH = -0.03, 0.65, 0.1
+WHOLE_FISH_LENGTH = 0.69  # of a board for the blade's jobs
 
 
 class BoardPoint(NamedTuple):
     along: float
     across: float
     height: float
+
+
+def pitch_of(facing: Vector) -> float:
+    """Of an edge that faces this way on the board, as `Board.blade_orientation` takes it."""
+    return math.atan2(-facing[2], -facing[0])
 
 
 @dataclass(frozen=True)
@@ -34,9 +40,8 @@ class Board:
 
     def locate(self, point: Sequence[float]) -> BoardPoint:
         """Where a point of base_link is on the board."""
-        cos, sin = self._direction
-        x, y, z = point[0] - self.position[0], point[1] - self.position[1], point[2] - self.position[2]
-        return BoardPoint(cos * x + sin * y, cos * y - sin * x, z)
+        x, y, z = self.position
+        return BoardPoint(*self.vector_from_base((point[0] - x, point[1] - y, point[2] - z)))
 
     def lies_under(self, point: BoardPoint) -> bool:
         return START <= point.along <= self.length and abs(point.across) <= HALF_WIDTH and point.height >= 0.0
@@ -46,10 +51,36 @@ class Board:
         x, y, z = self.vector_to_base((along, across, height))
         return self.position[0] + x, self.position[1] + y, self.position[2] + z
 
+    def vector_from_base(self, vector: Sequence[float]) -> Vector:
+        cos, sin = self._direction
+        x, y, z = vector
+        return cos * x + sin * y, cos * y - sin * x, z
+
     def vector_to_base(self, vector: Vector) -> Vector:
         cos, sin = self._direction
         along, across, up = vector
         return cos * along - sin * across, sin * along + cos * across, up
+
+    @cached_property
+    def far_side(self) -> float:
+        """1 if `across` leads away from the arm's base, else -1. A blade that lies across the board points that way."""
+        return math.copysign(1.0, -self.locate((0.0, 0.0, 0.0)).across)
+
+    def blade_orientation(self, pitch: float, yaw: float = 0.0) -> tuple[float, float, float, float]:
+        """The quaternion of a level blade across the board, or across a line that is turned from the board's by `yaw`.
+
+        At a `pitch` of 0 its edge faces the head, and at a quarter turn it faces down.
+        """
+        # Rz(yaw + π) Ry(pitch) Rx(±π/2), multiplied out.
+        cos_yaw, sin_yaw = -math.sin((self.yaw + yaw) / 2), math.cos((self.yaw + yaw) / 2)
+        cos, sin = math.cos(pitch / 2) / math.sqrt(2), math.sin(pitch / 2) / math.sqrt(2)
+        x, y, z, w = self.far_side * cos, sin, -self.far_side * sin, cos
+        return (
+            cos_yaw * x - sin_yaw * y,
+            cos_yaw * y + sin_yaw * x,
+            cos_yaw * z + sin_yaw * w,
+            cos_yaw * w - sin_yaw * z,
+        )
 
     def knife_orientation(self, tilt: float) -> tuple[float, float, float, float]:
         """The quaternion of a knife that points down with its edge (the tool's x axis) towards the head.

@@ -3,15 +3,31 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
 from pathlib import Path
 from typing import Any
 
-from fishcut_task.choices import DEFAULT_FISH, REAL_FISH
+from fishcut_task.behaviour.motion import BLADE_PLANNER
+from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, SIMULATED_DEFAULT_RECIPE
 from fishcut_task.recipe import Recipe
-from fishcut_task.simulation.fish import load_fish, parse_seed
+from fishcut_task.simulation.sources import load_fish, parse_seed
+from fishcut_task.simulation.start import start_options
 from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
 from puma560_common import InputError
 from puma560_hw_interface.plugins import hardware_class
+
+
+def default_recipe(fish: str, arm: ArmOptions) -> str:
+    """For a cell that is given none. Only one that is wholly simulated takes the newer job unasked."""
+    if fish != REAL_FISH and _is_simulated(arm):
+        return SIMULATED_DEFAULT_RECIPE
+    logging.getLogger(__name__).warning(
+        "No recipe was given and this cell may be real, so it runs '%s' as before: a slit along the bone, with a "
+        "pointed knife. To take a fillet off, fit a flat blade and give the recipe '%s'.",
+        DEFAULT_RECIPE,
+        SIMULATED_DEFAULT_RECIPE,
+    )
+    return DEFAULT_RECIPE
 
 
 def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
@@ -21,14 +37,19 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
         # A real arm refuses to assume a model, so the default one counts only if the user asked for it.
         model=arm.model or (None if recipe.model.name == DEFAULT_MODEL else str(recipe.model.path)),
         knife_length=recipe.knife_length,
+        knife_heel=recipe.knife_heel,
         viewer_markers=("fishcut/markers", "fishcut/trail"),
         viewer_wrench="fishcut/wrench",
         viewer_interactive=False,
     )
-    nodes = arm_nodes(arm)
+    start = {f"{arm.hardware}.{name}": value for name, value in start_options(recipe, arm.hardware).items()}
+    added = {"controller_manager": start, "planner": BLADE_PLANNER if recipe.has_blade else {}}
+    nodes = [
+        dataclasses.replace(node, parameters={**node.parameters, **added.get(node.name, {})}) for node in arm_nodes(arm)
+    ]
     if fish != REAL_FISH:
         fish = fish or _default_fish(arm)
-        load_fish(fish)  # for its errors, before anything starts
+        load_fish(fish, for_blade=recipe.has_blade)  # for its errors, before anything starts
         source = fish if parse_seed(fish) is not None else str(Path(fish).resolve())
         nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source}, passive=True))
     return [*nodes, cell_node("cutter", recipe, arm, {})]
@@ -48,9 +69,13 @@ def cell_node(
     )
 
 
+def _is_simulated(arm: ArmOptions) -> bool:
+    return hardware_class(arm.hardware).lockstep or (arm.hardware, arm.calibration) == ("linuxcnc", "simulated")
+
+
 def _default_fish(arm: ArmOptions) -> str:
     """A real knife that felt a simulated fish would cut whatever is really there, so that is never assumed."""
-    if hardware_class(arm.hardware).lockstep or (arm.hardware, arm.calibration) == ("linuxcnc", "simulated"):
+    if _is_simulated(arm):
         return DEFAULT_FISH
     cause = (
         f"{arm.hardware} may be a real arm: give '{REAL_FISH}' for your sensor, or a seed for a run over an empty board"

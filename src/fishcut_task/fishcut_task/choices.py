@@ -4,7 +4,9 @@ from pathlib import Path
 
 RECIPE_FOLDER = Path(__file__).parent / "recipes"
 RECIPES = tuple(sorted(path.stem for path in RECIPE_FOLDER.glob("*.yaml")))
-DEFAULT_RECIPE = "fillet"
+SIMULATED_DEFAULT_RECIPE = "side"  # for a simulated arm with a simulated fish
+DEFAULT_RECIPE = "fillet"  # for any other cell: a real knife must not change its habits on an upgrade
+SLIT, SIDE, PORTIONS = JOBS = ("slit", "side", "portions")
 STRATEGIES = ("follow", "step", "blind")
 DEFAULT_FISH = "1"
 REAL_FISH = "real"  # in place of a seed: no simulator, a sensor of the user's publishes

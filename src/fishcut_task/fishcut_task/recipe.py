@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from fishcut_task.board import MIN_LENGTH, START, Board
-from fishcut_task.choices import RECIPE_FOLDER, RECIPES, STRATEGIES
+from fishcut_task.board import HALF_WIDTH, MIN_LENGTH, START, WHOLE_FISH_LENGTH, Board
+from fishcut_task.choices import JOBS, PORTIONS, RECIPE_FOLDER, RECIPES, SIDE, SLIT, STRATEGIES
 from puma560_common.errors import InputError, suggest
 from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import MODEL_NAMES, Model, load_model
+from puma560_kinematics import Puma560, pose_from
 
 FORMAT_VERSION = 1
 MAX_STATIONS = 30
 MIN_STATION_SPACING = 0.02
 ARM_FORCE = 59.0  # N; about what the arm can hold at the tool
+BLADE_HOME = -0.06  # m along the board
+MIN_EDGE = 0.1  # m
+WRIST_CLEARANCE = 0.01  # m from the flange to the board's side
 
 
 @dataclass(frozen=True)
@@ -48,15 +52,17 @@ class Forces:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Metres, radians, seconds and newtons. Heights are of the knife's tip above the board."""
+    """Metres, radians, seconds and newtons. Heights are of a point's tip, or of a blade's edge, above the board."""
 
     path: Path
+    job: str
     model: Model
     home: tuple[float, ...]
     strategy: str
     board: Board
     stations: tuple[Station, ...]
     knife_length: float
+    knife_heel: float  # 0 for the pointed knife of a slit
     travel_height: float
     lowest_height: float
     speeds: Speeds
@@ -64,9 +70,23 @@ class Recipe:
     sensor_timeout: float
     forces: Forces
 
+    @property
+    def has_blade(self) -> bool:
+        return self.job != SLIT
+
+    @property
+    def edge_length(self) -> float:
+        return self.knife_length - self.knife_heel
+
     def tilt_at(self, along: float) -> float:
         stations = self.stations
         return float(np.interp(along, [station.along for station in stations], [station.tilt for station in stations]))
+
+
+_BLADE_SPEEDS = Speeds(travel=0.6, descent=0.15, flesh_fraction=0.2, cut=0.06, acceleration=4.0)
+_BLADE_FORCES = Forces(flesh=0.6, bone=2.5, limit=55.0)
+_POINT_SPEEDS = Speeds(travel=0.25, descent=0.1, flesh_fraction=0.12, cut=0.04, acceleration=2.0)
+_POINT_FORCES = Forces(flesh=0.8, bone=1.5, limit=45.0)
 
 
 def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe:
@@ -75,30 +95,42 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     document = read_yaml(path)
     document.format_version(FORMAT_VERSION)
     document.allow(
-        *("format_version", "model", "home_deg", "strategy", "board", "stations"),
+        *("format_version", "job", "model", "home_deg", "strategy", "board", "stations"),
         *("knife", "heights", "speeds", "sensing", "forces"),
     )
+    job = document.text("job", SLIT, choices=JOBS)
+    blade = job != SLIT
     arm_model = load_model(model) if model else _model(document, path)
-    knife = document.section("knife", optional=True).allow("length", "tilt_deg")
+    knife = document.section("knife", optional=True)
     heights = document.section("heights", optional=True).allow("travel", "lowest")
     sensing = document.section("sensing", optional=True).allow("source", "timeout")
-    travel_height = heights.number("travel", 0.16, low=0.03, high=0.5, unit="m")
-    stations = _stations(document, knife)
-    return Recipe(
+    heel, length = _blade(knife) if blade else _point(knife)
+    travel_height = heights.number("travel", 0.14 if blade else 0.16, low=0.03, high=0.5, unit="m")
+    stations = _stations(document, knife, job)
+    recipe = Recipe(
         path=path.resolve(),
+        job=job,
         model=arm_model,
-        home=_home(document, arm_model),
+        home=(),
         strategy=document.text("strategy", STRATEGIES[0], choices=STRATEGIES),
-        board=_board(document.section("board"), stations),
+        board=_board(
+            document.section("board"), WHOLE_FISH_LENGTH if blade else max(MIN_LENGTH, stations[-1].along - START)
+        ),
         stations=stations,
-        knife_length=knife.number("length", 0.15, low=0.02, high=0.4, unit="m"),
+        knife_length=length,
+        knife_heel=heel,
         travel_height=travel_height,
-        lowest_height=heights.number("lowest", 0.006, low=0.002, high=travel_height - 0.02, unit="m"),
-        speeds=_speeds(document.section("speeds", optional=True)),
+        lowest_height=heights.number(
+            "lowest", 0.004 if blade else 0.006, low=0.002, high=travel_height - 0.02, unit="m"
+        ),
+        speeds=_speeds(document.section("speeds", optional=True), _BLADE_SPEEDS if blade else _POINT_SPEEDS),
         sensor=sensing.text("source", "wrench", choices=("wrench", "contact")),
         sensor_timeout=sensing.number("timeout", 1.0, low=0.1, high=5.0, unit="s"),
-        forces=_forces(document.section("forces", optional=True)),
+        forces=_forces(document.section("forces", optional=True), _BLADE_FORCES if blade else _POINT_FORCES),
     )
+    if blade and recipe.sensor != "wrench":
+        raise sensing.error(f"the job '{job}' tells bones apart by their force, so it needs a wrench", "source")
+    return replace(recipe, home=_home(document, recipe))
 
 
 def _find(name_or_path: str) -> Path:
@@ -120,24 +152,65 @@ def _model(document: Section, recipe_path: Path) -> Model:
     return load_model(path)
 
 
-def _home(document: Section, model: Model) -> tuple[float, ...]:
+def _point(knife: Section) -> tuple[float, float]:
+    if "heel" in knife:
+        raise knife.error(f"only a flat blade has one; give 'job: {SIDE}' or 'job: {PORTIONS}'", "heel")
+    return 0.0, knife.allow("length", "tilt_deg").number("length", 0.15, low=0.02, high=0.4, unit="m")
+
+
+def _blade(knife: Section) -> tuple[float, float]:
+    knife.allow("heel", "length")
+    heel = knife.number("heel", 0.025, low=0.005, high=0.3, unit="m")
+    length = knife.number("length", 0.285, low=0.02, high=0.6, unit="m")
+    if length - heel < MIN_EDGE:
+        raise knife.error(f"must lie at least {MIN_EDGE:g} m beyond the heel, {heel:g}", "length")
+    # The middle of the edge goes over the middle of the board, and the wrist is thicker than the blade is high.
+    if length < (least := 2 * (HALF_WIDTH + WRIST_CLEARANCE) - heel) - 1e-9:
+        raise knife.error(f"puts the wrist over the board; with this heel it must be at least {least:g} m", "length")
+    return heel, length
+
+
+def _home(document: Section, recipe: Recipe) -> tuple[float, ...]:
     if "home_deg" in document:
         return tuple(map(math.radians, document.numbers("home_deg", 6, low=-360, high=360, unit="degrees")))
+    if recipe.has_blade:
+        return _blade_home(document, recipe)
+    model = recipe.model
     # Some tables put the tool up at zero. A half turn of the elbow is then the same home, with the tool down.
     points_up = model.link_frames(np.zeros(6))[-1][2, 2] > 0.0
     half_turn = math.pi if model.upper[2] >= math.pi else -math.pi
     return (0.0, 0.0, half_turn if points_up else 0.0, 0.0, 0.0, 0.0)
 
 
-def _board(section: Section, stations: tuple[Station, ...]) -> Board:
+def _blade_home(document: Section, recipe: Recipe) -> tuple[float, ...]:
+    """Before the head end with the edge down, and the elbow up, so that the forearm comes down beside the board."""
+    board, model = recipe.board, recipe.model
+    tip = board.point(BLADE_HOME, recipe.travel_height, board.far_side * recipe.edge_length / 2)
+    arm = Puma560.load(model, knife_length=recipe.knife_length)
+    solutions = arm.ik(pose_from(position=tip, quaternion=board.blade_orientation(math.pi / 2)), elbow="up")
+    if not solutions:
+        raise document.error(f"{model.name} cannot hold the blade across the head end of this board", "board")
+    q = min((solution.q for solution in solutions), key=lambda q: abs(q[0]) + abs(q[3])).copy()
+    # Joint 6 turns the edge forward from here, so of its two turns take the one with room for that.
+    forward = board.far_side * math.pi / 4
+    q[5] = math.remainder(q[5] + forward - (model.lower[5] + model.upper[5]) / 2, math.tau)
+    q[5] += (model.lower[5] + model.upper[5]) / 2 - forward
+    return tuple(q.tolist())
+
+
+def _board(section: Section, length: float) -> Board:
     section.allow("position", "yaw_deg")
     x, y, z = section.numbers("position", 3, low=-5.0, high=5.0, unit="m")
     yaw = math.radians(section.number("yaw_deg", 0.0, low=-360, high=360, unit="degrees"))
-    return Board((x, y, z), yaw, max(MIN_LENGTH, stations[-1].along - START))
+    return Board((x, y, z), yaw, length)
 
 
-def _stations(document: Section, knife: Section) -> tuple[Station, ...]:
-    places = document.numbers("stations", low=0.0, high=5.0, unit="m")
+def _stations(document: Section, knife: Section, job: str) -> tuple[Station, ...]:
+    if job == SIDE:
+        if "stations" in document:
+            raise document.error(f"the job '{SIDE}' finds its own places; stations are for '{PORTIONS}'", "stations")
+        return ()
+    places = document.numbers("stations", low=0.0, high=5.0 if job == SLIT else WHOLE_FISH_LENGTH, unit="m")
     if not 2 <= len(places) <= MAX_STATIONS:
         raise document.error(f"expected 2 to {MAX_STATIONS} stations, not {len(places)}", "stations")
     for before, after in pairwise(places):
@@ -151,23 +224,23 @@ def _stations(document: Section, knife: Section) -> tuple[Station, ...]:
     return tuple(Station(along, math.radians(tilt)) for along, tilt in zip(places, tilts, strict=True))
 
 
-def _speeds(section: Section) -> Speeds:
+def _speeds(section: Section, default: Speeds) -> Speeds:
     section.allow("travel", "descent", "flesh_fraction", "cut", "acceleration")
     return Speeds(
-        travel=section.number("travel", 0.25, low=0.005, high=0.5, unit="m/s"),
-        descent=section.number("descent", 0.1, low=0.005, high=0.5, unit="m/s"),
-        flesh_fraction=section.number("flesh_fraction", 0.12, low=0.02, high=1.0),
-        cut=section.number("cut", 0.04, low=0.002, high=0.2, unit="m/s"),
-        acceleration=section.number("acceleration", 2.0, low=0.2, high=5.0, unit="m/s²"),
+        travel=section.number("travel", default.travel, low=0.005, high=0.8, unit="m/s"),
+        descent=section.number("descent", default.descent, low=0.005, high=0.5, unit="m/s"),
+        flesh_fraction=section.number("flesh_fraction", default.flesh_fraction, low=0.02, high=1.0),
+        cut=section.number("cut", default.cut, low=0.002, high=0.2, unit="m/s"),
+        acceleration=section.number("acceleration", default.acceleration, low=0.2, high=5.0, unit="m/s²"),
     )
 
 
-def _forces(section: Section) -> Forces:
+def _forces(section: Section, default: Forces) -> Forces:
     section.allow("flesh", "bone", "limit")
     forces = Forces(
-        flesh=section.number("flesh", 0.8, low=0.05, high=ARM_FORCE, unit="N"),
-        bone=section.number("bone", 1.5, low=0.05, high=ARM_FORCE, unit="N"),
-        limit=section.number("limit", 45.0, low=0.5, high=ARM_FORCE, unit="N"),
+        flesh=section.number("flesh", default.flesh, low=0.05, high=ARM_FORCE, unit="N"),
+        bone=section.number("bone", default.bone, low=0.05, high=ARM_FORCE, unit="N"),
+        limit=section.number("limit", default.limit, low=0.5, high=ARM_FORCE, unit="N"),
     )
     if forces.limit <= max(forces.flesh, forces.bone):
         raise section.error("must be above the forces that mean flesh and bone", "limit")

@@ -3,8 +3,8 @@
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from fishcut_task.cell import cell_node, cell_nodes
-from fishcut_task.choices import DEFAULT_RECIPE, REAL_FISH, STRATEGIES
+from fishcut_task.cell import cell_node, cell_nodes, default_recipe
+from fishcut_task.choices import DEFAULT_RECIPE, REAL_FISH, SIMULATED_DEFAULT_RECIPE, STRATEGIES
 from fishcut_task.recipe import load_recipe
 from puma560_bringup.launching import (
     argument,
@@ -19,7 +19,7 @@ from puma560_bringup.launching import (
 
 def start_cell(context: LaunchContext) -> list[Action]:
     arm, fish = arm_options(context), argument(context, "fish")
-    recipe = load_recipe(argument(context, "recipe"), arm.model or "")
+    recipe = load_recipe(argument(context, "recipe") or default_recipe(fish, arm), arm.model or "")
     reporting = {
         "hardware": arm.hardware,
         "simulated": fish != REAL_FISH,
@@ -33,10 +33,11 @@ def start_cell(context: LaunchContext) -> list[Action]:
 
 
 def generate_launch_description() -> LaunchDescription:
+    defaults = f"{SIMULATED_DEFAULT_RECIPE} if arm and fish are simulated, else {DEFAULT_RECIPE}"
     return LaunchDescription(
         [
             *declare_arm_arguments(),
-            declare_argument("recipe", DEFAULT_RECIPE, "A shipped recipe's name, or a YAML file."),
+            declare_argument("recipe", "", f"A shipped recipe's name, or a YAML file. Without it, {defaults}."),
             declare_argument("fish", "", f"A seed or a CSV file to simulate, or '{REAL_FISH}' for your own sensor."),
             declare_switch("autostart", True, "Cut one fish as soon as the cell is ready."),
             declare_argument("strategy", "", "That job's strategy; empty for the recipe's.", ["", *STRATEGIES]),

@@ -18,4 +18,4 @@ def write(folder, name, text):
 
 
 def fish_from_mm(*rows):
-    return Fish("test", *(np.array(rows, float).T / 1000))
+    return Fish.from_profile("test", *(np.array(rows, float).T / 1000))

@@ -1,4 +1,5 @@
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,19 +8,21 @@ from fish_samples import THIN_FISH_CSV, fish_from_mm, write
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import load_recipe
-from fishcut_task.simulation.fish import load_fish, random_fish
-from fishcut_task.simulation.sensor import NOISE, SimulatedSensor, Tissue
+from fishcut_task.simulation.point_tissue import PointTissue
+from fishcut_task.simulation.seeded import headless_fish
+from fishcut_task.simulation.sensor import NOISE, SimulatedSensor
+from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import Contact
 from puma560_common import InputError
 
 HEADER = "along_mm,skin_mm,bone_mm\n"
 
 
-def test_every_seeded_fish_is_one_that_the_default_recipe_promises_to_cut():
+def test_every_seeded_fish_is_one_that_the_slit_promises_to_cut():
     recipe = load_recipe("fillet")
     stations = np.array([station.along for station in recipe.stations])
     for seed in range(500):
-        fish = random_fish(seed)
+        fish = headless_fish(seed)
         assert 0.4 <= np.ptp(fish.along) <= 0.6
         assert fish.skin.max() <= 0.13
         assert np.all(fish.bone < fish.skin)
@@ -62,8 +65,11 @@ def test_a_seed_out_of_range_is_refused(seed):
 
 
 def test_drag_grows_with_depth_and_bone_is_a_spring():
-    tissue = Tissue(fish_from_mm((0, 100, 50), (500, 100, 50)), random.Random(0), 15_000.0)
-    felt = {height: tissue.press(BoardPoint(0.2, 0.0, height / 1000)) for height in (110, 90, 60, 50.001, 49)}
+    tissue = PointTissue(fish_from_mm((0, 100, 50), (500, 100, 50)), random.Random(0), 15_000.0)
+    felt = {
+        height: tissue.press(SimpleNamespace(tip=BoardPoint(0.2, 0.0, height / 1000)))[:2]
+        for height in (110, 90, 60, 50.001, 49)
+    }
     assert [contact for contact, _ in felt.values()] == [Contact.NONE, *[Contact.FLESH] * 3, Contact.BONE]
     upward = [force[2] for _, force in felt.values()]
     assert upward == sorted(upward)
@@ -72,7 +78,7 @@ def test_drag_grows_with_depth_and_bone_is_a_spring():
 
 def test_the_sensor_has_bias_noise_drift_and_delay():
     recipe = load_recipe("fillet")
-    sensor, knife = SimulatedSensor(random_fish(3), recipe.board), Knife(recipe)
+    sensor, knife = SimulatedSensor(headless_fish(3), recipe), Knife(recipe)
     arrivals = [(now, reading) for now in np.arange(0, 30, 0.004) for reading in sensor.sample(knife, now)]
     forces = np.array([reading.force for _, reading in arrivals])
     assert all(0.003 <= now - reading.time <= 0.015 for now, reading in arrivals)

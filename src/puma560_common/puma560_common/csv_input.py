@@ -24,16 +24,19 @@ _VERSION = re.compile(r"\W*format_version\W+([0-9]{1,9})", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{ZERO WIDTH SPACE}": None, "\ufeff": None})
 
 
-def read_table(path: str | os.PathLike[str], columns: Sequence[str], max_rows: int) -> list[tuple[int, list[float]]]:
+def read_table(
+    path: str | os.PathLike[str], columns: Sequence[str], max_rows: int, optional: Sequence[str] = ()
+) -> list[tuple[int, dict[str, float]]]:
     """The line number and the values of each row of a small table. Raises `InputError` at the first bad row."""
-    rows: list[tuple[int, list[float]]] = []
-    with Table(path, columns) as table:
-        for line, values in table.rows(columns):
+    rows: list[tuple[int, dict[str, float]]] = []
+    with Table(path, [*columns, *optional]) as table:
+        names = [*columns, *(name for name in optional if name in table.columns)]
+        for line, values in table.rows(names):
             if isinstance(values, InputError):
                 raise values
             if len(rows) == max_rows:
                 raise InputError(f"has more than the limit of {max_rows:,} rows", table.path)
-            rows.append((line, values))
+            rows.append((line, dict(zip(names, values, strict=True))))
     return rows
 
 

@@ -19,7 +19,7 @@ def saved(tmp_path):
 
 
 def values(path):
-    return [row for _, row in read_table(path, COLUMNS, 10)]
+    return [list(row.values()) for _, row in read_table(path, COLUMNS, 10)]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])

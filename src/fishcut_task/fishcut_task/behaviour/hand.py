@@ -8,13 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Generator, Sequence
 
-from fishcut_task.behaviour.guards import Guards, JobEnded
+from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded
 from fishcut_task.behaviour.motion import Motion
+from fishcut_task.board import Vector
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, JobState
 from puma560_planner.moves import Move
 
 Steps = Generator[None, None, None]
+
+_ANSWER_TIME = (
+    0.016  # s from a reading's arrival to a slower arm: its period, the filter, planning, the servo and braking
+)
+_FORGETTING = 1.0  # s in which a late reading stops counting
+_STILL = (0.0, 0.0, 0.0)
 
 
 class Hand:
@@ -23,11 +30,24 @@ class Hand:
         self.feed = 1.0  # the fraction of the programmed speed that the procedure asks for
         self.stopping = False
         self._guards = guards
+        self._reading_age, self._reading_time = 0.0, senses.sensor_time
         self._speed_sent: float | None = None
 
     @property
     def held(self) -> bool:
         return not self._speed_sent
+
+    @property
+    def reaction_time(self) -> float:
+        """For how long the knife goes on after a touch, by how late the readings have recently been."""
+        return self._reading_age + _ANSWER_TIME + max(self.senses.edge.period - 0.004, 0.0)
+
+    def advance_to(self, now: float) -> None:
+        self._reading_age *= max(1.0 - (now - self.now) / _FORGETTING, 0.0)
+        if self.senses.sensor_time != self._reading_time:
+            self._reading_time = self.senses.sensor_time
+            self._reading_age = max(self._reading_age, min(now - self._reading_time, STALE_AFTER))
+        self.now = now
 
     def tare(self) -> Steps:
         self.senses.tare(self.now)
@@ -42,6 +62,12 @@ class Hand:
             yield
         if result.outcome != COMPLETED:
             raise JobEnded(result.outcome, result.detail or "the planner ended the move")
+
+    def steer(self, linear: Vector, angular: Vector) -> None:
+        """Call this every tick, from rest until a `stop`. While the hand is `held`, it stands still."""
+        self.motion.jog(*((_STILL, _STILL) if self.held else (linear, angular)))
+        if result := self.motion.result:
+            raise JobEnded(result.outcome, result.detail or "the planner ended the cut")
 
     def stop(self) -> Steps:
         """Brake, and wait for rest. Nothing interrupts this: there is no harder stop to change to."""

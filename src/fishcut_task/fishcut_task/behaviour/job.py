@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from typing import Protocol
 
+from fishcut_task.behaviour.blade.portions import Portions
+from fishcut_task.behaviour.blade.side import Side
 from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.behaviour.slit.procedure import Slit
+from fishcut_task.choices import PORTIONS, SIDE, SLIT
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
@@ -28,7 +31,7 @@ class Procedure(Protocol):
         """The moves that take the knife out of the fish; none if it is not in reach of one."""
 
 
-_PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {"slit": Slit}
+_PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE: Side, PORTIONS: Portions}
 
 
 class Job:
@@ -39,7 +42,7 @@ class Job:
         self.senses = Senses(recipe)
         self._guards = Guards(recipe, self.senses, now)
         self._hand = Hand(motion, self.senses, self._guards, self.state, now)
-        self._procedure = _PROCEDURES["slit"](recipe, self._hand)
+        self._procedure = _PROCEDURES[recipe.job](recipe, self._hand)
         self._start = now
         self._request: JobEnded | None = None  # from outside, to end the job
         self._steps = self._run()
@@ -49,7 +52,7 @@ class Job:
         state, hand = self.state, self._hand
         if state.outcome:
             return
-        hand.now = now
+        hand.advance_to(now)
         state.elapsed, state.contact, state.force = now - self._start, self.senses.contact, self.senses.force
         state.peak_force = max(state.peak_force, state.force)
         ending = self._request or self._guards.fault(now)

@@ -8,6 +8,15 @@ from typing import NamedTuple, Protocol
 from fishcut_task.board import Vector
 from puma560_planner.moves import Move
 
+TICK = 0.008  # s between corrections, as the planner's default rate
+HOMING_RADIUS = 0.5  # m; about how far the tip is from the joints, to turn its speed into theirs
+# The planner's settings for a blade, which is steered by twists: it must turn briskly, and stop soon if they cease.
+BLADE_PLANNER = {"angular_acceleration": 16.0, "acceleration": 3.0, "jog_timeout": 0.08}
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
 
 class MoveResult(NamedTuple):
     outcome: str  # "completed", "stopped", "refused", or a fault's name
@@ -23,6 +32,9 @@ class Motion(Protocol):
         """How the last moves ended; None until the arm is at rest."""
 
     def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None: ...
+
+    def jog(self, linear: Vector, angular: Vector) -> None:
+        """Move at this twist, in base_link, for as long as the calls keep coming. `result` is None until a `stop`."""
 
     def stop(self) -> None:
         """Brake as hard as the limits allow."""

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from fishcut_task.behaviour.job import Job
-from fishcut_task.behaviour.motion import MoveResult
+from fishcut_task.behaviour.motion import BLADE_PLANNER, MoveResult
 from fishcut_task.board import Vector
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.simulation.fish import Fish
-from fishcut_task.simulation.sensor import BONE_STIFFNESS, NO_FORCE, Reading, SimulatedSensor
+from fishcut_task.simulation.sensor import Reading, SimulatedSensor
+from fishcut_task.simulation.start import start_options
 from fishcut_task.state import COMPLETED, JobState
 from puma560_common import InputError, Trajectory
 from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.plugins import hardware_class
 from puma560_kinematics import Puma560
-from puma560_planner import MoveRefused, Planner
+from puma560_planner import MoveRefused, Planner, PlannerSettings
 from puma560_planner.moves import Move
 
 SERVO_PERIOD = 0.002
@@ -33,13 +34,17 @@ class LockstepArm:
     def __init__(self, recipe: Recipe, hardware: str) -> None:
         if not hardware_class(hardware).lockstep:
             raise InputError(f"{hardware} keeps its own time, so it cannot be simulated; use fishcut", "--hardware")
-        self.hardware = create_hardware(hardware, recipe.model, knife_length=recipe.knife_length)
+        self.hardware = create_hardware(
+            hardware, recipe.model, knife_length=recipe.knife_length, **start_options(recipe, hardware)
+        )
         self.now = 0.0
         self._cycles = 0
         self.loop = ControlLoop(recipe.model, self.hardware, rate=1.0 / SERVO_PERIOD)
         self.loop.configure()
         self.loop.activate(self.now)
-        self._planner = Planner(Puma560.load(recipe.model, knife_length=recipe.knife_length))
+        settings = PlannerSettings(**BLADE_PLANNER) if recipe.has_blade else None  # type: ignore[arg-type]
+        self._planner = Planner(Puma560.load(recipe.model, knife_length=recipe.knife_length), settings)
+        self._jogging = False
         self._planner.reset(self.loop.position, self.now)
         self._answer: MoveResult | None = MoveResult(COMPLETED)  # to a request that set nothing moving
 
@@ -50,9 +55,12 @@ class LockstepArm:
         if self._answer:
             return self._answer
         status = self._planner.status
+        if self._jogging and status.outcome in ("stopped", COMPLETED):
+            return None  # only at rest between twists
         return None if status.active else MoveResult(status.outcome, status.detail)
 
     def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None:
+        self._jogging = False
         try:
             if check_only:
                 self._planner.check(moves)
@@ -62,7 +70,12 @@ class LockstepArm:
         except MoveRefused as refusal:
             self._answer = MoveResult("refused", refusal.cause, refusal.index)
 
+    def jog(self, linear: Vector, angular: Vector) -> None:
+        self._submit(self._planner.jog((*linear, *angular), self.now))
+        self._jogging, self._answer = True, None
+
     def stop(self) -> None:
+        self._jogging = False
         self._submit(self._planner.stop(self.now))
 
     def set_speed(self, fraction: float) -> None:
@@ -93,10 +106,15 @@ class LockstepCell:
     """An arm, a fish and one job."""
 
     def __init__(
-        self, recipe: Recipe, fish: Fish, strategy: str, hardware: str = "mock", bone_stiffness: float = BONE_STIFFNESS
+        self,
+        recipe: Recipe,
+        fish: Fish,
+        strategy: str,
+        hardware: str = "mock",
+        tissue: Mapping[str, float] | None = None,
     ) -> None:
         self.arm = LockstepArm(recipe, hardware)
-        self.sensor = SimulatedSensor(fish, recipe.board, bone_stiffness)
+        self.sensor = SimulatedSensor(fish, recipe, tissue)
         self.job = Job(recipe, strategy, self.arm, self.arm.now)
 
     def run(self, log: JobLog, each_sample: Callable[[], object] = lambda: None) -> JobState:
@@ -121,9 +139,9 @@ class LockstepCell:
     def _deliver(self, reading: Reading, log: JobLog) -> None:
         senses = self.job.senses
         if senses.measures_force:
-            senses.on_wrench(reading.force, NO_FORCE, "tcp", reading.time)
+            senses.on_wrench(reading.force, reading.torque, "tcp", reading.time)
         else:
             senses.on_contact(reading.contact, reading.time)
         if log.recording:
-            log.recording.wrench(reading.time, "tcp", reading.force, NO_FORCE)
+            log.recording.wrench(reading.time, "tcp", reading.force, reading.torque)
             log.recording.contact(reading.time, reading.contact)

@@ -9,7 +9,7 @@ import os
 import signal
 import statistics
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +18,7 @@ from fishcut_task.recipe import load_recipe
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
-from fishcut_task.simulation.fish import load_fish
-from fishcut_task.simulation.sensor import BONE_STIFFNESS
+from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import COMPLETED
 from puma560_planner.warmup import warm_up
 
@@ -34,7 +33,7 @@ class Trial(NamedTuple):
     strategy: str
     model: str = ""
     hardware: str = "mock"
-    bone_stiffness: float = BONE_STIFFNESS
+    tissue: Mapping[str, float] | None = None  # in place of the figures drawn for the fish
     folder: Path | None = None
     record: bool = False
 
@@ -45,8 +44,9 @@ class Result(NamedTuple):
 
 
 def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> Result:
-    recipe, fish = load_recipe(trial.recipe, trial.model), load_fish(trial.fish)
-    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, trial.bone_stiffness)
+    recipe = load_recipe(trial.recipe, trial.model)
+    fish = load_fish(trial.fish, for_blade=recipe.has_blade)
+    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, trial.tissue)
     log = JobLog(Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=trial.record)
 
     def stop_if_interrupted() -> None:
@@ -75,8 +75,17 @@ def _prepare_worker() -> None:
 def comparison(results: Sequence[Result]) -> str:
     """A Markdown table with a row for each strategy."""
     rows = [
-        ("Simulated", "Completed", "Mean yield", "Flesh left", "Worst into bone", "Mean cycle", "Real time, median"),
-        ("---",) * 7,
+        (
+            "Simulated",
+            "Completed",
+            "Mean yield",
+            "Least",
+            "Worst into bone",
+            "Most broadside",
+            "Mean cycle",
+            "Real time, median",
+        ),
+        ("---",) * 8,
     ]
     for strategy in dict.fromkeys(result.report["strategy"] for result in results):
         own = [result for result in results if result.report["strategy"] == strategy]
@@ -88,8 +97,11 @@ def comparison(results: Sequence[Result]) -> str:
                 strategy,
                 f"{sum(report['outcome'] == COMPLETED for report in reports)} of {len(reports)}",
                 f"{mean_yield:.2%}",
-                f"{1.0 - mean_yield:.2%}",
+                f"{min(report['yield'] for report in reports):.2%}",
                 f"{max(report['max_bone_penetration_mm'] for report in reports):.2f} mm",
+                f"{max(report['broadside_share'] for report in reports):.1%}"
+                if "broadside_share" in reports[0]
+                else "",
                 f"{statistics.fmean(report['cycle_time_s'] for report in reports):.2f} s",
                 f"{statistics.median(paces):.0f}× (least {min(paces):.0f}×)",
             )

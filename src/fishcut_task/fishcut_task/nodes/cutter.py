@@ -36,6 +36,7 @@ class CutterNode(Node):
     def __init__(self) -> None:
         super().__init__("cutter")
         self._recipe = declare_recipe(self)
+        self.get_logger().info(f"The job is '{self._recipe.job}', by {self._recipe.path}")
         Knife(self._recipe)  # loads the kinematics now, and not when the first goal comes
         self._time = NodeClock(self)
         self._planner = PlannerClient(self, self._time)

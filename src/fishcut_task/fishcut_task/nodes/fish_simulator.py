@@ -14,14 +14,15 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from fishcut_interfaces.msg import Contact, FishProfile
+from fishcut_interfaces.msg import Contact, FishBody, FishProfile
 from fishcut_task.board import Vector
 from fishcut_task.choices import DEFAULT_FISH
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.markers import scene_markers
-from fishcut_task.nodes.messages import declare_recipe
-from fishcut_task.simulation.fish import load_fish
+from fishcut_task.nodes.messages import declare_recipe, fish_to_message
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
+from fishcut_task.simulation.sources import load_fish
+from fishcut_task.simulation.touch import NO_FORCE
 from puma560_common.errors import InputError, suggest
 from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
@@ -40,6 +41,7 @@ class FishSimulatorNode(Node):
         self._tool_force = self.create_publisher(WrenchStamped, "hardware/tool_force", 1)
         self._markers = self.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
         self._profile = self.create_publisher(FishProfile, "fishcut/simulated_fish", LATCHED)
+        self._body = self.create_publisher(FishBody, "fishcut/simulated_body", LATCHED)
 
         description = "A seed or a CSV file. Setting it lays the next fish on the board."
         fish = self.declare_parameter(
@@ -61,11 +63,13 @@ class FishSimulatorNode(Node):
         return SetParametersResult(successful=True)
 
     def _lay_fish(self, seed_or_path: str) -> None:
-        fish = load_fish(seed_or_path)
-        self._sensor = SimulatedSensor(fish, self._recipe.board)
-        along, skin, bone = fish.along.tolist(), fish.skin.tolist(), fish.bone.tolist()
-        self._profile.publish(FishProfile(name=fish.name, along=along, skin=skin, bone=bone))
-        self._markers.publish(scene_markers(self._recipe.board, fish))
+        recipe = self._recipe
+        fish = load_fish(seed_or_path, for_blade=recipe.has_blade)
+        self._sensor = SimulatedSensor(fish, recipe)
+        body = fish_to_message(fish)
+        self._profile.publish(body.profile)
+        self._body.publish(body)
+        self._markers.publish(scene_markers(recipe.board, fish, small_bones=recipe.has_blade))
 
     def _set_fault(self, fault: str) -> None:
         if fault not in SENSOR_FAULTS:
@@ -81,7 +85,7 @@ class FishSimulatorNode(Node):
         force_before = self._sensor.true_force
         for reading in self._sensor.sample(self._knife, self._time.from_stamp(message.header.stamp)):
             header = Header(stamp=self._time.to_stamp(reading.time), frame_id="tcp")
-            self._wrench.publish(_wrench(header, reading.force))
+            self._wrench.publish(_wrench(header, reading.force, reading.torque))
             if self._contact.get_subscription_count():
                 self._contact.publish(Contact(header=header, state=int(reading.contact)))
         if self._tool_force.get_subscription_count() and (any(force_before) or any(self._sensor.true_force)):
@@ -89,9 +93,10 @@ class FishSimulatorNode(Node):
             self._tool_force.publish(_wrench(header, self._sensor.true_force))
 
 
-def _wrench(header: Header, force: Vector) -> WrenchStamped:
+def _wrench(header: Header, force: Vector, torque: Vector = NO_FORCE) -> WrenchStamped:
     message = WrenchStamped(header=header)
     message.wrench.force.x, message.wrench.force.y, message.wrench.force.z = force
+    message.wrench.torque.x, message.wrench.torque.y, message.wrench.torque.z = torque
     return message
 
 

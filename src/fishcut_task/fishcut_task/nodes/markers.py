@@ -1,4 +1,4 @@
-"""The scene as markers, for RViz and the browser: board, fish, bone, and the knife's trail."""
+"""The board, the fish and its pieces as markers, for RViz and the browser."""
 
 from __future__ import annotations
 
@@ -12,104 +12,100 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from fishcut_task import board as board_size
 from fishcut_task.board import Board, Vector
-from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, CONTACT_COLOURS, FLESH_COLOUR
-from fishcut_task.simulation.fish import HALF_WIDTH, Fish
-from fishcut_task.state import Contact
+from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, FLESH_COLOUR, FREE_COLOUR
+from fishcut_task.results.pieces import Carving
+from fishcut_task.simulation.fish import Fish
 from puma560_common.trajectory import FloatArray
 
 BOARD_THICKNESS = 0.015  # m
-BONE_RADIUS = 0.005  # m
-TRAIL_STEP = 0.001  # m between points
-TRAIL_CHUNK = 100  # points in a marker; only the newest marker is sent again
-_RINGS, _SIDES = 40, 12
+LIFT, SPREAD = 0.04, 0.006  # m by which free pieces are drawn above their places, and apart from each other
+_RINGS, _SIDES = 36, 12
+_ROUND = np.linspace(0.0, math.tau, _SIDES + 1)
 
 
-def scene_markers(board: Board, fish: Fish | None) -> MarkerArray:
+def scene_markers(board: Board, fish: Fish | None, *, small_bones: bool = False) -> MarkerArray:
     markers = [_board(board)]
     if fish:
-        along = np.linspace(fish.along[0], fish.along[-1], _RINGS)
-        skin, bone = fish.skin_at(along), fish.bone_at(along)
-        half_width = HALF_WIDTH * skin / max(skin.max(), 1e-6)
-        radius = np.minimum(BONE_RADIUS, bone / 2)
-        markers.append(_tube("bone", board, along, bone - radius, radius, radius, _colour(BONE_COLOUR)))
-        markers.append(_tube("fish", board, along, skin / 2, half_width, skin / 2, _colour(FLESH_COLOUR, 0.35)))
+        # Closer together at the round ends, and on both sides of the skull's wall.
+        along = fish.along[0] + np.ptp(fish.along) * (1.0 - np.cos(np.linspace(0.0, math.pi, _RINGS))) / 2
+        wall = fish.skull_end
+        bone_along = np.sort(np.clip([*along, *(wall + np.linspace(-0.002, 0.008, 6))], along[0], along[-1]))
+        half = fish.skin_at(along) / 2
+        bone = _ellipses(*fish.bone_section(bone_along), _ROUND)
+        body = _ellipses(half, fish.width_at(along) / 2, half, _ROUND)
+        markers.append(_tube("bone", board, fish, bone_along, bone, colour(BONE_COLOUR)))
+        if small_bones and fish.small_bones:
+            ends = [on_fish(board, fish, *end) for rod in fish.small_bones for end in rod]
+            markers.append(
+                marker("bone", Marker.LINE_LIST, id=1, scale=Vector3(x=0.0015), color=colour(BONE_COLOUR), points=ends)
+            )
+        markers.append(_tube("fish", board, fish, along, body, colour(FLESH_COLOUR, 0.35)))
     return MarkerArray(markers=markers)
 
 
-class Trail:
-    """The tip's path, coloured by what it felt."""
-
-    def __init__(self) -> None:
-        self._last: Vector | None = None
-        self._chunk = _trail_chunk(0)
-        self._unsent = [_marker("trail", Marker.LINE_STRIP, action=Marker.DELETEALL, id=-1)]
-
-    def extend(self, position: Vector, contact: Contact) -> None:
-        if self._last and math.dist(position, self._last) < TRAIL_STEP:
-            return
-        self._last = position
-        chunk = self._chunk
-        if len(chunk.points) == TRAIL_CHUNK:
-            self._chunk = _trail_chunk(chunk.id + 1)
-            self._chunk.points, self._chunk.colors = chunk.points[-1:], chunk.colors[-1:]
-            chunk = self._chunk
-        chunk.points.append(_point(position))
-        chunk.colors.append(_colour(CONTACT_COLOURS[contact]))
-        if len(chunk.points) > 1 and not (self._unsent and self._unsent[-1] is chunk):
-            self._unsent.append(chunk)
-
-    def take_changes(self) -> list[Marker]:
-        changes, self._unsent = self._unsent, []
-        return changes
+def piece_markers(board: Board, fish: Fish, carving: Carving) -> list[Marker]:
+    """Each piece that is free, lifted off the fish."""
+    markers = []
+    for number, piece in enumerate(carving.pieces):
+        bottom = piece.bottom[:, len(carving.across) // 2]
+        rows = np.flatnonzero(np.isfinite(bottom))
+        if not len(rows):
+            continue
+        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows) // 4 + 2, _RINGS)).astype(int)]
+        along, half = carving.along[rows], fish.skin_at(carving.along[rows]) / 2
+        lowest = np.arcsin(np.clip(bottom[rows] / np.maximum(half, 1e-6) - 1.0, -1.0, 1.0))[:, None]
+        angles = lowest + (math.pi - 2.0 * lowest) * np.append(np.linspace(0.0, 1.0, _SIDES), 0.0)
+        rings = _ellipses(half + LIFT, fish.width_at(along) / 2, half, angles)
+        markers.append(_tube("piece", board, fish, along + SPREAD * number, rings, colour(FREE_COLOUR)))
+        markers[-1].id = number
+    return markers
 
 
-def _trail_chunk(number: int) -> Marker:
-    return _marker("trail", Marker.LINE_STRIP, id=number, scale=Vector3(x=0.0025), color=_colour((1.0, 1.0, 1.0)))
+def marker(name: str, kind: int, **fields: object) -> Marker:
+    made = Marker(ns=name, type=kind, **fields)
+    made.header.frame_id = "base_link"
+    return made
+
+
+def surface(name: str, shade: ColorRGBA, **fields: object) -> Marker:
+    return marker(name, Marker.TRIANGLE_LIST, scale=Vector3(x=1.0, y=1.0, z=1.0), color=shade, **fields)
+
+
+def point(position: Vector) -> Point:
+    return Point(x=float(position[0]), y=float(position[1]), z=float(position[2]))
+
+
+def on_fish(board: Board, fish: Fish, along: float, across: float, height: float) -> Point:
+    along, across = fish.to_board(along, across)
+    return point(board.point(along, height, across))
+
+
+def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
+    return ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=alpha)
 
 
 def _board(board: Board) -> Marker:
     size = Vector3(x=board.length - board_size.START, y=2 * board_size.HALF_WIDTH, z=BOARD_THICKNESS)
-    marker = _marker("board", Marker.CUBE, scale=size, color=_colour(BOARD_COLOUR))
-    marker.pose.position = _point(board.point((board_size.START + board.length) / 2, -BOARD_THICKNESS / 2))
-    marker.pose.orientation.z, marker.pose.orientation.w = math.sin(board.yaw / 2), math.cos(board.yaw / 2)
-    return marker
+    made = marker("board", Marker.CUBE, scale=size, color=colour(BOARD_COLOUR))
+    made.pose.position = point(board.point((board_size.START + board.length) / 2, -BOARD_THICKNESS / 2))
+    made.pose.orientation.z, made.pose.orientation.w = math.sin(board.yaw / 2), math.cos(board.yaw / 2)
+    return made
 
 
-def _tube(
-    name: str,
-    board: Board,
-    along: FloatArray,
-    centre: FloatArray,
-    half_width: FloatArray,
-    half_height: FloatArray,
-    colour: ColorRGBA,
-) -> Marker:
-    """A closed surface through one ellipse at each of `along`."""
-    angles = np.linspace(0.0, math.tau, _SIDES + 1)
-    ellipses = list(zip(along, centre, half_width, half_height, strict=True))
-    ellipses = [(along[0], centre[0], 0.0, 0.0), *ellipses, (along[-1], centre[-1], 0.0, 0.0)]
-    rings = [
-        [_point(board.point(x, z + height * math.sin(angle), width * math.cos(angle))) for angle in angles]
-        for x, z, width, height in ellipses
-    ]
+def _ellipses(centre: FloatArray, half_width: FloatArray, half_height: FloatArray, angles: FloatArray) -> FloatArray:
+    """(rings, points, 2): across and up."""
+    return np.stack([half_width[:, None] * np.cos(angles), centre[:, None] + half_height[:, None] * np.sin(angles)], -1)
+
+
+def _tube(name: str, board: Board, fish: Fish, along: FloatArray, rings: FloatArray, shade: ColorRGBA) -> Marker:
+    """A closed surface through one ring at each of `along`."""
+    first, last = (np.broadcast_to(ring.mean(axis=0), ring.shape) for ring in (rings[0], rings[-1]))
+    closed = zip([along[0], *along, along[-1]], [first, *rings, last], strict=True)
+    corners = [[on_fish(board, fish, x, *place) for place in ring.tolist()] for x, ring in closed]
     points = [
-        rings[ring + next_ring][side + next_side]
-        for ring in range(len(rings) - 1)
+        corners[ring + next_ring][side + next_side]
+        for ring in range(len(corners) - 1)
         for side in range(_SIDES)
         for next_ring, next_side in ((0, 0), (0, 1), (1, 1), (0, 0), (1, 1), (1, 0))
     ]
-    return _marker(name, Marker.TRIANGLE_LIST, scale=Vector3(x=1.0, y=1.0, z=1.0), color=colour, points=points)
-
-
-def _marker(name: str, kind: int, **fields: object) -> Marker:
-    marker = Marker(ns=name, type=kind, **fields)
-    marker.header.frame_id = "base_link"
-    return marker
-
-
-def _point(position: Vector) -> Point:
-    return Point(x=float(position[0]), y=float(position[1]), z=float(position[2]))
-
-
-def _colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
-    return ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=alpha)
+    return surface(name, shade, points=points)

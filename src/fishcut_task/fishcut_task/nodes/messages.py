@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
+import numpy as np
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -11,6 +12,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from fishcut_interfaces import msg
 from fishcut_task.choices import DEFAULT_RECIPE
 from fishcut_task.recipe import Recipe, load_recipe
+from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import Contact, JobState, Probe
 from puma560_common.ros import declare
 
@@ -38,3 +40,19 @@ def state_from_message(message: msg.CutState) -> JobState:
     probes = tuple(Probe(probe.along, probe.skin, probe.height, probe.bone) for probe in message.probes)
     fields.update(contact=Contact(message.contact), probes=probes)
     return JobState(**fields)
+
+
+def fish_to_message(fish: Fish) -> msg.FishBody:
+    profile = msg.FishProfile(
+        name=fish.name, along=fish.along.tolist(), skin=fish.skin.tolist(), bone=fish.bone.tolist()
+    )
+    widths = {"width": fish.width.tolist(), "bone_width": fish.bone_width.tolist()}
+    return msg.FishBody(profile=profile, **widths, across=fish.across, yaw=fish.yaw)
+
+
+def fish_from_message(message: msg.FishBody) -> Fish:
+    profile = message.profile
+    along, skin, bone, width, bone_width = map(
+        np.array, (profile.along, profile.skin, profile.bone, message.width, message.bone_width)
+    )
+    return Fish(profile.name, along, skin, bone, width, bone_width, message.across, message.yaw)

@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
@@ -16,13 +15,13 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
-from fishcut_interfaces.msg import Contact, CutState, FishProfile
+from fishcut_interfaces.msg import Contact, CutState, FishBody
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.markers import Trail, scene_markers
-from fishcut_task.nodes.messages import STATE_QOS, state_from_message
+from fishcut_task.nodes.markers import scene_markers
+from fishcut_task.nodes.messages import STATE_QOS, fish_from_message, state_from_message
+from fishcut_task.nodes.trail import Trail
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
-from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import JobState
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import LATCHED, NodeClock
@@ -37,8 +36,8 @@ _SAMPLES = QoSProfile(depth=10_000, reliability=ReliabilityPolicy.BEST_EFFORT)
 class _Watched:
     """One job. Its states and the joint samples come on separate topics, and are paired by their times."""
 
-    def __init__(self, log: JobLog, start: float, first: JobState) -> None:
-        self.log, self.start, self.trail = log, start, Trail()
+    def __init__(self, setup: Setup, log: JobLog, start: float, first: JobState) -> None:
+        self.log, self.start, self.trail = log, start, Trail(setup, log)
         self.state_heard = self.joints_heard = start
         self.states = deque([first])  # from the one that held at the last sample, to the newest
 
@@ -73,7 +72,7 @@ class Observer:
         self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES.depth)
         node.create_timer(0.1, self._on_timer)
         if simulated:
-            node.create_subscription(FishProfile, "fishcut/simulated_fish", self._on_fish, LATCHED)
+            node.create_subscription(FishBody, "fishcut/simulated_body", self._on_fish, LATCHED)
         else:
             self._scene = node.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
             self._scene.publish(scene_markers(setup.recipe.board, None))
@@ -93,9 +92,8 @@ class Observer:
         """Report this as why the job ended: the caller knows a cause of which the cutter sees only the effect."""
         self._verdict = self._verdict or (outcome, detail)
 
-    def _on_fish(self, message: FishProfile) -> None:
-        fish = Fish(message.name, np.array(message.along), np.array(message.skin), np.array(message.bone))
-        self._setup = dataclasses.replace(self._setup, fish=fish)
+    def _on_fish(self, message: FishBody) -> None:
+        self._setup = dataclasses.replace(self._setup, fish=fish_from_message(message))
 
     def _on_state(self, message: CutState) -> None:
         state = state_from_message(message)
@@ -105,7 +103,7 @@ class Observer:
         if self._job:
             self._job.states.append(state)
         elif start > self._ignore_until:  # else of a job that began before we listened, or that we have given up on
-            self._job = _Watched(JobLog(self._setup, self._folder, record=self._record), start, state)
+            self._job = _Watched(self._setup, JobLog(self._setup, self._folder, record=self._record), start, state)
         if self._job:
             self._job.state_heard = self._time.now()
 
@@ -115,7 +113,7 @@ class Observer:
             job.joints_heard, state = self._time.now(), job.state_at(elapsed)
             self._knife.place(joints)
             job.log.add(elapsed, self._knife, state)
-            job.trail.extend(self._knife.position, state.contact)
+            job.trail.extend(self._knife, state)
             if job.log.recording:
                 job.log.recording.joints(elapsed, joints, in_joint_order(message.name, message.velocity) or [])
             if job.log.covers(state):

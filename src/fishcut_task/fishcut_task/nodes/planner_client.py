@@ -2,35 +2,42 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from geometry_msgs.msg import Vector3, Vector3Stamped
+from geometry_msgs.msg import TwistStamped, Vector3, Vector3Stamped
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
-from std_msgs.msg import Empty, Float64
+from std_msgs.msg import Empty, Float64, String
 
 from fishcut_task.behaviour.motion import MoveResult
 from fishcut_task.board import Vector
 from fishcut_task.state import COMPLETED
-from puma560_common.ros import NodeClock
+from puma560_common.ros import LATCHED, NodeClock
 from puma560_interfaces.action import Move as MoveAction
+from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import Move
 
 KEEPALIVE_TIMEOUT = 0.8  # s until the planner gives up on us; it holds the knife after a tenth of this
 ANSWER_TIMEOUT = 15.0  # s for the planner to check a goal, which is slow without Numba
 FEEDBACK_TIMEOUT = 1.5  # s
+_EVERY_CHANGE = 10  # messages kept; not latched, since how an earlier jog ended says nothing of ours
+_STILL = (0.0, 0.0, 0.0)
 
 
 @dataclass
 class _Goal:
+    """Moves, or a jog."""
+
     deadline: float  # for the planner's next word
     handle: ClientGoalHandle | None = None
     stop_wanted: bool = False
     result: MoveResult | None = None
+    is_jog: bool = False
 
 
 class PlannerClient:
@@ -40,11 +47,15 @@ class PlannerClient:
         self._speed = node.create_publisher(Float64, "planner/speed", 10)
         self._offset = node.create_publisher(Vector3Stamped, "planner/offset", 1)
         self._keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
+        self._twist = node.create_publisher(TwistStamped, "planner/twist", 1)
+        self._jog_moving = False
+        node.create_subscription(String, "planner/jog_state", self._on_jog_state, _EVERY_CHANGE)
+        node.create_subscription(HardwareStatus, "hardware/status", self._on_status, LATCHED)
         self._goal = _Goal(0.0, result=MoveResult(COMPLETED))
 
     @property
     def connected(self) -> bool:
-        topics = (self._speed, self._offset, self._keepalive)
+        topics = (self._speed, self._offset, self._keepalive, self._twist)
         return self._action.server_is_ready() and all(topic.get_subscription_count() for topic in topics)
 
     @property
@@ -68,8 +79,18 @@ class PlannerClient:
         future = self._action.send_goal_async(request, lambda _: self._on_feedback(goal))
         future.add_done_callback(lambda response: self._on_response(goal, response))
 
+    def jog(self, linear: Vector, angular: Vector) -> None:
+        if not self._goal.is_jog or self._goal.stop_wanted:
+            self._goal = _Goal(math.inf, is_jog=True)  # the planner says nothing while it jogs; the caller sees the arm
+        if self._goal.result is None:
+            self._send_twist(linear, angular)
+
     def stop(self) -> None:
         goal = self._goal
+        if goal.is_jog and goal.result is None and not goal.stop_wanted:
+            self._send_twist(_STILL, _STILL)
+            goal.deadline = self._clock.now() + FEEDBACK_TIMEOUT
+            goal.result = None if self._jog_moving else MoveResult("stopped")
         if goal.result is None and goal.handle and not goal.stop_wanted:
             goal.handle.cancel_goal_async()
         goal.stop_wanted = True
@@ -82,6 +103,24 @@ class PlannerClient:
         message.header.frame_id = "base_link"
         message.header.stamp = self._clock.to_stamp(self._clock.now())
         self._offset.publish(message)
+
+    def _send_twist(self, linear: Vector, angular: Vector) -> None:
+        message = TwistStamped()
+        message.header.frame_id, message.header.stamp = "base_link", self._clock.to_stamp(self._clock.now())
+        for part, values in ((message.twist.linear, linear), (message.twist.angular, angular)):
+            part.x, part.y, part.z = values
+        self._twist.publish(message)
+
+    def _on_jog_state(self, message: String) -> None:
+        """A jog also stops between twists, as in a pause, and then goes on."""
+        goal, self._jog_moving = self._goal, message.data == "moving"
+        if goal.is_jog and not self._jog_moving and (goal.stop_wanted or message.data != "stopped"):
+            goal.result = goal.result or MoveResult(message.data)
+
+    def _on_status(self, status: HardwareStatus) -> None:
+        """The planner reports a fault only if it comes while the jog moves."""
+        if self._goal.is_jog and not status.ready:
+            self._goal.result = self._goal.result or MoveResult(status.fault or "hardware_not_ready", status.detail)
 
     def _on_response(self, goal: _Goal, response: Future) -> None:
         handle = response.result()

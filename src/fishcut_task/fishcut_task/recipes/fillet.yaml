@@ -1,4 +1,4 @@
-# The default job: any fish 400 to 600 mm long and up to 130 mm high, cut between 60 mm and 380 mm.
+# A slit along the bone of a headless fish 400 to 600 mm long and up to 130 mm high, between 60 mm and 380 mm.
 # Metres, seconds and newtons, unless a key ends in _deg.
 format_version: 1
 model: kang

@@ -10,8 +10,8 @@ from typing import TextIO
 from fishcut_task.knife import Knife
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.recording import Recording
-from fishcut_task.results.report import Report, Setup, make_report
-from fishcut_task.results.trace import CSV_HEADER, Sample, Trace
+from fishcut_task.results.report import Report, Setup, make_report, score_job
+from fishcut_task.results.trace import Sample, Trace, csv_header
 from fishcut_task.state import COMPLETED, JobState
 from puma560_description import robot_description
 
@@ -31,18 +31,32 @@ class JobLog:
         if folder:
             make_room(folder, _FILES)
             self._csv = (folder / "trace.csv").open("x", buffering=1)
-            self._csv.write(CSV_HEADER)
+            self._csv.write(csv_header(setup.recipe.has_blade))
         if folder and record:
-            urdf = robot_description(setup.recipe.model, knife_length=setup.recipe.knife_length)
+            recipe = setup.recipe
+            urdf = robot_description(recipe.model, knife_length=recipe.knife_length, knife_heel=recipe.knife_heel)
             self.recording = Recording(folder / "recording.mcap", time.time_ns(), urdf)
 
     def add(self, elapsed: float, knife: Knife, state: JobState) -> None:
         if state.paused and not state.outcome and self._samples and knife.joints == self._samples[-1].joints:
             return  # a pause may last for hours
-        sample = Sample(elapsed, knife.joints, knife.position, knife.tip, state.contact, state.phase, state.force)
+        sample = Sample(
+            elapsed,
+            knife.joints,
+            knife.position,
+            knife.tip,
+            state.contact,
+            state.phase,
+            state.force,
+            knife.axis,
+            knife.facing,
+        )
         self._samples.append(sample)
         if self._csv:
-            self._csv.write(sample.csv_row())
+            self._csv.write(sample.csv_row(self._setup.recipe.has_blade))
+
+    def trace(self, first_sample: int = 0) -> Trace:
+        return Trace.of(self._samples[first_sample:])
 
     def covers(self, state: JobState) -> bool:
         """Whether the job has ended, and the samples reach the arm's rest."""
@@ -51,8 +65,9 @@ class JobLog:
         return self._samples[-1].time >= state.elapsed + (0.0 if state.outcome == COMPLETED else _BRAKING_TIME)
 
     def finish(self, state: JobState) -> tuple[Report, Trace]:
-        trace = Trace.of(self._samples)
-        report = make_report(self._setup, state, trace)
+        trace = self.trace()
+        score = score_job(self._setup, trace)
+        report = make_report(self._setup, state, trace, score)
         if self.recording:
             self.recording.close()
         if self._folder and self._csv:
@@ -60,5 +75,5 @@ class JobLog:
             (self._folder / "report.json").write_text(json.dumps(report, indent=2) + "\n")
             from fishcut_task.results.figure import draw_report  # Matplotlib takes half a second to import
 
-            draw_report(self._folder / "report.png", self._setup, report, trace)
+            draw_report(self._folder / "report.png", self._setup, report, trace, score)
         return report, trace

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishcut_task.recipe import Recipe
-from fishcut_task.results.score import bone_penetration, flesh_yield
+from fishcut_task.results.pieces import Carving, carve
+from fishcut_task.results.slit_score import bone_penetration, flesh_yield
+from fishcut_task.results.sweep import Sweep, broadside_share
 from fishcut_task.results.trace import Trace
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import JobState
@@ -29,7 +31,27 @@ class Setup:
     clock: str  # "live" or "lockstep"
 
 
-def make_report(setup: Setup, state: JobState, trace: Trace) -> Report:
+class Score(NamedTuple):
+    """Against the simulated fish's true shape. The last two are a blade's."""
+
+    flesh_yield: float
+    bone_penetration: float
+    broadside: float = 0.0
+    carving: Carving | None = None
+
+
+def score_job(setup: Setup, trace: Trace) -> Score | None:
+    recipe, fish = setup.recipe, setup.fish
+    if fish is None:
+        return None
+    if not recipe.has_blade:
+        return Score(flesh_yield(trace, fish, recipe), bone_penetration(trace, fish))
+    sweep = Sweep.of(trace, fish, recipe.edge_length)
+    carving = carve(sweep)
+    return Score(carving.flesh_yield, sweep.bone_penetration(), broadside_share(trace, sweep.in_flesh()), carving)
+
+
+def make_report(setup: Setup, state: JobState, trace: Trace, score: Score | None) -> Report:
     recipe, fish = setup.recipe, setup.fish
     model = recipe.model
     margins = np.minimum(trace.joints - model.lower, model.upper - trace.joints)
@@ -38,8 +60,9 @@ def make_report(setup: Setup, state: JobState, trace: Trace) -> Report:
         "outcome": state.outcome,
         "detail": state.detail,
         "cycle_time_s": round(state.elapsed, 3),
-        "yield": round(flesh_yield(trace, fish, recipe), 5) if fish else None,
-        "max_bone_penetration_mm": round(1000 * bone_penetration(trace, fish), 3) if fish else None,
+        "yield": round(score.flesh_yield, 5) if score else None,
+        "max_bone_penetration_mm": round(1000 * score.bone_penetration, 3) if score else None,
+        **(_blade_figures(score) if recipe.has_blade else {}),
         "max_force_n": round(state.peak_force, 2) if recipe.sensor == "wrench" else None,
         "min_joint_margin_deg": round(float(np.degrees(margins.min())), 2) if margins.size else None,
         "stations": [
@@ -51,6 +74,7 @@ def make_report(setup: Setup, state: JobState, trace: Trace) -> Report:
             }
             for probe in state.probes
         ],
+        "job": recipe.job,
         "strategy": state.strategy,
         "recipe": str(recipe.path),
         "model": model.name,
@@ -60,17 +84,33 @@ def make_report(setup: Setup, state: JobState, trace: Trace) -> Report:
     }
 
 
+def _blade_figures(score: Score | None) -> Report:
+    if score is None or score.carving is None:
+        return dict.fromkeys(("share_of_side", "broadside_share", "pieces"))
+    return {
+        "share_of_side": round(score.carving.share_of_side, 5),
+        "broadside_share": round(score.broadside, 4),
+        "pieces": [
+            {"volume_cm3": round(1e6 * piece.volume, 1), "length_mm": round(1000 * piece.length, 1)}
+            for piece in score.carving.pieces
+        ],
+    }
+
+
 def summarise(report: Report, folder: Path) -> str:
     stations = report["stations"]
     fish = f"simulated, {report['simulated_fish']}" if report["simulated_fish"] else "real, so not scored"
     lines = {
         "Outcome": ": ".join(filter(None, (report["outcome"], report["detail"]))),
         "Fish": fish,
-        "Job": f"{report['strategy']} on {report['hardware']} hardware, {report['cycle_time_s']:.1f} s",
+        "Job": f"{report['job']}, {report['strategy']}, on {report['hardware']}, {report['cycle_time_s']:.1f} s",
         "Stations": f"{len(stations)} probed, bone at {sum(station['bone'] for station in stations)}",
     }
     if report["yield"] is not None:
         lines["Yield"] = f"{report['yield']:.1%} (simulated)"
         lines["Into bone"] = f"{report['max_bone_penetration_mm']:.2f} mm at most (simulated)"
+    if pieces := report.get("pieces"):
+        sizes = ", ".join(f"{piece['volume_cm3']:.0f} cm³ ({piece['length_mm']:.0f} mm)" for piece in pieces)
+        lines["Came free"] = f"{sizes} (simulated)"
     lines["Results"] = str(folder)
     return "\n".join(f"{name:<10} {text}" for name, text in lines.items())

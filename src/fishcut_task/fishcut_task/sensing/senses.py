@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.edge import EdgeFeel
 from fishcut_task.sensing.point import ContactDetector
 from fishcut_task.state import Contact
 from puma560_description.names import TOOL_FRAMES
@@ -23,7 +24,9 @@ class Senses:
         self.joints_time = self.sensor_time = -math.inf
         self.sensor_error = ""
         self.contact = Contact.NONE
-        self._detector = ContactDetector(recipe.forces)
+        self.edge = EdgeFeel(recipe, self.knife)
+        self._point = ContactDetector(recipe.forces)
+        self._detector = self.edge if recipe.has_blade else self._point
 
     @property
     def force(self) -> float:
@@ -31,8 +34,8 @@ class Senses:
 
     @property
     def bone_force(self) -> float | None:
-        """The bone's upward push in newtons, or None from a sensor that only reports contact."""
-        return self._detector.bone_force if self.measures_force else None
+        """The bone's upward push on a pointed knife in newtons, or None from a sensor that only reports contact."""
+        return self._point.bone_force if self.measures_force else None
 
     @property
     def tared(self) -> bool:
@@ -44,6 +47,7 @@ class Senses:
     def on_joints(self, joints: Sequence[float], now: float) -> None:
         if math.isfinite(sum(joints)):
             self.knife.place(joints)
+            self.edge.note_pose(now)
             self.joints_time = now
 
     def on_wrench(self, force: Sequence[float], torque: Sequence[float], frame: str, now: float) -> None:
@@ -52,8 +56,11 @@ class Senses:
         elif frame not in TOOL_FRAMES and frame != "base_link":
             self.sensor_error = f"the wrench's frame {frame[:40]!r} is none of {', '.join(TOOL_FRAMES)}, base_link"
         else:
-            rotation = _IDENTITY if frame == "base_link" else self.knife.rotation
-            self._detector.update(force, rotation, self.knife.position, now)
+            if self._detector is self.edge:
+                self.edge.update(force, torque, frame, now)
+            else:
+                rotation = _IDENTITY if frame == "base_link" else self.knife.rotation
+                self._point.update(force, rotation, self.knife.position, now)
             self.contact = self._detector.contact
             self.sensor_time = now
 

@@ -1,101 +1,138 @@
-"""A fish's shape in its mid-plane: made from a seed, or read from a CSV file."""
+"""A fish that lies on its side: its shape, its bones, and where it is on the board."""
 
 from __future__ import annotations
 
 import math
+import random
+import zlib
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from puma560_common.csv_input import read_table
-from puma560_common.errors import InputError
 from puma560_common.trajectory import FloatArray
 
-HALF_WIDTH = 0.05  # m; the knife misses a fish that is further to the side than this
-MAX_ROWS = 20_000
-MAX_SEED = 2**32 - 1
-_VERTEBRAE = 58
-_MIN_STEP_MM, _MAX_ALONG_MM, _MAX_SKIN_MM = 1e-6, 5000, 500
-_METRES_BELOW = 2.0  # a whole column of smaller numbers is not in millimetres
+SLIT_HALF_WIDTH = 0.05  # m; a pointed knife misses a fish that is further to the side than this
+VERTEBRAE = 52
+_WIDTH_PER_THICKNESS = 1.5  # where a profile gives no width
+_SKULL_FROM, _SKULL_WIDTH, _BACKBONE_WIDTH = 0.85, 0.85, 0.02  # shares of the thickness, the width and the length
+_MOST_SMALL_BONES = 20
+
+Place = TypeVar("Place", float, FloatArray)
+
+
+class SmallBone(NamedTuple):
+    """A rib or a pin bone, as a straight rod. Its ends are along, across and up, in the fish's own frame."""
+
+    root: tuple[float, float, float]
+    end: tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Fish:
-    """Heights of the upper skin and of the bone's top above the board, in metres, linear between points."""
+    """Metres, linear between points. A section is the ellipse of `skin` and `width`, and it touches the board.
+
+    `skin` and `bone` are the heights of the upper flank and of the bone's top. The fish's own frame is the board's,
+    moved by `across` and turned by `yaw` about the middle of the fish.
+    """
 
     name: str
     along: FloatArray
     skin: FloatArray
     bone: FloatArray
+    width: FloatArray
+    bone_width: FloatArray
+    across: float = 0.0
+    yaw: float = 0.0
+
+    @classmethod
+    def from_profile(
+        cls,
+        name: str,
+        along: FloatArray,
+        skin: FloatArray,
+        bone: FloatArray,
+        width: FloatArray | None = None,
+        bone_width: FloatArray | None = None,
+    ) -> Fish:
+        """Widths that are not given are those of a typical fish."""
+        width = _WIDTH_PER_THICKNESS * skin if width is None else width
+        if bone_width is None:
+            backbone = np.minimum(_BACKBONE_WIDTH * (along[-1] - along[0]), width)
+            bone_width = np.where(bone > _SKULL_FROM * skin, _SKULL_WIDTH * width, backbone)
+        return cls(name, along, skin, bone, width, bone_width)
+
+    def chance(self) -> random.Random:
+        """Random numbers that are always the same for the same fish."""
+        return random.Random(zlib.crc32(self.bone.round(6).tobytes()))
 
     def skin_at(self, along: FloatArray) -> FloatArray:
-        return np.interp(along, self.along, self.skin, left=0.0, right=0.0)
+        return self._at(along, self.skin)
 
     def bone_at(self, along: FloatArray) -> FloatArray:
-        return np.interp(along, self.along, self.bone, left=0.0, right=0.0)
+        return self._at(along, self.bone)
+
+    def width_at(self, along: FloatArray) -> FloatArray:
+        return self._at(along, self.width)
+
+    def bone_section(self, along: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The ellipse of the bone: the height of its centre, half its width and half its height."""
+        top, width = self.bone_at(along), self._at(along, self.bone_width)
+        half_height = np.maximum(top - self.skin_at(along) / 2, np.minimum(width, top) / 4)
+        return top - half_height, width / 2, half_height
+
+    def skin_over(self, along: FloatArray, across: FloatArray) -> FloatArray:
+        """The height of the upper skin, and 0 beside the fish."""
+        half = self.skin_at(along) / 2
+        return _top_of_ellipse(across, half, self.width_at(along) / 2, half)
+
+    def bone_over(self, along: FloatArray, across: FloatArray) -> FloatArray:
+        """The height of the bone's upper face, and 0 beside it."""
+        return _top_of_ellipse(across, *self.bone_section(along))
+
+    def from_board(self, along: Place, across: Place) -> tuple[Place, Place]:
+        middle, cos, sin = self._placement
+        x, y = along - middle, across - self.across
+        return middle + cos * x + sin * y, cos * y - sin * x
+
+    def to_board(self, along: Place, across: Place) -> tuple[Place, Place]:
+        middle, cos, sin = self._placement
+        x = along - middle
+        return middle + cos * x - sin * across, self.across + sin * x + cos * across
+
+    @cached_property
+    def skull_end(self) -> float:
+        """The last place in the front half where bone lies close under the skin; the front, for a headless fish."""
+        front = self.along < (self.along[0] + self.along[-1]) / 2
+        return float(self.along[front & (self.bone > _SKULL_FROM * self.skin)].max(initial=self.along[0]))
+
+    @cached_property
+    def small_bones(self) -> tuple[SmallBone, ...]:
+        """Pin bones that stand up into the fillet, and ribs that arch to the belly, on the 3rd to 19th vertebrae."""
+        chance = random.Random(self.chance().getrandbits(32))
+        first = self.skull_end
+        spacing = (float(self.along[-1]) - first) / VERTEBRAE
+        places = [(vertebra, is_rib) for vertebra in range(3, 20) for is_rib in (False, True)]
+        bones = []
+        for vertebra, is_rib in sorted(chance.sample(places, chance.randint(0, _MOST_SMALL_BONES))):
+            along = first + (vertebra + 0.5 * is_rib) * spacing
+            skin, bone, width = (float(np.interp(along, self.along, of)) for of in (self.skin, self.bone, self.width))
+            rise = (skin - bone) * (chance.uniform(0.2, 0.4) if is_rib else chance.uniform(0.5, 0.8))
+            end = (along + chance.uniform(0.2, 0.7) * rise, -0.35 * width if is_rib else 0.0, bone + rise)
+            bones.append(SmallBone((along, 0.0, bone - 0.002), end))
+        return tuple(bones)
+
+    @cached_property
+    def _placement(self) -> tuple[float, float, float]:
+        return float(self.along[0] + self.along[-1]) / 2, math.cos(self.yaw), math.sin(self.yaw)
+
+    def _at(self, along: FloatArray, values: FloatArray) -> FloatArray:
+        return np.interp(along, self.along, values, left=0.0, right=0.0)
 
 
-def parse_seed(seed_or_path: str) -> int | None:
-    """The seed that a --fish option names, or None if it names a file."""
-    if not (seed_or_path.isascii() and seed_or_path.removeprefix("-").isdigit()):
-        return None
-    if len(seed_or_path) > 20 or not 0 <= int(seed_or_path) <= MAX_SEED:
-        raise InputError(f"a seed runs from 0 to {MAX_SEED}", f"fish {seed_or_path[:30]}")
-    return int(seed_or_path)
-
-
-def load_fish(seed_or_path: str) -> Fish:
-    seed = parse_seed(seed_or_path)
-    return read_fish(Path(seed_or_path)) if seed is None else random_fish(seed)
-
-
-def random_fish(seed: int) -> Fish:
-    """A salmon-like fish. Every figure here is an assumption; docs/cutting.md lists them."""
-    random = np.random.default_rng(seed)
-    length = random.uniform(0.4, 0.6)
-    height = length * random.uniform(0.17, 0.215)
-    from_head = np.linspace(0.0, length, round(length / 0.0005) + 1)
-
-    # The body is highest about a third of the way back, and tapers to the tail.
-    peak = random.uniform(0.28, 0.38)
-    body = from_head / length - peak
-    skin = height * np.where(body < 0.0, 1.0 - 0.35 * (body / peak) ** 2, 0.35 + 0.65 * np.exp(-5.0 * body**2))
-
-    def wave(amplitude: float, wavelength: float) -> FloatArray:
-        return amplitude * np.sin(math.tau * (from_head / wavelength + random.uniform()))
-
-    backbone = random.uniform(0.46, 0.54) * skin + wave(random.uniform(0.0005, 0.003), random.uniform(0.15, 0.4))
-    vertebrae = wave(random.uniform(0.0001, 0.0003), length / _VERTEBRAE)
-    placement = random.uniform(-0.015, 0.015)
-    return Fish(f"seed {seed}", from_head + placement, skin, backbone + vertebrae)
-
-
-def read_fish(path: Path) -> Fish:
-    """Read a CSV file with the columns along_mm, skin_mm and bone_mm."""
-    rows = read_table(path, ("along_mm", "skin_mm", "bone_mm"), MAX_ROWS)
-    if len(rows) < 2:
-        raise InputError(f"a fish needs at least two rows, not {len(rows)}", str(path))
-    before = -math.inf
-    for line, (along, skin, bone) in rows:
-        if cause := _row_error(along, skin, bone, before):
-            raise InputError(cause, f"{path}:{line}")
-        before = along
-    along_mm, skin_mm, bone_mm = np.array([values for _, values in rows]).T
-    for column, values in (("along_mm", along_mm), ("skin_mm", skin_mm)):
-        if 0.0 < (largest := np.abs(values).max()) < _METRES_BELOW:
-            cause = f"{column} never exceeds {largest:g}; if that is in metres, write {1000 * largest:g}"
-            raise InputError(cause, f"{path}:{rows[np.abs(values).argmax()][0]}")
-    return Fish(str(path), along_mm / 1000, skin_mm / 1000, bone_mm / 1000)
-
-
-def _row_error(along: float, skin: float, bone: float, along_before: float) -> str:
-    if along < along_before + _MIN_STEP_MM:
-        return f"along_mm must increase from row to row, but {along:g} follows {along_before:g}"
-    if abs(along) > _MAX_ALONG_MM:
-        return f"along_mm is {along:g}, beyond the limit of {_MAX_ALONG_MM}"
-    if not 0.0 <= skin <= _MAX_SKIN_MM:
-        return f"skin_mm is {skin:g}, outside the range 0 to {_MAX_SKIN_MM}"
-    if not 0.0 <= bone <= skin:
-        return f"bone_mm is {bone:g}, but must lie between the board, 0, and the skin, {skin:g}"
-    return ""
+def _top_of_ellipse(
+    across: FloatArray, centre: FloatArray, half_width: FloatArray, half_height: FloatArray
+) -> FloatArray:
+    room = 1.0 - (across / np.maximum(half_width, 1e-9)) ** 2
+    return np.where(room > 0.0, centre + half_height * np.sqrt(np.maximum(room, 0.0)), 0.0)

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, STRATEGIES
+from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, SIMULATED_DEFAULT_RECIPE, STRATEGIES
 from puma560.stack_flags import add_stack_flags, arm_options
 from puma560_common import InputError
 from puma560_common.plain_python import skip_compilation
@@ -35,9 +35,10 @@ def add_parsers(subparsers: Any) -> None:
 
 
 def _add_job_options(parser: argparse.ArgumentParser, fish_help: str) -> None:
-    recipes = f"a YAML file, or one of {', '.join(RECIPES)} (default: %(default)s)"
+    defaults = f"{SIMULATED_DEFAULT_RECIPE} if arm and fish are simulated, else {DEFAULT_RECIPE}"
+    recipes = f"a YAML file, or one of {', '.join(RECIPES)} (default: {defaults})"
     fish = f"the fish to simulate (default on a simulated arm: {DEFAULT_FISH}){fish_help}"
-    parser.add_argument("--recipe", default=DEFAULT_RECIPE, metavar="FILE", help=recipes)
+    parser.add_argument("--recipe", default="", metavar="FILE", help=recipes)
     parser.add_argument("--fish", default="", metavar="SEED|CSV", help=fish)
     parser.add_argument("--strategy", choices=STRATEGIES, help="of the horizontal cut (default: the recipe's)")
     parser.add_argument("--model", help="a model's name or a YAML file (default: the recipe's)")
@@ -50,11 +51,13 @@ def _add_job_options(parser: argparse.ArgumentParser, fish_help: str) -> None:
 def run_live(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
+    from fishcut_task.cell import default_recipe
     from fishcut_task.nodes.one_job import cut_one_fish
 
     skip_compilation()
+    arm = arm_options(args, knife_length=0.0)  # the recipe sets that
+    args.recipe = args.recipe or default_recipe(args.fish, arm)
     recipe, folder = _recipe_and_folder(args)
-    arm = arm_options(args, recipe.knife_length)
     with tqdm(
         total=1.0, desc="starting", bar_format="{desc:<15}{percentage:3.0f}%|{bar}|", disable=None, leave=False
     ) as bar:
@@ -87,6 +90,7 @@ def run_lockstep(args: argparse.Namespace) -> int:
 
     if not 1 <= args.count <= MAX_COUNT:
         raise InputError(f"expected 1 to {MAX_COUNT:,}, not {args.count}", "--count")
+    args.recipe = args.recipe or SIMULATED_DEFAULT_RECIPE
     recipe, folder = _recipe_and_folder(args)
     strategy = args.strategy or recipe.strategy
     trial = Trial(args.recipe, args.fish or DEFAULT_FISH, strategy, args.model or "", args.hardware, record=args.record)
@@ -101,7 +105,7 @@ def _run_study(args: argparse.Namespace, first: Trial, folder: Path) -> int:
 
     from fishcut_task.lockstep.study import Result, comparison, run_trials, write_summary
     from fishcut_task.results.folder import make_folder
-    from fishcut_task.simulation.fish import parse_seed
+    from fishcut_task.simulation.sources import parse_seed
 
     seed = parse_seed(first.fish)
     if seed is None:

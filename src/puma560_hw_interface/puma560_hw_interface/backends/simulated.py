@@ -26,7 +26,7 @@ class SimulatedOptions(Settings):
 
 
 class SimulatedHardware(HardwareComponent):
-    """An arm that starts where its options say, or as near as its ranges allow, and whose brakes hold it while it is off.
+    """An arm that starts where its options say, within its ranges, and whose brakes hold it while it is off.
 
     It moves in `write`, from the previous command to the new one, so that a late cycle on a busy computer does not
     reach it as a step. `read` reports where that left it. `position` and `velocity` are the truth, which a fault can

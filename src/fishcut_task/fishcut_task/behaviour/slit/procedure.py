@@ -6,8 +6,9 @@ import numpy as np
 
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.motion import TICK
 from fishcut_task.behaviour.slit.route import Route, describe_station
-from fishcut_task.behaviour.slit.strategies import TICK, make_strategy
+from fishcut_task.behaviour.slit.strategies import make_strategy
 from fishcut_task.board import BoardPoint
 from fishcut_task.recipe import Recipe
 from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, VERTICAL_CUT, Contact, Probe

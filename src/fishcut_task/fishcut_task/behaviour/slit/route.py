@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from fishcut_task.behaviour.motion import HOMING_RADIUS
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe, Station
 from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
 
 CUT_BLEND = 0.008  # m; below half the least spacing of stations
-HOMING_RADIUS = 0.5  # m; about how far the tip is from the joints, to turn its speed into theirs
 AIR_TOLERANCE = 0.15  # rad that the knife may lean between home and the fish, to pass the wrist singularity
 RETRACE_LIFT = 0.001  # m above the way the knife came, so that it does not scrape the bone going back
 

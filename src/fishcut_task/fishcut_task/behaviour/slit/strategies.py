@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from fishcut_task.behaviour.motion import TICK, clamp
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import Contact
 
-TICK = 0.008  # s between corrections, as the planner's default rate
 MAX_LIFT = 0.035  # m above or below the probed line
 
 
@@ -64,16 +64,16 @@ class Follow(Blind):
 
     def correct(self, senses: Senses, line: float) -> Correction:
         error = self._force_error(senses)
-        feed = _clamp(1.0 - (error - self.EASING_FROM) / self.EASING_OVER, self.MIN_FEED, 1.0)
+        feed = clamp(1.0 - (error - self.EASING_FROM) / self.EASING_OVER, self.MIN_FEED, 1.0)
         target = self._recipe.forces.bone
         self._slope += self.SLOPE_GAIN * min(error, 2.0 * target) * TICK
-        self._slope = _clamp(self._slope, -self.MAX_SLOPE, self.MAX_SLOPE)
+        self._slope = clamp(self._slope, -self.MAX_SLOPE, self.MAX_SLOPE)
         climb = self._slope * feed * self._recipe.speeds.cut + min(self.SPEED_GAIN * error, self.MAX_CLIMB)
         wanted, measured = self._lift + climb * TICK, senses.knife.tip.height - line
-        lift = _clamp(wanted, measured - self.MAX_LEAD, measured + self.MAX_LEAD)
+        lift = clamp(wanted, measured - self.MAX_LEAD, measured + self.MAX_LEAD)
         if lift != wanted:
             feed, self._slope = self.MIN_FEED, 0.0
-        self._lift = _clamp(lift, max(self._recipe.lowest_height - line, -MAX_LIFT), MAX_LIFT)
+        self._lift = clamp(lift, max(self._recipe.lowest_height - line, -MAX_LIFT), MAX_LIFT)
         return Correction(self._lift, round(feed, 1))
 
     def _force_error(self, senses: Senses) -> float:
@@ -82,10 +82,6 @@ class Follow(Blind):
             return senses.bone_force - target
         # With contact alone the loop is a relay, which rises faster than it sinks.
         return 3.0 * target if senses.contact is Contact.BONE else -target
-
-
-def _clamp(value: float, low: float, high: float) -> float:
-    return min(max(value, low), high)
 
 
 def make_strategy(name: str, recipe: Recipe) -> Blind:

@@ -1,4 +1,4 @@
-"""How well a job went. Only this module and the simulation know the fish's true shape."""
+"""How well a slit followed the bone, in the fish's mid-plane."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.trace import Trace
-from fishcut_task.simulation.fish import HALF_WIDTH, Fish
+from fishcut_task.simulation.fish import SLIT_HALF_WIDTH, Fish
 from fishcut_task.state import HORIZONTAL_CUT
 
 _STRIPS = 4000
@@ -29,5 +29,7 @@ def flesh_yield(trace: Trace, fish: Fish, recipe: Recipe) -> float:
 
 def bone_penetration(trace: Trace, fish: Fish) -> float:
     """The furthest the tip went below the top of the undisturbed bone, in metres. The bone's give counts too."""
-    over_fish = (np.abs(trace.across) <= HALF_WIDTH) & (trace.along >= fish.along[0]) & (trace.along <= fish.along[-1])
+    over_fish = (
+        (np.abs(trace.across) <= SLIT_HALF_WIDTH) & (trace.along >= fish.along[0]) & (trace.along <= fish.along[-1])
+    )
     return float(np.max((fish.bone_at(trace.along) - trace.height)[over_fish], initial=0.0))

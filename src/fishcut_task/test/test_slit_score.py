@@ -4,7 +4,7 @@ from fish_samples import fish_from_mm
 
 from fishcut_task.board import BoardPoint
 from fishcut_task.recipe import load_recipe
-from fishcut_task.results.score import bone_penetration, flesh_yield
+from fishcut_task.results.slit_score import bone_penetration, flesh_yield
 from fishcut_task.results.trace import Sample, Trace
 from fishcut_task.state import Contact
 

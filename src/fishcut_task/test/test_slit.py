@@ -1,16 +1,16 @@
-"""The whole job in lockstep, judged on the measured motion."""
+"""The whole slit in lockstep, judged on the measured motion."""
 
 import numpy as np
 import pytest
 from fish_samples import BOARD, SHORT_JOB, THIN_FISH_CSV, fish_from_mm, write
 
-from fishcut_task.choices import RECIPES
 from fishcut_task.lockstep.cell import LockstepCell
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Setup
-from fishcut_task.simulation.fish import load_fish, random_fish
-from fishcut_task.simulation.sensor import BONE_STIFFNESS
+from fishcut_task.simulation.point_tissue import BONE_STIFFNESS
+from fishcut_task.simulation.seeded import headless_fish
+from fishcut_task.simulation.sources import load_fish
 
 HILLY = fish_from_mm(
     (0, 60, 45), (220, 60, 45), (235, 60, 47), (250, 60, 45), (265, 60, 43), (280, 60, 45), (500, 60, 45)
@@ -52,7 +52,7 @@ def thin(tmp_path):
 
 @pytest.fixture(scope="module")
 def default_job():
-    return cut(load_recipe("fillet"), random_fish(9001))
+    return cut(load_recipe("fillet"), headless_fish(9001))
 
 
 def test_the_job_probes_each_station_cuts_back_and_goes_home(default_job):
@@ -62,7 +62,7 @@ def test_the_job_probes_each_station_cuts_back_and_goes_home(default_job):
     assert phases == ["travel", "vertical_cut"] * 5 + ["horizontal_cut", "travel"]
     for found, station in zip(report["stations"], (60, 140, 220, 300, 380), strict=True):
         assert found["along_mm"] == pytest.approx(station, abs=0.2)
-        assert found["height_mm"] == pytest.approx(1000 * random_fish(9001).bone_at(station / 1000), abs=1.0)
+        assert found["height_mm"] == pytest.approx(1000 * headless_fish(9001).bone_at(station / 1000), abs=1.0)
     assert trace.joints[-1] == pytest.approx(np.zeros(6), abs=1e-3)
 
 
@@ -83,7 +83,7 @@ def test_no_joint_limit_is_broken(default_job):
 def test_the_knife_hops_between_stations_without_stopping(default_job):
     _, trace = default_job
     speed = np.linalg.norm(tip_path(trace)[5:] - tip_path(trace)[:-5], axis=1) / 0.02
-    in_air = trace.height[5:] > random_fish(9001).skin_at(trace.along[5:])
+    in_air = trace.height[5:] > headless_fish(9001).skin_at(trace.along[5:])
     probing = trace.time[trace.phase == "vertical_cut"]
     after_first = trace.time[5:] > trace.time[np.argmax(trace.contact == 2)]
     assert speed[in_air & after_first & (trace.time[5:] < probing[-1])].min() > 0.01
@@ -105,16 +105,16 @@ def test_follow_goes_down_where_step_only_goes_up_and_blind_ignores_the_bone(sho
 
 @pytest.mark.parametrize(("seed", "factor"), [(9002, 0.5), (9003, 1.0), (9004, 2.0)])
 def test_follow_holds_its_figures_when_the_bone_is_softer_or_stiffer(seed, factor):
-    report, _ = cut(load_recipe("fillet"), random_fish(seed), bone_stiffness=factor * BONE_STIFFNESS)
+    report, _ = cut(load_recipe("fillet"), headless_fish(seed), tissue={"bone_stiffness": factor * BONE_STIFFNESS})
     assert report["outcome"] == "completed"
     assert report["yield"] > 0.98
     assert report["max_bone_penetration_mm"] <= 1.0
 
 
-@pytest.mark.parametrize("name", sorted(set(RECIPES) - {"fillet"}))
+@pytest.mark.parametrize("name", ["published", "tilted"])
 def test_the_other_shipped_recipes_cut_a_fish(name):
     recipe = load_recipe(name)
-    report, trace = cut(recipe, random_fish(9005), recipe.strategy)
+    report, trace = cut(recipe, headless_fish(9005), recipe.strategy)
     assert report["outcome"] == "completed"
     assert report["max_bone_penetration_mm"] < 1.5
     cutting = trace.phase == "horizontal_cut"

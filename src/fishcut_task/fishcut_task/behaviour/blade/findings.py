@@ -1,0 +1,74 @@
+"""What a blade has learnt so far of the fish before it, and the speeds that follow from that."""
+
+from __future__ import annotations
+
+import math
+import statistics
+
+from fishcut_task.behaviour.blade.skin import Skin
+from fishcut_task.behaviour.hand import Hand
+from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.edge import Feeling
+from fishcut_task.sensing.firmness import SOFTEST_BONE, STIFFEST_BONE
+
+OVERRUN = 0.00065  # m that the edge may go on into bone, between touching it and slowing
+CREEP = 0.005  # m/s
+_SPARED = 0.78  # of the force that is left below the limit
+_LEAST_FORCE = 2.0  # N; less does not say where it acts
+_LEAST_SPREAD = 0.02  # m along the fish; readings that are closer together say little of its direction
+
+
+class Findings:
+    def __init__(self, recipe: Recipe, hand: Hand) -> None:
+        self._recipe, self._hand = recipe, hand
+        self.stiffnesses: list[float] = []  # N/m, of each bone that was pressed
+        self.skin: Skin | None = None
+        self.mid_line = MidLine()
+
+    @property
+    def stiffness(self) -> float:
+        return statistics.median(self.stiffnesses) if self.stiffnesses else SOFTEST_BONE
+
+    def spare_depth(self, force: float) -> float:
+        """How far an edge that bears this `force` may go into bone, for the force limit and for the bone's sake."""
+        stiffest = min(1.5 * max(self.stiffnesses), STIFFEST_BONE) if self.stiffnesses else STIFFEST_BONE
+        return min(OVERRUN, _SPARED * max(self._recipe.forces.limit - force, 0.0) / stiffest)
+
+    def touch_speed(self, force: float = 0.0) -> float:
+        """The fastest at which an edge that bears this `force` may meet bare bone head on."""
+        speeds, safe = self._recipe.speeds, self.spare_depth(force) / self._hand.reaction_time
+        return min(max(safe, CREEP / 2), speeds.descent * speeds.flesh_fraction)
+
+    def touches_in_air(self) -> bool:
+        """Call this all the way from one cut to the next. Once the blade is out of the fish, it should feel nothing."""
+        senses, probes = self._hand.senses, self._hand.state.probes
+        touching = senses.force > senses.edge.drift_limit
+        senses.edge.in_air |= not touching and senses.knife.edge.height > (probes[-1].skin if probes else 0.0)
+        return touching and senses.edge.in_air
+
+
+class MidLine:
+    """Where the fish lies across the board: a straight line through the places at which its force has acted."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._along = self._across = self._along_squared = self._product = 0.0  # sums
+
+    def add(self, feeling: Feeling) -> None:
+        # A sensor that gives no torque, or gives it about another point, puts the force far beside the fish.
+        if feeling.force > _LEAST_FORCE and abs(feeling.across) < 0.07:
+            self._count += 1
+            self._along += feeling.along
+            self._across += feeling.across
+            self._along_squared += feeling.along**2
+            self._product += feeling.along * feeling.across
+
+    @property
+    def yaw(self) -> float:
+        count = self._count or 1
+        spread = self._along_squared - self._along**2 / count + count * _LEAST_SPREAD**2
+        return math.atan((self._product - self._along * self._across / count) / spread)
+
+    def across_at(self, along: float) -> float:
+        count = self._count or 1
+        return self._across / count + math.tan(self.yaw) * (along - self._along / count)

@@ -1,0 +1,198 @@
+"""The cut towards the head, edge first. It begins in the air behind the tail, so the blade never turns in flesh."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field
+
+from fishcut_task.behaviour.blade.anatomy import STEEPEST_TAIL
+from fishcut_task.behaviour.blade.findings import CREEP, Findings
+from fishcut_task.behaviour.blade.route import MOST_YAW, Route
+from fishcut_task.behaviour.blade.skin import SkinAllowance
+from fishcut_task.behaviour.blade.strategies import Correction, Situation, make_strategy
+from fishcut_task.behaviour.guards import JobEnded, Retreat
+from fishcut_task.behaviour.hand import Hand
+from fishcut_task.behaviour.motion import TICK, clamp
+from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.edge import Feeling
+from fishcut_task.sensing.firmness import Firmness
+from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, Contact
+
+_USUAL_BONE = 25_000.0  # N/m, where none has been pressed; steering for the softest would bounce on the stiffest
+_PRESS_DEPTH = 0.0001  # m; on stiff bone the least force would be lost in the encoders' steps
+_BLOCKED = 25.0  # N against the edge beyond the drag, at any speed
+_DRAG_LENGTH = 0.005  # m of travel over which the drag is averaged
+_FLAT_LENGTH = 0.0005  # m, and the force on the flat, in which every step of an encoder shows
+_BRAKING = 0.5  # m/s², ahead of a place that must be passed slowly
+_SPEEDING_UP = 0.25  # m/s²
+_SETTLING = 0.02  # m on the bone, at part of the speed, while its slope is learnt
+_ENTRY_FEED = 0.55
+_STALL_TIME = 2.0  # s without headway
+_PITCH_TIME, _YAW_TIME = 0.04, 0.4  # s in which the blade turns to where it should be
+_TURN_ACCELERATION, _MOST_YAW_RATE = 12.0, 0.15  # rad/s², rad/s
+_TRACK_SPACING = 0.0005  # m
+
+
+Line = Sequence[tuple[float, float]]  # places and heights, from head to tail; it is level beyond them
+
+
+@dataclass
+class Ridden:
+    """How a ride went. Places are along the board, and fall as it goes."""
+
+    flesh_from: float | None = None
+    bone_from: float | None = None
+    on_bone: float = 0.0  # m of travel
+    at_wall: bool = False
+    widest: tuple[float, float] = (0.0, 0.0)  # the most drag, and the place of that
+    track: list[tuple[float, float]] = field(default_factory=list)  # places and heights
+
+    def height_at(self, along: float) -> float:
+        return min(self.track, key=lambda point: abs(point[0] - along))[1]
+
+
+class Ride:
+    """One cut. `line` is the probed points. With `square`, the blade turns square to the fish, to meet a wall flat."""
+
+    def __init__(
+        self, recipe: Recipe, hand: Hand, route: Route, findings: Findings, line: Line, *, square: bool
+    ) -> None:
+        self._recipe, self._hand, self._route, self._findings, self._line = recipe, hand, route, findings, line
+        self._strategy = make_strategy(hand.state.strategy)
+        self._stiffness = findings.stiffness if findings.stiffnesses else _USUAL_BONE
+        self._press = max(recipe.forces.bone, _PRESS_DEPTH * self._stiffness)
+        self._skin = SkinAllowance(findings.skin, self._stiffness, self._press, at_once=not self._strategy.rides_bone)
+        self._wall = Firmness(findings.stiffness)
+        self._ridden = Ridden()
+        self._drag = self._flat = self._speed = self._pitch_rate = 0.0
+        self._feed, self._square = 1.0, square
+
+    def run(
+        self, end: float, wall_from: float, on_progress: Callable[[float], None], *, slowly_in_air: bool = False
+    ) -> Generator[None, None, Ridden]:
+        """As far as `end`, or to a wall of bone, which there can be from `wall_from` on."""
+        hand, feel, ridden = self._hand, self._hand.senses.edge, self._ridden
+        hand.feed, hand.state.phase = 1.0, HORIZONTAL_CUT
+        start = furthest = hand.senses.knife.edge.along
+        feel.take()
+        last: Feeling | None = None
+        steered, advanced, suspect = -math.inf, hand.now, False
+        while (along := hand.senses.knife.edge.along) > end:
+            for feeling in feel.take():
+                self._note(feeling, last or feeling, wall_from)
+                last = feeling
+            if ridden.at_wall:
+                break
+            if hand.held or along < furthest - _TRACK_SPACING:
+                furthest, advanced = min(furthest, along), hand.now
+                on_progress((start - along) / (start - end))
+            elif hand.now - advanced > _STALL_TIME:
+                raise JobEnded("planner_silent", "the arm does not follow the cut")
+            was_suspect, suspect = suspect, self._wall.suspect
+            if last and (hand.now - steered > 0.9 * TICK or suspect > was_suspect):
+                limit = CREEP if suspect else self._speed_limit(along, max(wall_from, end), slowly_in_air)
+                self._steer(last, limit, min(hand.now - steered, 3 * TICK))
+                steered = hand.now
+            yield
+        yield from hand.stop()
+        feel.in_air = feel.on_bone = False
+        hand.state.phase = TRAVEL
+        return ridden
+
+    def _note(self, feeling: Feeling, before: Feeling, wall_from: float) -> None:
+        ridden, feel = self._ridden, self._hand.senses.edge
+        travel = max(before.along - feeling.along, 0.0)
+        if ridden.flesh_from is None and feel.contact is not Contact.NONE:
+            ridden.flesh_from = feeling.along
+        feel.expect_touch()
+        feel.in_air &= ridden.flesh_from is None
+        if ridden.flesh_from is not None and self._skin.bursts(feeling, ridden.flesh_from):
+            ridden.bone_from = None  # what was taken for it may have been the skin
+        push = feeling.flat - self._skin.force
+        feel.on_bone = push > 0.3 * self._press - self._skin.force * (ridden.bone_from is not None)
+        if ridden.bone_from is None and push > self._press:
+            ridden.bone_from = feeling.along
+        ridden.on_bone += travel * feel.on_bone
+        if not ridden.track or ridden.track[-1][0] - feeling.along > _TRACK_SPACING:
+            ridden.track.append((feeling.along, feeling.height))
+        self._flat += min(travel / _FLAT_LENGTH, 1.0) * (feeling.flat - self._flat)
+        if feeling.along < wall_from:
+            # A wall that slopes puts part of its force on the flat. So does a vertebra, but that hardly resists.
+            sloping = clamp(self._flat - self._press, 0.0, max(0.7 * (feeling.ahead - self._drag), 0.0))
+            self._wall.add(-feeling.along, feeling.ahead + sloping)
+        if not self._wall.suspect:
+            self._findings.mid_line.add(feeling)
+            self._drag += min(travel / _DRAG_LENGTH, 1.0) * (max(feeling.ahead, 0.0) - self._drag)
+        ridden.widest = max(ridden.widest, (self._drag, feeling.along))
+        ridden.at_wall = ridden.at_wall or self._wall.wall
+        if feeling.ahead - self._drag > _BLOCKED + 0.5 * abs(feeling.flat) and feeling.along > wall_from:
+            place = f"{1000 * feeling.along:.0f} mm along the board"
+            raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
+
+    def _speed_limit(self, along: float, slow_from: float, slowly_in_air: bool) -> float:
+        ridden, cut, touch = self._ridden, self._recipe.speeds.cut, self._findings.touch_speed(self._hand.senses.force)
+        if ridden.flesh_from is None:
+            speed = touch if slowly_in_air else touch / STEEPEST_TAIL
+        else:
+            settled = ((ridden.bone_from or along) - along) / _SETTLING if self._strategy.feels_bone else 1.0
+            speed = min(cut * (_ENTRY_FEED + (1.0 - _ENTRY_FEED) * min(settled, 1.0)), touch / STEEPEST_TAIL)
+        room = max(along - slow_from - self._speed * self._hand.reaction_time, 0.0)
+        return min(speed, math.sqrt(touch**2 + 2.0 * _BRAKING * room))
+
+    def _steer(self, feeling: Feeling, limit: float, elapsed: float) -> None:
+        hand, edge = self._hand, self._hand.senses.knife.edge
+        if hand.held:
+            self._speed = self._pitch_rate = 0.0
+            hand.steer((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+            return
+        self._speed = min(limit * self._feed, self._speed + _SPEEDING_UP * elapsed * (1 + 3 * hand.senses.edge.in_air))
+        height, slope = self._line_at(edge.along)
+        excess = feeling.flat - self._skin.force - self._press
+        in_flesh = self._ridden.flesh_from is not None
+        correction = self._strategy.correct(
+            Situation(
+                elapsed,
+                self._speed,
+                edge.height - height,
+                slope,
+                in_flesh,
+                self._ridden.bone_from is not None,
+                excess,
+                self._press,
+                self._stiffness,
+                self._drag,
+            )
+        )
+        self._feed = correction.feed
+        if edge.height <= self._route.lowest and correction.climb < 0.0:
+            correction = Correction(0.0, 0.0)
+        self._move(correction, elapsed)
+
+    def _move(self, correction: Correction, elapsed: float) -> None:
+        """The blade lies along its travel."""
+        knife, board = self._hand.senses.knife, self._recipe.board
+        error = -math.atan(clamp(correction.slope, -0.35, 0.45)) - knife.pitch
+        rate = math.copysign(min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error))), error)
+        self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
+        yaw_error = clamp(self._findings.mid_line.yaw, -MOST_YAW, MOST_YAW) - self._route.yaw_of(knife)
+        yaw_rate = clamp(yaw_error / _YAW_TIME, -_MOST_YAW_RATE, _MOST_YAW_RATE) * (
+            self._square and not self._wall.started
+        )
+        (along, across, _), roll, swing = (
+            knife.axis,
+            -board.far_side * self._pitch_rate,
+            yaw_rate * self._recipe.edge_length / 2,
+        )
+        linear = (-self._speed - swing * across, swing * along, correction.climb)
+        self._hand.steer(board.vector_to_base(linear), board.vector_to_base((roll * along, roll * across, yaw_rate)))
+
+    def _line_at(self, along: float) -> tuple[float, float]:
+        """Its height, and its slope towards the head."""
+        after = bisect_right(self._line, (along, math.inf))
+        if not 0 < after < len(self._line):
+            return self._line[max(after - 1, 0)][1], 0.0
+        (near, near_height), (far, far_height) = self._line[after - 1 : after + 1]
+        slope = (near_height - far_height) / (far - near)
+        return far_height + slope * (far - along), slope

@@ -1,0 +1,194 @@
+"""The upper fillet in one piece.
+
+The blade feels its way along the skull until that ends, enters at the tail, and rides the backbone up to the skull's
+wall. It is drawn out along its own length, and cuts down behind the wall to meet the first cut.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import replace
+from typing import NamedTuple
+
+from fishcut_task.behaviour.blade import anatomy
+from fishcut_task.behaviour.blade.findings import CREEP, OVERRUN
+from fishcut_task.behaviour.blade.plunge import Plunged
+from fishcut_task.behaviour.blade.procedure import CLEARANCE, BladeProcedure, in_mm
+from fishcut_task.behaviour.blade.ride import Line, Ridden, Ride
+from fishcut_task.behaviour.blade.route import DOWN, FORWARD
+from fishcut_task.behaviour.hand import Steps
+from fishcut_task.board import START
+from fishcut_task.sensing.firmness import Firmness
+from fishcut_task.state import Contact
+
+STRIDE = 1.45  # each probe is this many times as far along as the last, which keeps the last above the backbone
+SKULL_DIP = 0.002  # m that a skull may fall from one probe to the next
+WALL_FOOT = 0.008  # m that a sloping wall may reach behind the probe that missed it
+BEHIND_WALL = 0.0013  # m from where the ride stopped to the cut behind the head
+CROSSING = 0.0001  # m by which that cut passes the ride's
+MOST_GAP = 0.0007  # m above the ride's from which it presses on, though it feels the backbone
+GLIDE_FROM, GLIDE = 0.4, 0.2  # the share of the thickness from which the blade glides down to the tail, and the slope
+BLIND_SHARE = 0.7  # of the thickness: a cut that cannot feel the backbone stays above it
+INTO_TAIL = 0.004  # m into the end of a headless fish's tail, within which its backbone is felt for
+
+
+class Head(NamedTuple):
+    """The skull ends between the probe `last_on` and the place `first_behind`, where the fish has that `thickness`."""
+
+    last_on: Plunged
+    first_behind: float
+    thickness: float
+
+
+class Side(BladeProcedure):
+    def run(self) -> Steps:
+        yield from self._begin()
+        route, along = self._route, anatomy.SURELY_SKULL
+        approach = [replace(route.to(along, self._recipe.travel_height, DOWN), blend=CLEARANCE)]
+        first = yield from self._plunge(approach, along, anatomy.highest_bone(along), route.lowest, _is_flesh)
+        if first.skin is None:
+            raise self._ending("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
+        self._state.probes += (first.probe,)
+        if first.bone and first.cover < anatomy.SKULL_COVER:
+            yield from self._fillet_whole((yield from self._find_end_of_skull(first)))
+        else:
+            yield from self._fillet_headless(first, first.skin)
+
+    def _find_end_of_skull(self, last: Plunged) -> Generator[None, None, Head]:
+        """No probe goes deeper than the skull before it, so none reaches the backbone."""
+        slope = anatomy.STEEPEST_HEAD
+        while last.along < anatomy.NEVER_SKULL:
+            along = min(STRIDE * last.along, anatomy.NEVER_SKULL)
+            highest = last.height + max(last.cover, CLEARANCE) + slope * (along - last.along)
+            highest = min(highest, self._recipe.travel_height)
+
+            def deep_enough(skin: float, height: float, skull: float = last.height) -> bool:
+                return skull > max(anatomy.HIGHEST_TAIL, anatomy.LOWEST_SKULL * skin) and _is_flesh(skin, height)
+
+            approach = self._route.over(self._knife, along, highest + CLEARANCE)
+            found = yield from self._plunge(approach, along, highest, last.height - SKULL_DIP, deep_enough)
+            self._state.probes += (found.probe,)
+            self._progress(0.0, 0.3)(along / anatomy.NEVER_SKULL)
+            if found.skin is None:
+                raise self._doubt(f"the fish ends, or falls away, before {in_mm(along)} along the board")
+            if found.on_wall or not found.bone:
+                return Head(last, along, max(found.skin, last.height))
+            if found.cover > anatomy.SKULL_COVER:
+                raise self._ending("fish_reversed", "the bone at the head end lies deeper and deeper, as a tail's does")
+            slope = min(max((found.height - last.height) / (along - last.along), 0.1) + 0.1, anatomy.STEEPEST_HEAD)
+            last = found
+        raise self._ending("fish_too_large", f"the skull goes on past {in_mm(last.along)} along the board")
+
+    def _fillet_whole(self, head: Head) -> Steps:
+        route, thickness = self._route, head.thickness
+        self._check_width(thickness)
+        route.line_up(self._findings.mid_line.across_at(head.first_behind), 0.0)
+        behind = min(anatomy.longest(head.first_behind, thickness), self._recipe.board.length)
+        level = self._entry_level(thickness)
+        start = max(GLIDE_FROM * thickness, level)
+        yield from self._get_behind_tail(behind, thickness, start, briskly=True)
+        line = [(behind - (start - level) / GLIDE - CLEARANCE, level), (behind, start)]
+        ridden = yield from self._ride(line, head.last_on.along - 2 * WALL_FOOT, head.first_behind + WALL_FOOT)
+        if not ridden.at_wall:
+            raise self._doubt("the cut did not meet the skull where that was felt from above")
+        self._check_backbone(ridden, thickness)
+        yield from self._cut_behind_head(ridden, thickness, head.last_on.height - SKULL_DIP)
+
+    def _fillet_headless(self, first: Plunged, thickness: float) -> Steps:
+        """Nothing tells such a fish's length, and its tail may be cut off too. So the blade feels for that slowly."""
+        route = self._route
+        self._check_width(thickness)
+        route.line_up(self._findings.mid_line.across_at(first.along), 0.0)
+        tail, level = yield from self._find_tail(thickness)
+        level = max(level, self._entry_level(thickness))
+        if self._knife.edge.along < tail or level > self._knife.edge.height + CLEARANCE:
+            yield from self._get_behind_tail(tail + 2 * INTO_TAIL, thickness, level)
+        ridden = yield from self._ride([(tail, level)], START, first.along, slowly_in_air=True)
+        if self._strategy.rides_bone and ridden.height_at(first.along) > first.height + CLEARANCE / 2:
+            raise self._doubt(f"the cut ran above flesh that was felt {in_mm(first.along)} along the board")
+        if ridden.at_wall:  # it has a head after all, which lies before the board's end
+            yield from self._cut_behind_head(ridden, thickness, 0.0)
+        else:
+            yield from self._leave(ridden, self._recipe.travel_height, route.go_home())
+
+    def _find_tail(self, thickness: float) -> Generator[None, None, tuple[float, float]]:
+        """Where the fish ends, and a height at which the edge can go in there."""
+        hand, route, feel = self._hand, self._route, self._hand.senses.edge
+        level = max(anatomy.TAIL_SHARE * thickness, route.lowest)
+        yield from self._get_behind_tail(self._recipe.board.length, thickness, level)
+        speed, firmness, tail = self._findings.touch_speed(), Firmness(), None
+        feel.take()
+        for _ in hand.move([route.to(anatomy.SHORTEST, level, FORWARD, speed)]):
+            for feeling in feel.take():
+                firmness.add(-feeling.along, feeling.force)
+            feel.expect_touch()
+            if tail is None and feel.contact is not Contact.NONE:
+                tail = self._knife.edge.along
+            if tail and (firmness.hard or self._knife.edge.along < tail - INTO_TAIL):
+                break
+            hand.feed = min(CREEP / speed, 1.0) if firmness.suspect else 1.0
+            yield
+        else:
+            raise self._doubt(f"the fish ends before {in_mm(anatomy.SHORTEST)} along the board")
+        yield from hand.stop()
+        back = route.to(tail + 2 * INTO_TAIL, level, FORWARD, self._recipe.speeds.cut)
+        if not firmness.hard:
+            yield from hand.move([back])
+            return tail, level
+        # The backbone's cut end, or a snout, is in the way.
+        top = self._recipe.travel_height
+        approach = [back, route.to(tail + 2 * INTO_TAIL, top, FORWARD)]
+        along = tail - INTO_TAIL
+        found = yield from self._plunge(
+            [*approach, route.to(along, top, DOWN)], along, min(thickness, top), route.lowest
+        )
+        self._state.probes += (found.probe,)
+        self._state.progress = 0.3
+        if found.bone and found.height > level - CLEARANCE / 3 and found.cover < anatomy.SNOUT_COVER:
+            raise self._ending("fish_reversed", f"there is a snout {in_mm(tail)} along the board, at the tail end")
+        return tail, found.height + 2 * OVERRUN
+
+    def _entry_level(self, thickness: float) -> float:
+        return max((anatomy.TAIL_SHARE if self._strategy.feels_bone else BLIND_SHARE) * thickness, self._route.lowest)
+
+    def _ride(
+        self, line: Line, end: float, wall_from: float, *, slowly_in_air: bool = False
+    ) -> Generator[None, None, Ridden]:
+        ride = Ride(self._recipe, self._hand, self._route, self._findings, line, square=True)
+        ridden = yield from ride.run(end, wall_from, self._progress(0.35, 0.85), slowly_in_air=slowly_in_air)
+        self._check_ride(ridden)
+        return ridden
+
+    def _check_backbone(self, ridden: Ridden, thickness: float) -> None:
+        """Whether what the edge rode on can have been a backbone, in a fish of this `thickness` at the shoulder."""
+        if not (self._strategy.rides_bone and ridden.bone_from):
+            return
+        highest = max((height for along, height in ridden.track if along < ridden.bone_from), default=0.0)
+        last = self._knife.edge.height
+        if not anatomy.BACKBONE_SHARES[0] < last / thickness < anatomy.BACKBONE_SHARES[1]:
+            raise self._doubt(f"the cut ended {in_mm(last)} high, in a fish {in_mm(thickness)} thick")
+        if highest - last > anatomy.BACKBONE_ARCH * thickness:
+            raise self._doubt(f"the cut fell by {in_mm(highest - last)} towards the head, which no backbone does")
+
+    def _cut_behind_head(self, ridden: Ridden, thickness: float, below_skull: float) -> Steps:
+        route, edge = self._route, self._knife.edge
+        along = edge.along + BEHIND_WALL
+        level, clear = ridden.height_at(along), min(thickness + 3 * CLEARANCE, self._recipe.travel_height)
+        route.line_up(edge.across, route.yaw_of(self._knife))
+        yield from self._leave(ridden, clear, [route.to(along, clear, DOWN)])
+        # Gently past the skull's top, in case that overhangs, and again just above the backbone.
+        only_flesh = below_skull, level + CLEARANCE
+        found = yield from self._plunge([], along, thickness + CLEARANCE, level - CROSSING, only_flesh=only_flesh)
+        self._state.probes += (found.probe,)
+        self._state.progress = 0.95
+        if found.height > level + MOST_GAP:
+            raise self._doubt(f"the cut behind the head met bone {in_mm(found.height - level)} above the other cut")
+        end = max(
+            min(level - CROSSING, found.height), found.height - self._findings.spare_depth(self._hand.senses.force) / 2
+        )
+        press_on = [route.to(along, end, DOWN, CREEP)] if found.bone else []
+        yield from self._hand.move([*press_on, *route.to_start(self._knife)])
+
+
+def _is_flesh(skin: float, height: float) -> bool:
+    return skin - height > anatomy.SKIN_DENT

@@ -1,0 +1,64 @@
+"""The skull and the backbone as a straight edge meets them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fishcut_task.simulation.fish import Fish
+
+_STEP = 0.00025  # m between the points of an outline
+_SLANT_STEP = 0.002  # to which a slant is rounded, so that few outlines are needed
+_MARGIN = 0.05  # m before and behind the fish
+
+
+class Dent(NamedTuple):
+    """How far an edge is in the bone, the way out (along and up), and where across the fish it presses."""
+
+    depth: float
+    along: float
+    up: float
+    across: float
+
+
+class Skeleton:
+    """Seen along a level edge, the bone is an outline. The edge is a point, where it crosses the mid-line."""
+
+    def __init__(self, fish: Fish) -> None:
+        self._fish = fish
+        self._along = np.arange(fish.along[0] - _MARGIN, fish.along[-1] + _MARGIN, _STEP)
+        self._first = float(self._along[0])
+        self._outlines: dict[int, tuple[list[float], list[float]]] = {}
+
+    def dent(self, along: float, height: float, slant: float) -> Dent | None:
+        """`slant` is how far the edge runs along the fish for each metre across it. The depth is along the normal."""
+        place = (along - self._first) / _STEP
+        if not 0.0 <= place < len(self._along) - 1:
+            return None
+        tops, where = self._outline(round(slant / _SLANT_STEP))
+        index = int(place)
+        depth = tops[index] + (place - index) * (tops[index + 1] - tops[index]) - height
+        if depth <= 0.0:
+            return None
+        nearest, step = Dent(depth, 0.0, 1.0, where[index]), 0
+        while (step - 1) * _STEP < nearest.depth:
+            for at in (index - step, index + step):
+                if 0 <= at < len(tops) - 1:
+                    x, z, rise = (at - place) * _STEP, tops[at] - height, tops[at + 1] - tops[at]
+                    share = min(max(-(x * _STEP + z * rise) / (_STEP * _STEP + rise * rise), 0.0), 1.0)
+                    x, z = x + share * _STEP, z + share * rise
+                    if 0.0 < (distance := math.hypot(x, z)) < nearest.depth:
+                        nearest = Dent(distance, x / distance, z / distance, where[at if rise < 0.0 else at + 1])
+            step += 1
+        return nearest
+
+    def _outline(self, slant_steps: int) -> tuple[list[float], list[float]]:
+        """At each place, the bone's highest point under the edge, and where across the fish that is."""
+        if slant_steps not in self._outlines:
+            # Closer together near the middle, where the backbone is.
+            across = self._fish.bone_width.max() / 2 * np.sinh(np.linspace(-2.0, 2.0, 41)) / math.sinh(2.0)
+            tops = self._fish.bone_over(self._along[:, None] + slant_steps * _SLANT_STEP * across, across)
+            self._outlines[slant_steps] = tops.max(axis=1).tolist(), across[tops.argmax(axis=1)].tolist()
+        return self._outlines[slant_steps]
