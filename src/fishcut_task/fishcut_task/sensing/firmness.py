@@ -13,7 +13,7 @@ STRONGEST_SKIN = 15.0  # N
 _LEAST_PROOF = 6.5  # N; more than a small bone bears, and more than skin gains within the window
 _WINDOW = 0.0008  # m
 _PROOF_DEPTH = 0.0004  # m; where the bone is known to be stiff, a surer proof costs no more than this
-_WALL_DEPTH = 0.0006  # m
+_WALL_DEPTH, _WALL_WINDOW = 0.00055, 0.005  # m
 _GLIMPSE = 0.00015  # m; about two of the encoders' steps
 _CAUTION = 1.2  # N gained within two glimpses
 _KINK = 7_000.0  # N/m
@@ -74,7 +74,7 @@ class Firmness:
             max(_PROOF_DEPTH * self._stiffness, 1.5 * _LEAST_PROOF),
             3.0 * _LEAST_PROOF,
         )
-        return self.suspect and self._rise(3 * _WINDOW) > proof
+        return self.suspect and self._rise(_WALL_WINDOW) > proof
 
     @property
     def stiffness(self) -> float:

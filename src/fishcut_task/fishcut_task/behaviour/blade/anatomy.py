@@ -25,7 +25,7 @@ BACKBONE_ARCH = 0.13  # how much higher than there it may be further back
 
 _MISPLACEMENT = 0.02
 _SHORTEST_SKULL, _THINNEST, _THICKEST_BACKBONE = 0.24, 0.095, 0.03  # shares of the length
-_HIGHEST_HEAD, _HEAD_RISE = 0.078, 0.45  # at SURELY_SKULL, and the slope from there
+_HIGHEST_HEAD, _HEAD_RISE = 0.08, 0.45  # at SURELY_SKULL, and the slope from there
 
 
 def highest_bone(along: float) -> float:

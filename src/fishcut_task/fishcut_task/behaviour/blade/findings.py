@@ -7,13 +7,15 @@ import statistics
 
 from fishcut_task.behaviour.blade.skin import Skin
 from fishcut_task.behaviour.hand import Hand
+from fishcut_task.behaviour.motion import clamp
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.edge import Feeling
 from fishcut_task.sensing.firmness import SOFTEST_BONE, STIFFEST_BONE
 
-OVERRUN = 0.00065  # m that the edge may go on into bone, between touching it and slowing
+OVERRUN = 0.00072  # m that the edge may go on into bone, between touching it and slowing
 CREEP = 0.005  # m/s
 _SPARED = 0.78  # of the force that is left below the limit
+_FIRM_BONE, _LEAST_BOLD = 20_000.0, 0.55  # N/m
 _LEAST_FORCE = 2.0  # N; less does not say where it acts
 _LEAST_SPREAD = 0.02  # m along the fish; readings that are closer together say little of its direction
 
@@ -27,12 +29,18 @@ class Findings:
 
     @property
     def stiffness(self) -> float:
-        return statistics.median(self.stiffnesses) if self.stiffnesses else SOFTEST_BONE
+        """Of the bone. Stiff skin adds to some of those that were felt, and a burst takes from others."""
+        return statistics.median_low(self.stiffnesses) if self.stiffnesses else SOFTEST_BONE
+
+    @property
+    def boldness(self) -> float:
+        """A share of the speeds. Soft bone is felt late, so it must be met more slowly."""
+        return clamp(self.stiffness / _FIRM_BONE, _LEAST_BOLD, 1.0) if self.stiffnesses else 1.0
 
     def spare_depth(self, force: float) -> float:
         """How far an edge that bears this `force` may go into bone, for the force limit and for the bone's sake."""
         stiffest = min(1.5 * max(self.stiffnesses), STIFFEST_BONE) if self.stiffnesses else STIFFEST_BONE
-        return min(OVERRUN, _SPARED * max(self._recipe.forces.limit - force, 0.0) / stiffest)
+        return min(OVERRUN * self.boldness, _SPARED * max(self._recipe.forces.limit - force, 0.0) / stiffest)
 
     def touch_speed(self, force: float = 0.0) -> float:
         """The fastest at which an edge that bears this `force` may meet bare bone head on."""

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fishcut_task.behaviour.blade.anatomy import SKIN_DENT, SKULL_COVER
 from fishcut_task.behaviour.blade.findings import CREEP, Findings
 from fishcut_task.behaviour.blade.route import DOWN, Route
@@ -21,6 +23,7 @@ from puma560_planner.moves import Move
 _ON_STATION = 0.001  # m
 _ONSET = 0.4  # of the flesh's threshold: where the force last was under this, the skin began
 _GLANCING, _GLANCING_SHARE = 4.0, 0.4  # N towards the tail, beyond that share of the force on the edge, is a wall
+_SNOUT = 2.0  # N towards the head, likewise
 _BONE_DEPTH = 0.001  # m at the end of a stroke that may be bone
 _TEAR = 0.0007  # m
 _LEAST_BURST = 0.7  # N
@@ -115,7 +118,7 @@ class Plunger:
 
     def _learn(self, stroke: _Stroke) -> None:
         findings = self._findings
-        if stroke.bone and not stroke.on_wall:
+        if stroke.bone and not (stroke.on_wall or stroke.on_snout):
             findings.stiffnesses.append(stroke.firmness.stiffness)
         if skin := stroke.skin_felt():
             findings.skin = max(findings.skin or skin, skin)
@@ -129,7 +132,7 @@ class _Stroke:
         self._last_in_air: float | None = None
         self.firmness = Firmness(stiffness)
         self.skin: float | None = None
-        self.bone = self.on_wall = self.suspect = False
+        self.bone = self.on_wall = self.on_snout = self.suspect = False
         self._creep_to = 0.0
         self.depth = 0.0  # m below the skin
         self._through_skin: list[tuple[float, float]] = []  # depths, and forces on the edge
@@ -152,20 +155,23 @@ class _Stroke:
             self._creep_to = self.depth + _TEAR
         self.suspect = self.firmness.suspect or self.depth < self._creep_to
         self.on_wall = self.on_wall or -feeling.flat > _GLANCING + _GLANCING_SHARE * feeling.ahead
-        self.bone = self.bone or self.on_wall or self.firmness.hard
+        # On a steep snout the bone feels softer than it is. But only a head slopes so, whether this is its skin or not.
+        self.on_snout |= self.depth < SKULL_COVER and feeling.flat > _SNOUT + _GLANCING_SHARE * feeling.ahead
+        self.bone = self.bone or self.on_wall or self.on_snout or self.firmness.hard
         self.bone = self.bone or (self.depth < SKULL_COVER and self.firmness.hard_under_skin)
 
     def skin_felt(self) -> Skin | None:
         """By how far its force fell, if it burst. If the cut was too shallow to tell, by the most that it may bear."""
         end = self.depth - _BONE_DEPTH * self.bone
-        peak = dent = fall = 0.0
-        for depth, force in self._through_skin:
-            if force > peak and fall < _LEAST_BURST and depth < end:
-                peak, dent = force, depth
-            fall = max(fall, peak - force) if depth < end else fall
-        if fall >= _LEAST_BURST:
-            still_falling = end - dent < _BONE_DEPTH
-            return Skin(True, min(peak if still_falling else 1.15 * fall, STRONGEST_SKIN))
+        if end < (SKULL_COVER - _BONE_DEPTH if self.bone else SKULL_COVER / 2):
+            return None
+        depths, forces = np.array([point for point in self._through_skin if point[0] < end] or [(0.0, 0.0)]).T
+        falls = np.maximum.accumulate(forces) - forces
+        lowest = int(falls.argmax())
+        top = int(forces[: lowest + 1].argmax())
+        if falls[lowest] >= max(_LEAST_BURST, 0.15 * forces[top]):
+            still_falling = end - depths[top] < 1.5 * _BONE_DEPTH
+            return Skin(True, min(float(forces[top] if still_falling else 1.15 * falls[lowest]), STRONGEST_SKIN))
         if end > SKIN_DENT:
             return Skin(True, 0.0)
-        return Skin(False, min(1.5 * peak, STRONGEST_SKIN)) if end > SKULL_COVER / 2 else None
+        return Skin(False, min(1.5 * float(forces.max()), STRONGEST_SKIN))

@@ -22,11 +22,12 @@ from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, Contact
 
 _USUAL_BONE = 25_000.0  # N/m, where none has been pressed; steering for the softest would bounce on the stiffest
 _PRESS_DEPTH = 0.0001  # m; on stiff bone the least force would be lost in the encoders' steps
+_NEAR_LIMIT = 0.7  # of the force limit, from which a wall needs less proof
 _BLOCKED = 25.0  # N against the edge beyond the drag, at any speed
 _DRAG_LENGTH = 0.005  # m of travel over which the drag is averaged
 _FLAT_LENGTH = 0.0005  # m, and the force on the flat, in which every step of an encoder shows
 _BRAKING = 0.5  # m/s², ahead of a place that must be passed slowly
-_SPEEDING_UP = 0.25  # m/s²
+_SPEEDING_UP = 0.35  # m/s²
 _SETTLING = 0.02  # m on the bone, at part of the speed, while its slope is learnt
 _ENTRY_FEED = 0.55
 _STALL_TIME = 2.0  # s without headway
@@ -126,13 +127,15 @@ class Ride:
             self._findings.mid_line.add(feeling)
             self._drag += min(travel / _DRAG_LENGTH, 1.0) * (max(feeling.ahead, 0.0) - self._drag)
         ridden.widest = max(ridden.widest, (self._drag, feeling.along))
-        ridden.at_wall = ridden.at_wall or self._wall.wall
+        near_limit = feeling.force > _NEAR_LIMIT * self._recipe.forces.limit
+        ridden.at_wall |= self._wall.wall or (near_limit and self._wall.hard)
         if feeling.ahead - self._drag > _BLOCKED + 0.5 * abs(feeling.flat) and feeling.along > wall_from:
             place = f"{1000 * feeling.along:.0f} mm along the board"
             raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
 
     def _speed_limit(self, along: float, slow_from: float, slowly_in_air: bool) -> float:
         ridden, cut, touch = self._ridden, self._recipe.speeds.cut, self._findings.touch_speed(self._hand.senses.force)
+        cut *= self._findings.boldness
         if ridden.flesh_from is None:
             speed = touch if slowly_in_air else touch / STEEPEST_TAIL
         else:

@@ -99,6 +99,10 @@ class Route:
         raised = (joints[0], home[1], *joints[2:])
         return [self._joint_move(raised), self._joint_move((home[0], *raised[1:])), self._joint_move(home)]
 
+    def up_and_home(self, knife: Knife, clearance: float) -> list[Move]:
+        """Out of a slit, where nothing between it and home is higher than the `clearance`."""
+        return [self._shifted(knife.tip, clearance + _BLEND / 2, _BLEND / 2), *self.go_home()]
+
     def go_home(self) -> list[Move]:
         """From the travel height."""
         home = self._home.tip

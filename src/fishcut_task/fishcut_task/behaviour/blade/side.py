@@ -22,6 +22,7 @@ from fishcut_task.sensing.firmness import Firmness
 from fishcut_task.state import Contact
 
 STRIDE = 1.45  # each probe is this many times as far along as the last, which keeps the last above the backbone
+LONG_STRIDE = 1.8  # or this many times the last one's height, since a high skull is a long one
 SKULL_DIP = 0.002  # m that a skull may fall from one probe to the next
 WALL_FOOT = 0.008  # m that a sloping wall may reach behind the probe that missed it
 BEHIND_WALL = 0.0013  # m from where the ride stopped to the cut behind the head
@@ -58,7 +59,7 @@ class Side(BladeProcedure):
         """No probe goes deeper than the skull before it, so none reaches the backbone."""
         slope = anatomy.STEEPEST_HEAD
         while last.along < anatomy.NEVER_SKULL:
-            along = min(STRIDE * last.along, anatomy.NEVER_SKULL)
+            along = min(max(STRIDE * last.along, LONG_STRIDE * last.height), anatomy.NEVER_SKULL)
             highest = last.height + max(last.cover, CLEARANCE) + slope * (along - last.along)
             highest = min(highest, self._recipe.travel_height)
 
@@ -172,7 +173,7 @@ class Side(BladeProcedure):
 
     def _cut_behind_head(self, ridden: Ridden, thickness: float, below_skull: float) -> Steps:
         route, edge = self._route, self._knife.edge
-        along = edge.along + BEHIND_WALL
+        along = edge.along + BEHIND_WALL / self._findings.boldness
         level, clear = ridden.height_at(along), min(thickness + 3 * CLEARANCE, self._recipe.travel_height)
         route.line_up(edge.across, route.yaw_of(self._knife))
         yield from self._leave(ridden, clear, [route.to(along, clear, DOWN)])
@@ -187,7 +188,7 @@ class Side(BladeProcedure):
             min(level - CROSSING, found.height), found.height - self._findings.spare_depth(self._hand.senses.force) / 2
         )
         press_on = [route.to(along, end, DOWN, CREEP)] if found.bone else []
-        yield from self._hand.move([*press_on, *route.to_start(self._knife)])
+        yield from self._hand.move([*press_on, *route.up_and_home(self._knife, clear)])
 
 
 def _is_flesh(skin: float, height: float) -> bool:
