@@ -9,6 +9,6 @@ bool paused
 uint8 contact       # as sensed; one of Contact's constants
 float64 force       # N, without the sensor's bias; 0 when only the contact topic is used
 float64 peak_force  # N, in this job
-Probe[] probes      # the stations probed so far
+Probe[] probes      # the vertical cuts made so far
 string outcome      # empty until the job ends, then "completed" or why it did not
 string detail

@@ -83,7 +83,7 @@ class Recipe:
         return float(np.interp(along, [station.along for station in stations], [station.tilt for station in stations]))
 
 
-_BLADE_SPEEDS = Speeds(travel=0.6, descent=0.15, flesh_fraction=0.2, cut=0.06, acceleration=4.0)
+_BLADE_SPEEDS = Speeds(travel=0.6, descent=0.15, flesh_fraction=0.2, cut=0.065, acceleration=4.0)
 _BLADE_FORCES = Forces(flesh=0.6, bone=2.5, limit=55.0)
 _POINT_SPEEDS = Speeds(travel=0.25, descent=0.1, flesh_fraction=0.12, cut=0.04, acceleration=2.0)
 _POINT_FORCES = Forces(flesh=0.8, bone=1.5, limit=45.0)
@@ -190,11 +190,13 @@ def _blade_home(document: Section, recipe: Recipe) -> tuple[float, ...]:
     solutions = arm.ik(pose_from(position=tip, quaternion=board.blade_orientation(math.pi / 2)), elbow="up")
     if not solutions:
         raise document.error(f"{model.name} cannot hold the blade across the head end of this board", "board")
-    q = min((solution.q for solution in solutions), key=lambda q: abs(q[0]) + abs(q[3])).copy()
-    # Joint 6 turns the edge forward from here, so of its two turns take the one with room for that.
-    forward = board.far_side * math.pi / 4
-    q[5] = math.remainder(q[5] + forward - (model.lower[5] + model.upper[5]) / 2, math.tau)
-    q[5] += (model.lower[5] + model.upper[5]) / 2 - forward
+    best = min(solutions, key=lambda solution: abs(solution.q[0]) + abs(solution.q[3]))
+    q, branch = best.q.copy(), {"shoulder": best.shoulder, "elbow": best.elbow, "wrist": best.wrist}
+    # Joint 6 has more than one turn. Take that which leaves it most room half-way through the job.
+    middle = board.point(board.length / 2, recipe.travel_height, board.far_side * recipe.edge_length / 2)
+    half_way = arm.ik(pose_from(position=middle, quaternion=board.blade_orientation(math.pi / 4)), q, False, **branch)
+    q6 = half_way[0].q[5] if half_way else q[5]
+    q[5] -= math.tau * round((q6 - (model.lower[5] + model.upper[5]) / 2) / math.tau)
     return tuple(q.tolist())
 
 

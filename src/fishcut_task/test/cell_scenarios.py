@@ -3,7 +3,7 @@
 import json
 
 from action_msgs.msg import GoalStatus
-from fish_samples import SHORT_JOB, THIN_FISH_CSV, write
+from fish_samples import SHORT_JOB, THIN_FISH_CSV, write, write_whole_fish
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
@@ -12,6 +12,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.action import Cut
+from fishcut_task.nodes.messages import STATE_QOS
 from puma560_common.ros import LATCHED
 
 
@@ -117,7 +118,36 @@ def reports_every_job_and_overwrites_none(operator, folder):
     assert outcomes == ["cancelled", "sensor_fault", "completed"]
 
 
-SCENARIOS = [
+def takes_the_fillet_off_and_shows_it(operator, folder):
+    """For a cell that was given no recipe, and the whole fish of `fish_samples`."""
+    trail = operator.probe.collect(MarkerArray, "fishcut/trail", STATE_QOS)
+    shows_the_board_the_fish_and_the_bone(operator, folder)
+    goal = operator.send_and_reach("horizontal_cut")
+    assert operator.probe.call(Trigger, "fishcut/pause").success
+    operator.wait_for_rest()
+    assert operator.probe.call(Trigger, "fishcut/resume").success
+    status, result = operator.finish(goal)
+    assert (status, result.outcome) == (GoalStatus.STATUS_SUCCEEDED, "completed"), result
+    operator.probe.wait_for((folder / "out" / "report.png").exists, "the report")
+    report = json.loads((folder / "out" / "report.json").read_text())
+    assert (report["job"], len(report["pieces"])) == ("side", 1)
+    assert report["yield"] > 0.88
+    assert report["max_bone_penetration_mm"] < 2.0
+    shown = {"trail", "cut", "piece"}
+    operator.probe.wait_for(lambda: shown <= {marker.ns for batch in trail for marker in batch.markers}, "the piece")
+
+
+def stops_a_blade_in_mid_cut_on_an_emergency_stop(operator, folder):
+    assert operator.set_simulator("fish", write_whole_fish(folder)).successful
+    goal = operator.send_and_reach("horizontal_cut")
+    assert operator.probe.call(Trigger, "hardware/emergency_stop").success
+    status, result = operator.finish(goal)
+    assert (status, result.outcome) == (GoalStatus.STATUS_ABORTED, "emergency_stop"), result
+    operator.wait_for_rest()
+
+
+SIDE_SCENARIOS = [takes_the_fillet_off_and_shows_it, stops_a_blade_in_mid_cut_on_an_emergency_stop]
+SLIT_SCENARIOS = [
     shows_the_board_the_fish_and_the_bone,
     refuses_what_it_cannot_do,
     cancels_with_the_knife_in_the_fish,

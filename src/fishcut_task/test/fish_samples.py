@@ -18,4 +18,27 @@ def write(folder, name, text):
 
 
 def fish_from_mm(*rows):
+    """Rows of along, skin and bone, and perhaps the two widths."""
     return Fish.from_profile("test", *(np.array(rows, float).T / 1000))
+
+
+# A small whole fish of our own making: a skull under 2 mm of flesh, a wall at 78 mm, and a backbone that falls away.
+WHOLE_FISH_MM = np.array(
+    [
+        (0, 4, 3.5, 5, 4),
+        (15, 20, 19, 26, 22),
+        (40, 32, 30, 46, 39),
+        (77, 41, 39, 62, 50),
+        (79, 41, 24, 62, 6),
+        (110, 43, 24.5, 66, 6),
+        (170, 35, 20, 54, 6),
+        (250, 13, 9, 16, 5),
+        (280, 6, 5, 10, 4),
+    ]
+)
+
+
+def write_whole_fish(folder, rows=WHOLE_FISH_MM):
+    header = "along_mm,skin_mm,bone_mm,width_mm,bone_width_mm"
+    np.savetxt(folder / "whole.csv", rows, "%g", ",", header=header, comments="")
+    return str(folder / "whole.csv")

@@ -4,11 +4,12 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from cell_scenarios import SCENARIOS, Operator, write_inputs
+from cell_scenarios import SIDE_SCENARIOS, SLIT_SCENARIOS, Operator, write_inputs
+from fish_samples import write_whole_fish
 from geometry_msgs.msg import WrenchStamped
 from rclpy.qos import qos_profile_sensor_data
 
-from fishcut_task.cell import cell_node, cell_nodes
+from fishcut_task.cell import cell_node, cell_nodes, default_recipe
 from fishcut_task.recipe import load_recipe
 from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.testing import running_stack
@@ -19,13 +20,14 @@ pytestmark = pytest.mark.ros
 ARM = ArmOptions(viewer=False)
 
 
-def test_the_cell_takes_one_fish_after_another(tmp_path):
-    recipe_path, fish = write_inputs(tmp_path)
+@pytest.mark.parametrize("job", ["side", "slit"])
+def test_the_cell_takes_one_fish_after_another(tmp_path, job):
+    recipe_path, fish = write_inputs(tmp_path) if job == "slit" else ("side", write_whole_fish(tmp_path))
     recipe = load_recipe(recipe_path)
     nodes = [*cell_nodes(recipe, fish, ARM), cell_node("reporter", recipe, ARM, {"out": str(tmp_path / "out")})]
     with running_stack(nodes, "cell", ["fishcut/cut"]) as (stack, probe):
         operator = Operator(probe)
-        for scenario in SCENARIOS:
+        for scenario in SLIT_SCENARIOS if job == "slit" else SIDE_SCENARIOS:
             scenario(operator, tmp_path)
         assert [ended.status for ended in stack.stop()] == [0] * len(nodes)
 
@@ -44,6 +46,21 @@ def test_a_best_effort_sensor_of_the_users_is_heard_and_its_nan_is_a_fault(tmp_p
         _, result = operator.finish(goal)
         assert result.outcome == "sensor_fault"
         assert "not finite" in result.detail
+
+
+@pytest.mark.parametrize(
+    ("fish", "hardware", "calibration", "recipe"),
+    [
+        ("", "mock", "", "side"),
+        ("fish.csv", "linuxcnc", "simulated", "side"),
+        ("real", "mock", "", "fillet"),
+        ("1", "linuxcnc", "arm.yaml", "fillet"),
+        ("1", "topics", "", "fillet"),
+    ],
+)
+def test_a_cell_that_may_be_real_keeps_its_motion_and_says_so(caplog, fish, hardware, calibration, recipe):
+    assert default_recipe(fish, ArmOptions(hardware=hardware, calibration=calibration)) == recipe
+    assert ("a slit along the bone" in caplog.text) == (recipe == "fillet")
 
 
 def test_an_arm_that_may_be_real_gets_no_simulated_fish_by_default():

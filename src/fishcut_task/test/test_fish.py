@@ -9,7 +9,7 @@ from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import load_recipe
 from fishcut_task.simulation.point_tissue import PointTissue
-from fishcut_task.simulation.seeded import headless_fish
+from fishcut_task.simulation.seeded import headless_fish, whole_fish
 from fishcut_task.simulation.sensor import NOISE, SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import Contact
@@ -32,6 +32,47 @@ def test_every_seeded_fish_is_one_that_the_slit_promises_to_cut():
 def test_a_seed_always_gives_the_same_fish_and_another_seed_does_not():
     assert np.array_equal(load_fish("7").bone, load_fish("7").bone)
     assert load_fish("7").along[-1] != load_fish("8").along[-1]
+
+
+def test_whole_fish_have_the_measured_proportions_and_lie_within_the_stated_bounds():
+    fishes = [whole_fish(seed) for seed in range(300)]
+    lengths = np.array([np.ptp(fish.along) for fish in fishes])
+    spans = {
+        (0.25, 0.65): lengths,
+        (0.11, 0.19): [fish.skin.max() for fish in fishes] / lengths,
+        (0.21, 0.32): [fish.width.max() for fish in fishes] / lengths,
+        (0.225, 0.31): [fish.skull_end - fish.along[0] for fish in fishes] / lengths,
+        (-0.02, 0.02): [fish.along[0] for fish in fishes],
+        (-0.015, 0.015): [fish.across for fish in fishes],
+        (-5.0, 5.0): np.degrees([fish.yaw for fish in fishes]),
+        (0, 20): [len(fish.small_bones) for fish in fishes],
+    }
+    for (low, high), values in spans.items():
+        assert low - 1e-4 <= min(values) < low + 0.25 * (high - low), low
+        assert high - 0.25 * (high - low) < max(values) <= high + 1e-4, high
+    assert all(np.all(fish.bone <= fish.skin) and np.all(fish.bone_width <= fish.width) for fish in fishes)
+
+
+def test_the_widths_are_optional_and_a_slit_passes_them_over(tmp_path):
+    plain = load_fish(write(tmp_path, "plain.csv", THIN_FISH_CSV), for_blade=True)
+    assert (plain.width[0], plain.bone_width[0]) == pytest.approx((0.09, 0.01))
+    wide = write(tmp_path, "wide.csv", "width_mm," + HEADER + "120,0,60,30\n80,500,60,30")
+    assert load_fish(wide, for_blade=True).width == pytest.approx([0.12, 0.08])
+    assert load_fish(write(tmp_path, "notes.csv", "width_mm," + HEADER + "wide,0,60,30\n,500,60,30")).skin[0] == 0.06
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("0,60,30,90,10\n100,60,30,-1,0", r"f.csv:3: width_mm is -1, outside"),
+        ("0,60,30,90,10\n100,60,30,20,30", r"f.csv:3: bone_width_mm is 30, more than the fish's width"),
+        ("0,60,30,0.09,0.01\n100,60,30,0.08,0.01", r"f.csv:2: width_mm never exceeds 0.09; .* write 90"),
+        ("0,60,30,90,10\n100,60,30,,10", r"f.csv:3: width_mm is empty"),
+    ],
+)
+def test_a_bad_width_names_the_line_and_the_cause(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        load_fish(write(tmp_path, "f.csv", HEADER.strip() + ",width_mm,bone_width_mm\n" + rows), for_blade=True)
 
 
 def test_a_european_spreadsheet_gives_the_same_fish(tmp_path):

@@ -10,7 +10,8 @@ import pytest
 launch_testing = pytest.importorskip("launch_testing", reason="PyPI has no launch; the starter runs these scenarios")
 sys.path.insert(0, str(Path(__file__).parent))  # launch_test does not, as pytest does
 
-from cell_scenarios import SCENARIOS, Operator, write_inputs  # noqa: E402
+from cell_scenarios import SIDE_SCENARIOS, SLIT_SCENARIOS, Operator, write_inputs  # noqa: E402
+from fish_samples import write_whole_fish  # noqa: E402
 
 from puma560_bringup.testing import launch_test_description  # noqa: E402
 from puma560_common.ros_testing import Probe  # noqa: E402
@@ -18,20 +19,22 @@ from puma560_common.ros_testing import Probe  # noqa: E402
 
 @pytest.mark.ros
 @pytest.mark.launch_test
-def generate_test_description():
+@launch_testing.parametrize("job", ["side", "slit"])
+def generate_test_description(job):
     folder = tempfile.TemporaryDirectory()
-    recipe, fish = write_inputs(Path(folder.name))
-    arguments = {"recipe": recipe, "fish": fish, "out": f"{folder.name}/out", "autostart": "false", "viewer": "false"}
-    return launch_test_description("fishcut_task", "fishcut.launch.py", namespace="cell", **arguments), {
-        "folder": folder
-    }
+    arguments = {"out": f"{folder.name}/out", "autostart": "false", "viewer": "false", "namespace": "cell"}
+    if job == "slit":
+        arguments["recipe"], arguments["fish"] = write_inputs(Path(folder.name))
+    else:  # the default
+        arguments["fish"] = write_whole_fish(Path(folder.name))
+    return launch_test_description("fishcut_task", "fishcut.launch.py", **arguments), {"folder": folder}
 
 
 class TestRunningCell(unittest.TestCase):
-    def test_scenarios(self, folder):
+    def test_scenarios(self, folder, job):
         with Probe("cell") as probe:
             operator = Operator(probe)
-            for scenario in SCENARIOS:
+            for scenario in SLIT_SCENARIOS if job == "slit" else SIDE_SCENARIOS:
                 with self.subTest(scenario.__name__):
                     scenario(operator, Path(folder.name))
 

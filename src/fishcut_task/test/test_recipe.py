@@ -12,15 +12,47 @@ from fishcut_task.recipe import load_recipe
 from puma560_common import InputError
 
 STATIONS = "stations: [0.06, 0.14, 0.22, 0.30, 0.38]\n"
+SIDE = "job: side\nboard: {position: [0.88, -0.32, 0.6], yaw_deg: 90}\n"
 
 
 def settings(recipe):
     return {name: value for name, value in vars(recipe).items() if name not in ("path", "model")}
 
 
-def test_the_default_recipe_spells_out_the_defaults(tmp_path):
-    minimal = load_recipe(write(tmp_path, "minimal.yaml", BOARD + STATIONS))
-    assert settings(minimal) == settings(load_recipe("fillet"))
+@pytest.mark.parametrize(("name", "least"), [("fillet", BOARD + STATIONS), ("side", SIDE)])
+def test_the_recipes_to_copy_spell_out_the_defaults(tmp_path, name, least):
+    assert settings(load_recipe(write(tmp_path, "minimal.yaml", least))) == settings(load_recipe(name))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SIDE + STATIONS, r"r.yaml:3: stations: the job 'side' finds its own places"),
+        (SIDE.replace("side", "portions"), r"the key 'stations' is missing"),
+        (SIDE.replace("side", "portions") + "stations: [0.2, 0.9]", r"r.yaml:3: stations: 0.9 is outside"),
+        (SIDE.replace("side", "sides"), r"r.yaml:1: job: .*did you mean 'side'"),
+        (SIDE + "knife: {heel: 25}", r"knife.heel: .* millimetres, write 0.025"),
+        (SIDE + "knife: {heel: 0.2, length: 0.25}", r"knife.length: must lie at least 0.1 m beyond the heel"),
+        (SIDE + "knife: {length: 0.15}", r"knife.length: puts the wrist over the board"),
+        (SIDE + "knife: {tilt_deg: 5}", r"knife.tilt_deg: unknown key"),
+        (SIDE + "sensing: {source: contact}", r"sensing.source: .* needs a wrench"),
+        (SIDE.replace("0.88", "2.0"), r"r.yaml:2: board: kang cannot hold the blade"),
+        (BOARD + STATIONS + "knife: {heel: 0.02}", r"knife.heel: only a flat blade has one; give 'job: side'"),
+    ],
+)
+def test_a_bad_recipe_for_a_blade_names_the_line_and_the_cause(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_recipe(write(tmp_path, "r.yaml", text))
+
+
+def test_a_blade_lies_level_across_the_board_and_points_away_from_the_arm():
+    for x, y, yaw, pitch, turn in np.random.default_rng(0).uniform(-1.0, 1.0, (50, 5)) * (1, 1, 3, 1.5, 0.1):
+        board = Board((x, y, 0.5), yaw)
+        facing, _, axis = Rotation.from_quat(board.blade_orientation(pitch, turn)).as_matrix().T
+        along = np.array([math.cos(yaw + turn), math.sin(yaw + turn), 0.0])
+        assert facing == pytest.approx(-math.cos(pitch) * along - [0, 0, math.sin(pitch)])
+        assert (axis[2], axis @ along) == pytest.approx((0.0, 0.0))
+        assert Rotation.from_quat(board.blade_orientation(pitch)).as_matrix()[:2, 2] @ (x, y) > 0.0
 
 
 @pytest.mark.parametrize("name", RECIPES)

@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 from fish_samples import BOARD, SHORT_JOB, THIN_FISH_CSV, fish_from_mm, write
+from lockstep_jobs import cut, once_in, tip_path
 
-from fishcut_task.lockstep.cell import LockstepCell
 from fishcut_task.recipe import load_recipe
-from fishcut_task.results.log import JobLog
-from fishcut_task.results.report import Setup
 from fishcut_task.simulation.point_tissue import BONE_STIFFNESS
 from fishcut_task.simulation.seeded import headless_fish
 from fishcut_task.simulation.sources import load_fish
@@ -15,29 +13,6 @@ from fishcut_task.simulation.sources import load_fish
 HILLY = fish_from_mm(
     (0, 60, 45), (220, 60, 45), (235, 60, 47), (250, 60, 45), (265, 60, 43), (280, 60, 45), (500, 60, 45)
 )
-
-
-def cut(recipe, fish, strategy="follow", meddle=lambda cell: None, **options):
-    cell = LockstepCell(recipe, fish, strategy, **options)
-    log = JobLog(Setup(recipe, fish, "mock", "lockstep"))
-    return log.finish(cell.run(log, lambda: meddle(cell)))
-
-
-def once_in(phase, action, below=np.inf):
-    """A meddler that acts once, when the knife is in `phase` and nearer the head than `below`."""
-
-    def meddle(cell):
-        state, tip = cell.job.state, cell.job.senses.knife.tip
-        if meddle.time is None and state.phase == phase and state.contact and tip.along < below:
-            meddle.time, meddle.tip = cell.arm.now, tip
-            action(cell)
-
-    meddle.time = None
-    return meddle
-
-
-def tip_path(trace):
-    return np.column_stack([trace.along, trace.across, trace.height])
 
 
 @pytest.fixture
@@ -87,6 +62,22 @@ def test_the_knife_hops_between_stations_without_stopping(default_job):
     probing = trace.time[trace.phase == "vertical_cut"]
     after_first = trace.time[5:] > trace.time[np.argmax(trace.contact == 2)]
     assert speed[in_air & after_first & (trace.time[5:] < probing[-1])].min() > 0.01
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "released"),
+    [
+        ("fillet", 1, (0.99838, 0.48, 36.364)),
+        ("published", 7, (0.98029, 0.286, 42.46)),
+        ("tilted", 3, (0.99865, 0.42, 33.244)),
+    ],
+)
+def test_the_released_recipes_cut_their_fish_as_they_did_when_released(name, seed, released):
+    recipe = load_recipe(name)
+    report, _ = cut(recipe, load_fish(str(seed)), recipe.strategy)
+    assert report["job"] == "slit"
+    assert report["yield"] == pytest.approx(released[0], abs=5e-4)
+    assert (report["max_bone_penetration_mm"], report["cycle_time_s"]) == pytest.approx(released[1:], abs=0.1)
 
 
 def test_lockstep_repeats_exactly_and_another_fish_gives_another_path(short, thin):

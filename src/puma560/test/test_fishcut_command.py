@@ -44,7 +44,17 @@ def assert_stopped_in_mid_cut(trace):
     assert np.ptp(trace["along_mm"][last]) < 0.3
 
 
-def test_the_main_job_agrees_with_lockstep(tmp_path):
+def test_the_default_job_takes_the_fillet_off_as_in_lockstep(tmp_path):
+    result = run("fishcut", "--no-viewer", "--fish", 9003, "--out", tmp_path / "live")
+    assert result.returncode == 0, result
+    assert run("simulate", "--fish", 9003, "--out", tmp_path / "lockstep").returncode == 0
+    live, lockstep = (read_results(tmp_path / name)[0] for name in ("live", "lockstep"))
+    assert (live["job"], len(live["pieces"])) == ("side", 1)
+    assert live["yield"] == pytest.approx(lockstep["yield"], abs=0.02)
+    assert live["max_bone_penetration_mm"] < 2.0
+
+
+def test_the_slit_agrees_with_lockstep(tmp_path):
     arguments = job_arguments(tmp_path, (RECIPE_FOLDER / "fillet.yaml").read_text(), WHOLE_FISH)
     live = assert_job_is_done_well(tmp_path, WHOLE_FISH, *arguments)
     assert run("simulate", *arguments).returncode == 0

@@ -6,6 +6,7 @@ Add to that folder with each new public name or format version. Never change or 
 import csv
 import hashlib
 import inspect
+import json
 import pkgutil
 import shutil
 from pathlib import Path
@@ -96,6 +97,13 @@ class TestFormatsOfVersion1:
         assert main(["simulate", "--recipe", "recipe.yaml", "--fish", "fish.csv", "--out", "out"]) == 0
         cut = [row for row in table("out/trace.csv") if row["phase"] == "horizontal_cut"]
         assert [float(cut[index]["height_mm"]) for index in (0, -1)] == pytest.approx([47, 48], abs=1.5)
+
+    def test_a_recipe_for_a_blade_and_a_fish_with_widths(self):
+        recipe = load_recipe("blade_recipe.yaml")
+        assert (recipe.job, recipe.knife_heel, recipe.knife_length) == ("portions", 0.03, 0.28)
+        assert main(["simulate", "--recipe", "blade_recipe.yaml", "--fish", "whole_fish.csv", "--out", "out"]) == 0
+        first, second, *_ = json.loads(Path("out/report.json").read_text())["pieces"]
+        assert (first["length_mm"], second["length_mm"]) == pytest.approx((60, 50), abs=2)
 
     def test_a_calibration(self):
         calibration = load_calibration("calibration.yaml", load_model("model.yaml"))

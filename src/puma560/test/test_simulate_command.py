@@ -39,6 +39,15 @@ def test_a_run_writes_its_results_and_keeps_the_earlier_ones(tmp_path):
     assert (out / "report.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_default_job_takes_a_fillet_off_and_its_trace_has_the_new_columns_last(tmp_path, capsys):
+    assert main(["simulate", "--out", str(tmp_path)]) == 0
+    report, trace = read_results(tmp_path)
+    assert list(trace)[10:] == ["along_mm", "height_mm", "contact", "phase", "across_mm", "pitch_deg", "force_n"]
+    assert (report["format_version"], report["job"], len(report["pieces"])) == (1, "side", 1)
+    assert trace["pitch_deg"][[0, -1]] == pytest.approx(90.0, abs=0.1)
+    assert f"Came free  {report['pieces'][0]['volume_cm3']:.0f} cm³" in capsys.readouterr().out
+
+
 def test_an_independent_reader_opens_the_recording(tmp_path):
     pytest.importorskip("mcap_ros2")
     highlevel = pytest.importorskip("rosbags.highlevel")

@@ -11,6 +11,7 @@ from collections.abc import Generator, Sequence
 from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.board import Vector
+from fishcut_task.sensing.edge import FILTER_TIME
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, JobState
 from puma560_planner.moves import Move
@@ -20,6 +21,8 @@ Steps = Generator[None, None, None]
 _ANSWER_TIME = (
     0.016  # s from a reading's arrival to a slower arm: its period, the filter, planning, the servo and braking
 )
+_USUAL_PERIOD = 0.004  # s between readings, which that allows for
+_ASSUMED_AGE = 0.015  # s, until a touch has shown whether the stamps can be believed
 _FORGETTING = 1.0  # s in which a late reading stops counting
 _STILL = (0.0, 0.0, 0.0)
 
@@ -40,7 +43,13 @@ class Hand:
     @property
     def reaction_time(self) -> float:
         """For how long the knife goes on after a touch, by how late the readings have recently been."""
-        return self._reading_age + _ANSWER_TIME + max(self.senses.edge.period - 0.004, 0.0)
+        feel = self.senses.edge
+        age = (
+            max(self._reading_age, _ASSUMED_AGE)
+            if feel.hidden_delay is None
+            else self._reading_age + max(feel.hidden_delay - FILTER_TIME, 0.0)
+        )
+        return age + _ANSWER_TIME + max(feel.period - _USUAL_PERIOD, 0.0)
 
     def advance_to(self, now: float) -> None:
         self._reading_age *= max(1.0 - (now - self.now) / _FORGETTING, 0.0)
@@ -52,6 +61,12 @@ class Hand:
     def tare(self) -> Steps:
         self.senses.tare(self.now)
         while not self.senses.tared:
+            yield
+
+    def wait(self, duration: float) -> Steps:
+        """Until there is a reading from that much later."""
+        until = self.now + duration
+        while self.senses.sensor_time < until:
             yield
 
     def move(self, moves: Sequence[Move]) -> Steps:

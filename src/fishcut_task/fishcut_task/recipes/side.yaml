@@ -22,7 +22,7 @@ speeds:
   travel: 0.6
   descent: 0.15         # downwards, where there can be flesh but no bone
   flesh_fraction: 0.2   # of the descent speed, wherever there can be bone; the job goes slower if the force limit needs it
-  cut: 0.06             # along the backbone
+  cut: 0.065            # along the backbone
   acceleration: 4.0
 
 sensing:

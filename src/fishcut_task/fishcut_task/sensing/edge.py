@@ -20,7 +20,7 @@ _UNREAD = 2000  # readings kept for the behaviour
 
 
 class Feeling(NamedTuple):
-    """One reading. The place is that of the middle of the edge, when the reading was stamped."""
+    """One reading. The place is that of the middle of the edge, when the force acted."""
 
     time: float
     along: float
@@ -54,6 +54,7 @@ class EdgeFeel:
         self.in_air = self.on_bone = False
         self.contact = Contact.NONE
         self.force = 0.0  # N, in all
+        self.hidden_delay: float | None = None  # s by which readings are older than their stamps, once that is measured
         self.period = 0.0  # s between readings
 
     def note_pose(self, now: float) -> None:
@@ -105,9 +106,10 @@ class EdgeFeel:
         elif self._has_torque and (x or y):
             lever = (about_y * x - about_x * y) / (x * x + y * y)
             across = knife.tip.across + (lever - self._origins[frame]) * knife.axis[1]
-        return Feeling(now, *self._place_at(now), -x, self._far_side * y, across)
+        return Feeling(now, *self.place_at(now - (self.hidden_delay or 0.0)), -x, self._far_side * y, across)
 
-    def _place_at(self, time: float) -> tuple[float, float]:
+    def place_at(self, time: float) -> tuple[float, float]:
+        """Where the middle of the edge was, along the board and above it."""
         later = self._poses[-1]
         for earlier in reversed(self._poses):
             if earlier[0] <= time:

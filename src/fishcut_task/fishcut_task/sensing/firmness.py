@@ -52,7 +52,7 @@ class Firmness:
             return False
         # Nothing soft gains so much more than the strongest skin does, however gradually it came on.
         beyond_doubt = self._rise(3 * _WINDOW) > STRONGEST_SKIN + _LEAST_PROOF
-        return self._goes_on and (self._excess() > self._proof or beyond_doubt)
+        return beyond_doubt or (self._goes_on and self._excess() > self._proof)
 
     @property
     def hard_under_skin(self) -> bool:
@@ -63,7 +63,7 @@ class Firmness:
         gain, before = self._back(0.0) - self._back(span), self._back(span) - self._back(2 * span)
         if max(self._within(_WINDOW + span)) > max(self._within(span)) or before < -_CAUTION:
             return gain > span * _KINK  # the skin has just burst, so what rises now is not skin
-        return gain - max(before, 0.0) > span * max(_KINK, 0.5 * self._stiffness)
+        return gain - max(before, 0.0) > span * max(_KINK, 0.4 * self._stiffness)
 
     @property
     def wall(self) -> bool:
@@ -86,13 +86,13 @@ class Firmness:
         (near, far), (low, high) = self._travels[index : index + 2], self._forces[index : index + 2]
         start = near + (far - near) * (level - low) / (high - low)
         slope = (self._forces[-1] - level) / max(self._travels[-1] - start, 1e-6)
-        return min(max(slope - self._trend(), SOFTEST_BONE), STIFFEST_BONE)
+        return slope - self._trend()
 
     @property
     def _goes_on(self) -> bool:
-        """A step in the force, as when flesh takes over from skin, is not in two glimpses running."""
-        least = _GLIMPSE * 0.35 * self._stiffness
-        return min(self._back(0.0) - self._back(_GLIMPSE), self._back(_GLIMPSE) - self._back(2 * _GLIMPSE)) > least
+        """A step in the force, as when flesh takes over from skin, is not in two glimpses that lie apart."""
+        earlier = self._back(1.4 * _GLIMPSE) - self._back(2.4 * _GLIMPSE)
+        return min(self._back(0.0) - self._back(_GLIMPSE), earlier) > _GLIMPSE * 0.3 * self._stiffness
 
     def _excess(self) -> float:
         """What the force has gained within the window, beyond what it was gaining before."""

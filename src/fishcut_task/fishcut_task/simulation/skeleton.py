@@ -9,9 +9,10 @@ import numpy as np
 
 from fishcut_task.simulation.fish import Fish
 
-_STEP = 0.00025  # m between the points of an outline
+_STEP = 0.0001  # m between the points of an outline
+# Outlines are made a stretch at a time, so that a live simulator never pauses for long. In points:
+_STRETCH, _OVERLAP = 100, 60
 _SLANT_STEP = 0.002  # to which a slant is rounded, so that few outlines are needed
-_MARGIN = 0.05  # m before and behind the fish
 
 
 class Dent(NamedTuple):
@@ -28,22 +29,24 @@ class Skeleton:
 
     def __init__(self, fish: Fish) -> None:
         self._fish = fish
-        self._along = np.arange(fish.along[0] - _MARGIN, fish.along[-1] + _MARGIN, _STEP)
-        self._first = float(self._along[0])
-        self._outlines: dict[int, tuple[list[float], list[float]]] = {}
+        # Closer together near the middle, where the backbone is.
+        self._across = fish.bone_width.max() / 2 * np.sinh(np.linspace(-2.0, 2.0, 41)) / math.sinh(2.0)
+        self._highest = float(fish.bone.max())
+        self._outlines: dict[tuple[int, int], tuple[list[float], list[float]]] = {}
 
     def dent(self, along: float, height: float, slant: float) -> Dent | None:
         """`slant` is how far the edge runs along the fish for each metre across it. The depth is along the normal."""
-        place = (along - self._first) / _STEP
-        if not 0.0 <= place < len(self._along) - 1:
+        if height >= self._highest:
             return None
-        tops, where = self._outline(round(slant / _SLANT_STEP))
+        stretch, place = divmod(along / _STEP, _STRETCH)
+        tops, where = self._outline(int(stretch), round(slant / _SLANT_STEP))
+        place += _OVERLAP
         index = int(place)
         depth = tops[index] + (place - index) * (tops[index + 1] - tops[index]) - height
         if depth <= 0.0:
             return None
         nearest, step = Dent(depth, 0.0, 1.0, where[index]), 0
-        while (step - 1) * _STEP < nearest.depth:
+        while (step - 1) * _STEP < nearest.depth and step < _OVERLAP:
             for at in (index - step, index + step):
                 if 0 <= at < len(tops) - 1:
                     x, z, rise = (at - place) * _STEP, tops[at] - height, tops[at + 1] - tops[at]
@@ -54,11 +57,10 @@ class Skeleton:
             step += 1
         return nearest
 
-    def _outline(self, slant_steps: int) -> tuple[list[float], list[float]]:
+    def _outline(self, stretch: int, slant_steps: int) -> tuple[list[float], list[float]]:
         """At each place, the bone's highest point under the edge, and where across the fish that is."""
-        if slant_steps not in self._outlines:
-            # Closer together near the middle, where the backbone is.
-            across = self._fish.bone_width.max() / 2 * np.sinh(np.linspace(-2.0, 2.0, 41)) / math.sinh(2.0)
-            tops = self._fish.bone_over(self._along[:, None] + slant_steps * _SLANT_STEP * across, across)
-            self._outlines[slant_steps] = tops.max(axis=1).tolist(), across[tops.argmax(axis=1)].tolist()
-        return self._outlines[slant_steps]
+        if (key := (stretch, slant_steps)) not in self._outlines:
+            along = _STEP * (stretch * _STRETCH + np.arange(-_OVERLAP, _STRETCH + _OVERLAP + 1))
+            tops = self._fish.bone_over(along[:, None] + slant_steps * _SLANT_STEP * self._across, self._across)
+            self._outlines[key] = tops.max(axis=1).tolist(), self._across[tops.argmax(axis=1)].tolist()
+        return self._outlines[key]

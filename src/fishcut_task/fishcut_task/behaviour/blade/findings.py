@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import statistics
 
+from fishcut_task.behaviour.blade.anatomy import SKIN_DENT
 from fishcut_task.behaviour.blade.skin import Skin
 from fishcut_task.behaviour.hand import Hand
 from fishcut_task.behaviour.motion import clamp
@@ -14,7 +15,8 @@ from fishcut_task.sensing.firmness import SOFTEST_BONE, STIFFEST_BONE
 
 OVERRUN = 0.00072  # m that the edge may go on into bone, between touching it and slowing
 CREEP = 0.005  # m/s
-_SPARED = 0.78  # of the force that is left below the limit
+NEAR_LIMIT = 0.65  # of the force limit; from here on, bone needs less proof
+_SPARED, _SPARED_BESIDES = 0.87, 0.0001  # of the force that is left below the limit; and m, an encoder's step
 _FIRM_BONE, _LEAST_BOLD = 20_000.0, 0.55  # N/m
 _LEAST_FORCE = 2.0  # N; less does not say where it acts
 _LEAST_SPREAD = 0.02  # m along the fish; readings that are closer together say little of its direction
@@ -39,8 +41,9 @@ class Findings:
 
     def spare_depth(self, force: float) -> float:
         """How far an edge that bears this `force` may go into bone, for the force limit and for the bone's sake."""
-        stiffest = min(1.5 * max(self.stiffnesses), STIFFEST_BONE) if self.stiffnesses else STIFFEST_BONE
-        return min(OVERRUN * self.boldness, _SPARED * max(self._recipe.forces.limit - force, 0.0) / stiffest)
+        stiffest = min(1.25 * max(self.stiffnesses), STIFFEST_BONE) if self.stiffnesses else STIFFEST_BONE
+        within_limit = _SPARED * (self._recipe.forces.limit - force) / stiffest - _SPARED_BESIDES
+        return clamp(within_limit, 0.0, OVERRUN * self.boldness)
 
     def touch_speed(self, force: float = 0.0) -> float:
         """The fastest at which an edge that bears this `force` may meet bare bone head on."""
@@ -51,7 +54,9 @@ class Findings:
         """Call this all the way from one cut to the next. Once the blade is out of the fish, it should feel nothing."""
         senses, probes = self._hand.senses, self._hand.state.probes
         touching = senses.force > senses.edge.drift_limit
-        senses.edge.in_air |= not touching and senses.knife.edge.height > (probes[-1].skin if probes else 0.0)
+        senses.edge.in_air |= not touching and senses.knife.edge.height > (
+            probes[-1].skin + SKIN_DENT if probes else 0.0
+        )
         return touching and senses.edge.in_air
 
 

@@ -8,10 +8,11 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 
 from fishcut_task.behaviour.blade.anatomy import STEEPEST_TAIL
-from fishcut_task.behaviour.blade.findings import CREEP, Findings
-from fishcut_task.behaviour.blade.route import MOST_YAW, Route
+from fishcut_task.behaviour.blade.findings import CREEP, NEAR_LIMIT, Findings
+from fishcut_task.behaviour.blade.route import Route
 from fishcut_task.behaviour.blade.skin import SkinAllowance
-from fishcut_task.behaviour.blade.strategies import Correction, Situation, make_strategy
+from fishcut_task.behaviour.blade.steering import Steering
+from fishcut_task.behaviour.blade.strategies import Situation, make_strategy
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand
 from fishcut_task.behaviour.motion import TICK, clamp
@@ -22,17 +23,14 @@ from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, Contact
 
 _USUAL_BONE = 25_000.0  # N/m, where none has been pressed; steering for the softest would bounce on the stiffest
 _PRESS_DEPTH = 0.0001  # m; on stiff bone the least force would be lost in the encoders' steps
-_NEAR_LIMIT = 0.7  # of the force limit, from which a wall needs less proof
 _BLOCKED = 25.0  # N against the edge beyond the drag, at any speed
 _DRAG_LENGTH = 0.005  # m of travel over which the drag is averaged
 _FLAT_LENGTH = 0.0005  # m, and the force on the flat, in which every step of an encoder shows
 _BRAKING = 0.5  # m/s², ahead of a place that must be passed slowly
-_SPEEDING_UP = 0.35  # m/s²
+_SPEEDING_UP, _IN_AIR = 0.35, 1.4  # m/s²
 _SETTLING = 0.02  # m on the bone, at part of the speed, while its slope is learnt
-_ENTRY_FEED = 0.55
-_STALL_TIME = 2.0  # s without headway
-_PITCH_TIME, _YAW_TIME = 0.04, 0.4  # s in which the blade turns to where it should be
-_TURN_ACCELERATION, _MOST_YAW_RATE = 12.0, 0.15  # rad/s², rad/s
+_ENTRY_FEED = 0.55  # that part
+_STALL_TIME, _STALL_TRAVEL = 2.0, 0.003  # s without headway, in which that many m were asked for
 _TRACK_SPACING = 0.0005  # m
 
 
@@ -67,7 +65,8 @@ class Ride:
         self._skin = SkinAllowance(findings.skin, self._stiffness, self._press, at_once=not self._strategy.rides_bone)
         self._wall = Firmness(findings.stiffness)
         self._ridden = Ridden()
-        self._drag = self._flat = self._speed = self._pitch_rate = 0.0
+        self._drag = self._flat = self._speed = self._asked = 0.0
+        self._steering = Steering(recipe, hand, route)
         self._feed, self._square = 1.0, square
 
     def run(
@@ -87,9 +86,9 @@ class Ride:
             if ridden.at_wall:
                 break
             if hand.held or along < furthest - _TRACK_SPACING:
-                furthest, advanced = min(furthest, along), hand.now
+                furthest, advanced, self._asked = min(furthest, along), hand.now, 0.0
                 on_progress((start - along) / (start - end))
-            elif hand.now - advanced > _STALL_TIME:
+            elif hand.now - advanced > _STALL_TIME and self._asked > _STALL_TRAVEL:
                 raise JobEnded("planner_silent", "the arm does not follow the cut")
             was_suspect, suspect = suspect, self._wall.suspect
             if last and (hand.now - steered > 0.9 * TICK or suspect > was_suspect):
@@ -118,6 +117,11 @@ class Ride:
         ridden.on_bone += travel * feel.on_bone
         if not ridden.track or ridden.track[-1][0] - feeling.along > _TRACK_SPACING:
             ridden.track.append((feeling.along, feeling.height))
+        self._feel_ahead(feeling, travel, wall_from)
+
+    def _feel_ahead(self, feeling: Feeling, travel: float, wall_from: float) -> None:
+        """What stands against the edge: the flesh's drag, or a wall."""
+        ridden = self._ridden
         self._flat += min(travel / _FLAT_LENGTH, 1.0) * (feeling.flat - self._flat)
         if feeling.along < wall_from:
             # A wall that slopes puts part of its force on the flat. So does a vertebra, but that hardly resists.
@@ -127,15 +131,16 @@ class Ride:
             self._findings.mid_line.add(feeling)
             self._drag += min(travel / _DRAG_LENGTH, 1.0) * (max(feeling.ahead, 0.0) - self._drag)
         ridden.widest = max(ridden.widest, (self._drag, feeling.along))
-        near_limit = feeling.force > _NEAR_LIMIT * self._recipe.forces.limit
-        ridden.at_wall |= self._wall.wall or (near_limit and self._wall.hard)
+        near_limit = feeling.force > NEAR_LIMIT * self._recipe.forces.limit
+        head_on = feeling.ahead - self._drag > 0.5 * feeling.flat + self._press
+        ridden.at_wall |= self._wall.wall or (near_limit and head_on and self._wall.suspect)
         if feeling.ahead - self._drag > _BLOCKED + 0.5 * abs(feeling.flat) and feeling.along > wall_from:
             place = f"{1000 * feeling.along:.0f} mm along the board"
             raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
 
     def _speed_limit(self, along: float, slow_from: float, slowly_in_air: bool) -> float:
-        ridden, cut, touch = self._ridden, self._recipe.speeds.cut, self._findings.touch_speed(self._hand.senses.force)
-        cut *= self._findings.boldness
+        ridden, cut = self._ridden, self._recipe.speeds.cut * self._findings.boldness
+        touch = self._findings.touch_speed(self._hand.senses.force + self._press)
         if ridden.flesh_from is None:
             speed = touch if slowly_in_air else touch / STEEPEST_TAIL
         else:
@@ -147,49 +152,30 @@ class Ride:
     def _steer(self, feeling: Feeling, limit: float, elapsed: float) -> None:
         hand, edge = self._hand, self._hand.senses.knife.edge
         if hand.held:
-            self._speed = self._pitch_rate = 0.0
-            hand.steer((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+            self._speed = 0.0
+            self._steering.stand()
             return
-        self._speed = min(limit * self._feed, self._speed + _SPEEDING_UP * elapsed * (1 + 3 * hand.senses.edge.in_air))
-        height, slope = self._line_at(edge.along)
-        excess = feeling.flat - self._skin.force - self._press
-        in_flesh = self._ridden.flesh_from is not None
-        correction = self._strategy.correct(
-            Situation(
-                elapsed,
-                self._speed,
-                edge.height - height,
-                slope,
-                in_flesh,
-                self._ridden.bone_from is not None,
-                excess,
-                self._press,
-                self._stiffness,
-                self._drag,
-            )
+        in_flesh, bone_found = self._ridden.flesh_from is not None, self._ridden.bone_from is not None
+        self._speed = min(limit * self._feed, self._speed + (_SPEEDING_UP if in_flesh else _IN_AIR) * elapsed)
+        self._asked += self._speed * elapsed
+        height, line_slope = self._line_at(edge.along)
+        situation = Situation(
+            elapsed=elapsed,
+            speed=self._speed,
+            above_line=edge.height - height,
+            line_slope=line_slope,
+            in_flesh=in_flesh,
+            bone_found=bone_found,
+            excess=feeling.flat - self._skin.force - self._press,
+            press=self._press,
+            stiffness=self._stiffness,
+            drag=self._drag,
         )
-        self._feed = correction.feed
-        if edge.height <= self._route.lowest and correction.climb < 0.0:
-            correction = Correction(0.0, 0.0)
-        self._move(correction, elapsed)
-
-    def _move(self, correction: Correction, elapsed: float) -> None:
-        """The blade lies along its travel."""
-        knife, board = self._hand.senses.knife, self._recipe.board
-        error = -math.atan(clamp(correction.slope, -0.35, 0.45)) - knife.pitch
-        rate = math.copysign(min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error))), error)
-        self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
-        yaw_error = clamp(self._findings.mid_line.yaw, -MOST_YAW, MOST_YAW) - self._route.yaw_of(knife)
-        yaw_rate = clamp(yaw_error / _YAW_TIME, -_MOST_YAW_RATE, _MOST_YAW_RATE) * (
-            self._square and not self._wall.started
-        )
-        (along, across, _), roll, swing = (
-            knife.axis,
-            -board.far_side * self._pitch_rate,
-            yaw_rate * self._recipe.edge_length / 2,
-        )
-        linear = (-self._speed - swing * across, swing * along, correction.climb)
-        self._hand.steer(board.vector_to_base(linear), board.vector_to_base((roll * along, roll * across, yaw_rate)))
+        climb, slope, self._feed = self._strategy.correct(situation)
+        if edge.height <= self._route.lowest and climb < 0.0:
+            climb = slope = 0.0
+        yaw = self._findings.mid_line.yaw if self._square and not self._wall.started else None
+        self._steering.go(self._speed, climb, slope, yaw, elapsed)
 
     def _line_at(self, along: float) -> tuple[float, float]:
         """Its height, and its slope towards the head."""

@@ -14,7 +14,8 @@ from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
 
 DOWN, FORWARD = math.pi / 2, 0.0  # pitches of the edge
 HOLDER_RADIUS = 0.017  # m, with some room
-BACK_OFF, LIFT_OFF = 0.0015, 0.0004  # m by which the edge leaves the bone before it is drawn out
+BACK_OFF, LIFT_OFF = 0.003, 0.0003  # m by which the edge leaves the bone before it is drawn out
+WIDEST = 2 * HALF_WIDTH  # m from the mid-line that a fish which is too wide may reach
 MOST_SHIFT = 0.02  # m that the blade goes across, to lie over the middle of the fish
 MOST_YAW = math.radians(6.0)
 _BLEND = 0.03  # m, at corners in the air
@@ -67,7 +68,11 @@ class Route:
         It rises to `height` there, or after going back to `along`.
         """
         tip, axis = knife.tip, knife.axis
-        off = BoardPoint(tip.along - BACK_OFF * knife.facing[0], tip.across, tip.height + LIFT_OFF)
+        off = BoardPoint(
+            tip.along - BACK_OFF * knife.facing[0],
+            tip.across,
+            tip.height + LIFT_OFF + max(-BACK_OFF * knife.facing[2], 0.0),
+        )
         length = max((off.across - beside) / axis[1], 0.0)
         out = BoardPoint(off.along - length * axis[0], off.across - length * axis[1], off.height)
         back = out._replace(along=max(along or out.along, out.along))
@@ -83,9 +88,7 @@ class Route:
 
     def may_be_in_fish(self, knife: Knife) -> bool:
         edge = knife.edge
-        over_board = (
-            START <= edge.along <= self._board.length + 0.01 and abs(edge.across) < HALF_WIDTH + self._half_edge
-        )
+        over_board = START <= edge.along <= self._board.length + 0.01 and abs(edge.across) < WIDEST + self._half_edge
         return over_board and abs(knife.axis[1]) > 0.9 and 0.0 <= edge.height < self._recipe.travel_height - 0.001
 
     def to_start(self, knife: Knife) -> list[Move]:
