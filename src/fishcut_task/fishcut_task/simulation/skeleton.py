@@ -29,8 +29,7 @@ class Skeleton:
 
     def __init__(self, fish: Fish) -> None:
         self._fish = fish
-        # Closer together near the middle, where the backbone is.
-        self._across = fish.bone_width.max() / 2 * np.sinh(np.linspace(-2.0, 2.0, 41)) / math.sinh(2.0)
+        self._across = fish.bone_width.max() * np.linspace(-0.5, 0.5, 81)
         self._highest = float(fish.bone.max())
         self._outlines: dict[tuple[int, int], tuple[list[float], list[float]]] = {}
 

@@ -92,7 +92,8 @@ class Ride:
                 raise JobEnded("planner_silent", "the arm does not follow the cut")
             was_suspect, suspect = suspect, self._wall.suspect
             if last and (hand.now - steered > 0.9 * TICK or suspect > was_suspect):
-                limit = CREEP if suspect else self._speed_limit(along, max(wall_from, end), slowly_in_air)
+                limit = self._speed_limit(along, max(wall_from, end), slowly_in_air)
+                limit = min(limit, CREEP * self._findings.boldness) if suspect else limit
                 self._steer(last, limit, min(hand.now - steered, 3 * TICK))
                 steered = hand.now
             yield
