@@ -64,5 +64,5 @@ def stage(server: viser.ViserServer, robot: Robot) -> None:
         position=floor - [0.0, 0.0, 0.001],
     )
     server.initial_camera.fov = math.radians(35)
-    server.initial_camera.position = np.add(floor, (1.5, 2.2, 1.25))
-    server.initial_camera.look_at = np.add(floor, (0.15, 0.1, 0.5))
+    server.initial_camera.position = np.add(floor, (2.4, 1.5, 1.55))
+    server.initial_camera.look_at = np.add(floor, (0.42, 0.1, 0.55))

@@ -12,13 +12,13 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from fishcut_task import board as board_size
 from fishcut_task.board import Board, Vector
-from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, FLESH_COLOUR, FREE_COLOUR
+from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, FLESH_COLOUR, FREE_COLOUR, SMALL_BONE_COLOUR
 from fishcut_task.results.pieces import Carving
 from fishcut_task.simulation.fish import Fish
 from puma560_common.trajectory import FloatArray
 
 BOARD_THICKNESS = 0.015  # m
-LIFT, SPREAD = 0.04, 0.006  # m by which free pieces are drawn above their places, and apart from each other
+LIFT, SPREAD = 0.06, 0.008  # m by which free pieces are drawn above their places, and apart from each other
 _RINGS, _SIDES = 36, 12
 _ROUND = np.linspace(0.0, math.tau, _SIDES + 1)
 
@@ -34,12 +34,9 @@ def scene_markers(board: Board, fish: Fish | None, *, small_bones: bool = False)
         bone = _ellipses(*fish.bone_section(bone_along), _ROUND)
         body = _ellipses(half, fish.width_at(along) / 2, half, _ROUND)
         markers.append(_tube("bone", board, fish, bone_along, bone, colour(BONE_COLOUR)))
-        if small_bones and fish.small_bones:
-            ends = [on_fish(board, fish, *end) for rod in fish.small_bones for end in rod]
-            markers.append(
-                marker("bone", Marker.LINE_LIST, id=1, scale=Vector3(x=0.0015), color=colour(BONE_COLOUR), points=ends)
-            )
-        markers.append(_tube("fish", board, fish, along, body, colour(FLESH_COLOUR, 0.35)))
+        if small_bones:
+            markers.append(_small_bones(board, fish))
+        markers.append(_tube("fish", board, fish, along, body, colour(FLESH_COLOUR, 0.4)))
     return MarkerArray(markers=markers)
 
 
@@ -89,6 +86,14 @@ def _board(board: Board) -> Marker:
     made = marker("board", Marker.CUBE, scale=size, color=colour(BOARD_COLOUR))
     made.pose.position = point(board.point((board_size.START + board.length) / 2, -BOARD_THICKNESS / 2))
     made.pose.orientation.z, made.pose.orientation.w = math.sin(board.yaw / 2), math.cos(board.yaw / 2)
+    return made
+
+
+def _small_bones(board: Board, fish: Fish) -> Marker:
+    made = marker("bone", Marker.LINE_LIST, id=1, scale=Vector3(x=0.0015), color=colour(SMALL_BONE_COLOUR))
+    made.points = [on_fish(board, fish, *end) for rod in fish.small_bones for end in rod]
+    if not made.points:
+        made.action = Marker.DELETE  # or those of the fish before would stay
     return made
 
 

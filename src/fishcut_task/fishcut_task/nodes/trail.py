@@ -95,7 +95,7 @@ class Trail:
 
 
 def _line_chunk(number: int) -> Marker:
-    return marker("trail", Marker.LINE_STRIP, id=number, scale=Vector3(x=0.0025), color=colour((1.0, 1.0, 1.0)))
+    return marker("trail", Marker.LINE_STRIP, id=number, scale=Vector3(x=0.0015), color=colour((1.0, 1.0, 1.0)))
 
 
 def _face_chunk(number: int) -> Marker:
