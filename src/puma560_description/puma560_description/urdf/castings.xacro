@@ -34,8 +34,8 @@
     <xacro:property name="foot" value="${-shoulder_height if shoulder_height > 0.25 else -0.67}"/>
     <link name="${tf_prefix}pedestal">
       <xacro:puma560_inertial body="${physical.bodies.pedestal}"/>
-      <xacro:puma560_cylinder colour="trim" radius="0.2025" start="${foot}" end="${foot + 0.02}"/>
       <xacro:puma560_cylinder colour="paint" radius="0.115" start="${foot + 0.02}" end="${foot + 0.045}"/>
+      <xacro:puma560_cylinder colour="trim" radius="0.2025" start="${foot}" end="${foot + 0.02}"/>
       <xacro:puma560_cylinder colour="paint" radius="0.082" start="${foot}" end="-0.1"/>
       <xacro:puma560_cylinder colour="cover" radius="0.09" start="-0.125" end="-0.095"/>
       <!-- Joint 1's motor stands behind the column. -->
@@ -138,8 +138,7 @@
     <xacro:property name="across" value="${mass * (length ** 2 + width ** 2) / 12}"/>
     <link name="${tf_prefix}knife">
       <xacro:puma560_inertial body="${xacro.dotify(mass=mass, centre=[0, 0, length / 2], inertia=[across, across, mass * width ** 2 / 6])}"/>
-      <xacro:puma560_cylinder colour="trim" radius="0.015" start="0" end="${holder}"/>
-      <xacro:puma560_cylinder radius="0.015" start="0" end="${holder}"/>
+      <!-- RViz gives a whole link the colour of its first shape. -->
       <xacro:if value="${heel > 0}">
         <xacro:puma560_box colour="steel" dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
         <xacro:puma560_box dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
@@ -149,6 +148,8 @@
         <xacro:puma560_box colour="steel" dx="${width / sqrt(2)}" dy="0.002" dz="${width / sqrt(2)}" z="${length - width / 2}" pitch="${pi / 4}"/>
         <xacro:puma560_box dx="${width}" dy="0.002" dz="${length}" z="${length / 2}"/>
       </xacro:unless>
+      <xacro:puma560_cylinder colour="trim" radius="0.015" start="0" end="${holder}"/>
+      <xacro:puma560_cylinder radius="0.015" start="0" end="${holder}"/>
     </link>
   </xacro:macro>
 </robot>
