@@ -18,9 +18,7 @@ from puma560_planner.moves import Move
 
 Steps = Generator[None, None, None]
 
-_ANSWER_TIME = (
-    0.016  # s from a reading's arrival to a slower arm: its period, the filter, planning, the servo and braking
-)
+_ANSWER_TIME = 0.016  # s from a reading's arrival to a slower arm: its period, the filter, planning, servo and braking
 _USUAL_PERIOD = 0.004  # s between readings, which that allows for
 _ASSUMED_AGE = 0.015  # s, until a touch has shown whether the stamps can be believed
 _FORGETTING = 1.0  # s in which a late reading stops counting

@@ -54,9 +54,8 @@ class Findings:
         """Call this all the way from one cut to the next. Once the blade is out of the fish, it should feel nothing."""
         senses, probes = self._hand.senses, self._hand.state.probes
         touching = senses.force > senses.edge.drift_limit
-        senses.edge.in_air |= not touching and senses.knife.edge.height > (
-            probes[-1].skin + SKIN_DENT if probes else 0.0
-        )
+        height = senses.edge.place_at(senses.sensor_time)[1]  # a late reading may be from within the slit
+        senses.edge.in_air |= not touching and height > (probes[-1].skin + SKIN_DENT if probes else 0.0)
         return touching and senses.edge.in_air
 
 
