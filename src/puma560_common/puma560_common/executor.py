@@ -2,32 +2,63 @@
 
 from __future__ import annotations
 
+import functools
+import importlib.metadata
+import inspect
 import time
+import weakref
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from rclpy.context import Context
 from rclpy.event_handler import EventHandler
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import ShutdownException, SingleThreadedExecutor, TimeoutException
+from rclpy.guard_condition import GuardCondition
+from rclpy.subscription import Subscription
+from rclpy.task import Task
+from rclpy.timer import Timer
 
+from puma560_common.wait_set import KeptWaitSet
+
+_KNOWN_RCLPY = ("7.1.", "9.1.")  # Jazzy and Kilted
 _EVENT_PERIOD = 0.5  # s
 _POLL_PERIOD = 0.02  # s between looks at a condition that no message changes
 
 
 class LeanExecutor(SingleThreadedExecutor):
-    """rclpy rebuilds its wait set for every message, and most entries only warn of a mismatched QoS or type.
+    """For every message rclpy builds two wait sets and a task, which costs more than most callbacks do.
 
-    Those are looked at twice a second instead.
+    This keeps one wait set, and calls the plain functions of subscriptions and timers itself. For all else, such as
+    services, actions and coroutines, it gives rclpy a turn. That needs some of rclpy's internals, so with an unknown
+    release rclpy runs everything. Either way, what only warns of a mismatched QoS is looked at twice a second.
     """
 
-    _events_due = 0.0
-    _with_events = True
+    _guard: Any
+
+    def __init__(self, *, context: Context | None = None) -> None:
+        super().__init__(context=context)
+        self._lean = _rclpy_version().startswith(_KNOWN_RCLPY)
+        self._wait_set: KeptWaitSet | None = None
+        self._due: deque[Callable[[], None]] = deque()
+        self._plain: weakref.WeakKeyDictionary[Any, bool] = weakref.WeakKeyDictionary()
+        self._in_rclpys_turn = False
+        self._with_events, self._events_due = True, 0.0
+        if self._lean:
+            self._guard.destroy()
+            self._guard = _NotedGuard(self.context)
 
     def spin_once(self, timeout_sec: float | None = None) -> None:
-        now = time.monotonic()
-        self._with_events = now >= self._events_due
-        if self._with_events:
-            self._events_due = now + _EVENT_PERIOD
-        super().spin_once(timeout_sec)
+        """Run at most one callback. It may return early without having run any."""
+        if not self._lean or self._guard is None:  # None after `shutdown`
+            self._admit_events_if_due()
+            super().spin_once(timeout_sec)
+            return
+        if not self._due:
+            self._resume_coroutines()
+            self._wait(timeout_sec)
+        if self._due:
+            self._due.popleft()()
 
     def spin_until(self, done: Callable[[], object], timeout: float) -> bool:
         """Spin until `done()` is truthy, and say whether that was within `timeout` seconds."""
@@ -38,5 +69,96 @@ class LeanExecutor(SingleThreadedExecutor):
             self.spin_once(timeout_sec=_POLL_PERIOD)
         return True
 
+    def shutdown(self, *args: Any, **kwargs: Any) -> bool:
+        self._due.clear()
+        self._drop_wait_set()
+        return super().shutdown(*args, **kwargs)
+
     def can_execute(self, entity: Any) -> bool:
-        return (self._with_events or type(entity) is not EventHandler) and super().can_execute(entity)
+        if type(entity) is EventHandler and not self._with_events:
+            return False
+        return not (self._in_rclpys_turn and self._is_plain(entity)) and super().can_execute(entity)
+
+    def _admit_events_if_due(self) -> None:
+        now = time.monotonic()
+        self._with_events = now >= self._events_due
+        if self._with_events:
+            self._events_due = now + _EVENT_PERIOD
+
+    def _wait(self, timeout: float | None) -> None:
+        guard = self._guard
+        if guard.triggered:  # entities may have come or gone
+            self._drop_wait_set()
+        if self._wait_set is None:
+            self._wait_set = KeptWaitSet(self.context, self.get_nodes(), guard, self.can_execute, self._is_plain)
+        longest = 0.0 if guard.triggered else max(self._events_due - time.monotonic(), 0.0)
+        calls, others = self._wait_set.wait(timeout if timeout is not None and 0.0 <= timeout < longest else longest)
+        self._due.extend(calls)
+        if others or guard.triggered or not longest:
+            self._due.append(self._begin_rclpys_turn)
+
+    def _begin_rclpys_turn(self) -> None:
+        self._guard.triggered = False
+        self._admit_events_if_due()
+        self._drop_wait_set()
+        self._continue_rclpys_turn()
+
+    def _continue_rclpys_turn(self) -> None:
+        """The turn lasts until rclpy has handed out all that was ready at its one wait."""
+        self._in_rclpys_turn = True
+        try:
+            task, _, _ = self.wait_for_ready_callbacks(timeout_sec=0.0)
+        except (TimeoutException, ShutdownException):
+            return
+        finally:
+            self._in_rclpys_turn = False
+        self._due.append(self._continue_rclpys_turn)
+        _run(task)
+
+    def _resume_coroutines(self) -> None:
+        """Where rclpy keeps `_tasks`, a finished future wakes nobody: what awaits it is tried before each wait."""
+        for task, _, _ in getattr(self, "_tasks", ()):
+            if not task.done():
+                _run(task)
+                if task.done():
+                    self.wake()
+
+    def _is_plain(self, entity: Any) -> bool:
+        """Whether it calls an ordinary function, with the message or with nothing."""
+        if not isinstance(entity, (Subscription, Timer)):
+            return False
+        if entity not in self._plain:
+            arguments = len(inspect.signature(entity.callback).parameters)
+            expected = 1 if isinstance(entity, Subscription) else 0
+            self._plain[entity] = arguments == expected and not inspect.iscoroutinefunction(entity.callback)
+        return self._plain[entity]
+
+    def _drop_wait_set(self) -> None:
+        wait_set, self._wait_set = self._wait_set, None
+        if wait_set:
+            wait_set.close()
+
+
+class _NotedGuard(GuardCondition):
+    """rclpy triggers this for each new task or entity. Either of the two waits may clear it, but neither the note."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(callback=None, callback_group=None, context=context)
+        self.triggered = False
+
+    def trigger(self) -> None:
+        self.triggered = True
+        super().trigger()
+
+
+def _run(task: Task) -> None:
+    task()
+    task.result()  # raises what the callback raised
+
+
+@functools.cache
+def _rclpy_version() -> str:
+    try:
+        return importlib.metadata.version("rclpy")
+    except importlib.metadata.PackageNotFoundError:
+        return ""

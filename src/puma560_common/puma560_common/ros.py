@@ -61,6 +61,7 @@ def run_node(make_node: Callable[[], Node]) -> int:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
         node.destroy_node()
+        executor.shutdown()  # which lets go of the entities in its wait set
         rclpy.shutdown()
     return 0
 
