@@ -1,4 +1,4 @@
-"""What every node needs: a main function, a clock in seconds, parameters, and trajectory messages."""
+"""What every node needs: a main function, a clock in seconds, and parameters."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import gc
 import inspect
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import rclpy
@@ -16,12 +16,10 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
-from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.executor import LeanExecutor
 from puma560_common.signals import StopSignals
-from puma560_common.trajectory import Trajectory
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -70,20 +68,29 @@ class NodeClock:
     """A node's time in seconds since this object was made. Seconds since 1970 would round to 0.2 µs in a float."""
 
     def __init__(self, node: Node) -> None:
-        self._clock = node.get_clock()
-        self._epoch: int = self._clock.now().nanoseconds
+        self._clock = node.get_clock().handle  # `Clock.now` would wrap each reading in two more objects
+        self._epoch: int = self._clock.get_now().nanoseconds
 
     def now(self) -> float:
-        return float(self._clock.now().nanoseconds - self._epoch) / _NANOSECONDS
+        return float(self._clock.get_now().nanoseconds - self._epoch) / _NANOSECONDS
+
+    def to_nanoseconds(self, seconds: float) -> int:
+        return self._epoch + round(seconds * _NANOSECONDS)
+
+    def from_nanoseconds(self, stamp: int) -> float:
+        """The time of a header's stamp. As everywhere in ROS, zero means now."""
+        return (stamp - self._epoch) / _NANOSECONDS if stamp else self.now()
 
     def to_stamp(self, seconds: float) -> Time:
-        sec, nanosec = divmod(self._epoch + round(seconds * _NANOSECONDS), _NANOSECONDS)
+        sec, nanosec = divmod(self.to_nanoseconds(seconds), _NANOSECONDS)
         return Time(sec=sec, nanosec=nanosec)
 
     def from_stamp(self, stamp: Time) -> float:
-        """The time of a header's stamp. As everywhere in ROS, zero means now."""
-        nanoseconds: int = stamp.sec * _NANOSECONDS + stamp.nanosec
-        return (nanoseconds - self._epoch) / _NANOSECONDS if nanoseconds else self.now()
+        return self.from_nanoseconds(stamp_nanoseconds(stamp))
+
+
+def stamp_nanoseconds(stamp: Time) -> int:
+    return int(stamp.sec * _NANOSECONDS + stamp.nanosec)
 
 
 def to_duration(seconds: float) -> Duration:
@@ -111,18 +118,3 @@ def declare(
     elif limits:
         descriptor.floating_point_range = [FloatingPointRange(from_value=float(limits[0]), to_value=float(limits[1]))]
     return cast(Value, node.declare_parameter(name, cast(Any, default), descriptor).value)
-
-
-def trajectory_to_message(trajectory: Trajectory, joint_names: Sequence[str], clock: NodeClock) -> JointTrajectory:
-    nothing: list[list[float]] = [[]] * len(trajectory.times)
-    velocities = nothing if trajectory.velocities is None else trajectory.velocities.tolist()
-    accelerations = nothing if trajectory.accelerations is None else trajectory.accelerations.tolist()
-    message = JointTrajectory(joint_names=list(joint_names))
-    message.header.stamp = clock.to_stamp(trajectory.stamp)
-    message.points = [
-        JointTrajectoryPoint(positions=q, velocities=qd, accelerations=qdd, time_from_start=to_duration(due))
-        for due, q, qd, qdd in zip(
-            trajectory.times.tolist(), trajectory.positions.tolist(), velocities, accelerations, strict=True
-        )
-    ]
-    return message

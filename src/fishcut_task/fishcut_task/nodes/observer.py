@@ -23,6 +23,7 @@ from fishcut_task.nodes.trail import Trail
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.state import JobState
+from puma560_common.cdr import JointSample, read_joint_state
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_description.names import in_joint_order
@@ -69,7 +70,7 @@ class Observer:
         self._verdict: tuple[str, str] | None = None
         self._trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
         node.create_subscription(CutState, "fishcut/state", self._on_state, STATE_QOS)
-        self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES.depth)
+        self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES.depth, raw=True)
         node.create_timer(0.1, self._on_timer)
         if simulated:
             node.create_subscription(FishBody, "fishcut/simulated_body", self._on_fish, LATCHED)
@@ -107,9 +108,10 @@ class Observer:
         if self._job:
             self._job.state_heard = self._time.now()
 
-    def _on_joints(self, message: JointState) -> None:
-        job, joints = self._job, in_joint_order(message.name, message.position)
-        if job and joints and math.isfinite(sum(joints)) and (elapsed := self._since(job, message.header.stamp)) >= 0:
+    def _on_joints(self, job: _Watched, message: JointSample) -> None:
+        joints = in_joint_order(message.name, message.position)
+        elapsed = self._time.from_nanoseconds(message.stamp) - job.start
+        if joints and math.isfinite(sum(joints)) and elapsed >= 0:
             job.joints_heard, state = self._time.now(), job.state_at(elapsed)
             self._knife.place(joints)
             job.log.add(elapsed, self._knife, state)
@@ -129,8 +131,9 @@ class Observer:
             job.log.recording.contact(self._since(job, message.header.stamp), message.state)
 
     def _on_timer(self) -> None:
-        for message, _ in self._joints.take():
-            self._on_joints(message)
+        for data, _ in self._joints.take():
+            if self._job:
+                self._on_joints(self._job, read_joint_state(data))
         if not (job := self._job):
             return
         self._send_trail(job)

@@ -8,6 +8,7 @@ from control_msgs.msg import JointTrajectoryControllerState
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
+from puma560_common.cdr import write_joint_state
 from puma560_common.ros import NodeClock, declare
 from puma560_description import JOINT_NAMES
 from puma560_hw_interface.ros.messages import error_point, point_from
@@ -27,7 +28,6 @@ class StatePublisher:
         self._controller_states = node.create_publisher(
             JointTrajectoryControllerState, "joint_trajectory_controller/controller_state", 10
         )
-        self._joint_state = JointState(name=JOINT_NAMES)
         self._last_motion = -inf
         self._due = -inf
         self._published_stamp = -inf
@@ -47,13 +47,12 @@ class StatePublisher:
             self._publish_controller_state(now)
 
     def _publish_joint_state(self) -> None:
-        message = self._joint_state
         with self._servo:
             feedback = self._servo.loop.feedback
             self._published_stamp = feedback.stamp
-            message.position, message.velocity, message.effort = feedback.position, feedback.velocity, feedback.effort
-        message.header.stamp = self._clock.to_stamp(self._published_stamp)
-        self._joint_states.publish(message)
+            measured = feedback.position, feedback.velocity, feedback.effort
+        stamp = self._clock.to_nanoseconds(self._published_stamp)
+        self._joint_states.publish(write_joint_state(stamp, JOINT_NAMES, *measured))
 
     def _publish_controller_state(self, now: float) -> None:
         loop = self._servo.loop

@@ -8,11 +8,14 @@ from control_msgs.action import FollowJointTrajectory
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
+from rclpy.serialization import deserialize_message
 from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
 
+from puma560_common.cdr import read_piece
 from puma560_common.errors import Refused
-from puma560_common.ros import NodeClock
+from puma560_common.ros import NodeClock, stamp_nanoseconds
+from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES
 from puma560_hw_interface.controller import Expired
 from puma560_hw_interface.goal import Goal, Outcome
@@ -52,7 +55,9 @@ class TrajectoryServer:
         self._newest: Goal | None = None
         self.last_refusal = ""
         # Each trajectory replaces the last, so a queue would only make the newest late.
-        node.create_subscription(JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_topic, 1)
+        node.create_subscription(
+            JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_topic, 1, raw=True
+        )
         self._goal_ended = node.create_guard_condition(self._release_results)
         self._feedback_timer = node.create_timer(_FEEDBACK_PERIOD, self._send_feedback, autostart=False)
         self._server = ActionServer(
@@ -73,12 +78,14 @@ class TrajectoryServer:
 
     def after_cycle(self) -> None:
         """On the servo thread: wake the executor when a goal has ended."""
-        if any(entry.goal.outcome and not entry.ended.done() for entry in list(self._accepted.values())):
-            self._goal_ended.trigger()
+        for entry in list(self._accepted.values()):
+            if entry.goal.outcome and not entry.ended.done():
+                self._goal_ended.trigger()
 
-    def _on_topic(self, message: JointTrajectory) -> None:
+    def _on_topic(self, data: bytes) -> None:
         try:
-            self._submit(message, None)
+            stamp, trajectory = read_piece(data, JOINT_NAMES) or self._read(deserialize_message(data, JointTrajectory))
+            self._submit(stamp, trajectory, None)
         except Refused as refusal:
             self.last_refusal = str(refusal)
             # It is routine for a stream to have pieces on their way at a fault, and to lose one on a busy computer.
@@ -89,7 +96,7 @@ class TrajectoryServer:
     def _on_goal(self, request: FollowJointTrajectory.Goal) -> GoalResponse:
         try:
             goal = goal_from_message(request, self._settings)
-            self._submit(request.trajectory, goal)
+            self._submit(*self._read(request.trajectory), goal)
         except Refused as refusal:
             self.last_refusal = str(refusal)
             self._node.get_logger().warning(f"goal refused: {refusal}")
@@ -97,16 +104,19 @@ class TrajectoryServer:
         self._newest = goal
         return GoalResponse.ACCEPT
 
-    def _submit(self, message: JointTrajectory, goal: Goal | None) -> None:
-        loop, stamp = self._servo.loop, message.header.stamp
+    def _read(self, message: JointTrajectory) -> tuple[int, Trajectory]:
+        """The stamp in nanoseconds, and the points."""
         hold = None
         if self._settings.allow_partial_joints_goal:
             with self._servo:
-                hold = loop.command
+                hold = self._servo.loop.command
         trajectory = trajectory_from_message(message, hold)  # slow for a long one, so not under the lock
+        return stamp_nanoseconds(message.header.stamp), trajectory
+
+    def _submit(self, stamp: int, trajectory: Trajectory, goal: Goal | None) -> None:
         with self._servo as now:
-            trajectory.stamp = self._clock.from_stamp(stamp) if stamp.sec or stamp.nanosec else now
-            loop.submit(trajectory, now, goal)
+            trajectory.stamp = self._clock.from_nanoseconds(stamp) if stamp else now
+            self._servo.loop.submit(trajectory, now, goal)
 
     def _on_accepted(self, handle: ServerGoalHandle) -> None:
         assert self._newest  # rclpy calls this straight after `_on_goal`

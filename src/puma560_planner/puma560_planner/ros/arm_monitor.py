@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 
+from puma560_common.cdr import read_joint_state
 from puma560_common.errors import Refused
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock
@@ -102,7 +102,7 @@ class ArmMonitor:
     def _read(self) -> None:
         """Take what has come, and decode the newest message that has all six joints."""
         for data, info in reversed(self._states.take()):
-            message = deserialize_message(data, JointState)
+            message = read_joint_state(data)
             position = in_joint_order(message.name, message.position)
             if position and math.isfinite(sum(position)):
                 velocity = in_joint_order(message.name, message.velocity) or []

@@ -8,8 +8,9 @@ import numpy as np
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
+from puma560_common.cdr import write_piece
 from puma560_common.errors import Refused
-from puma560_common.ros import NodeClock, trajectory_to_message
+from puma560_common.ros import NodeClock
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
@@ -87,10 +88,10 @@ class Driver:
     def send(self, piece: Trajectory | None) -> None:
         if piece is None:
             return
-        message = trajectory_to_message(piece, JOINT_NAMES, self._clock)
+        data = self._serialized(piece)
         if fresher := self.planner.refresh(self._clock.now()):
-            message = trajectory_to_message(fresher, JOINT_NAMES, self._clock)
-        self._pieces.publish(message)
+            data = self._serialized(fresher)
+        self._pieces.publish(data)
 
     def tick(self) -> None:
         now = self._clock.now()
@@ -102,6 +103,9 @@ class Driver:
             self._moved = now
         elif self.busy:
             self._settle(now)
+
+    def _serialized(self, piece: Trajectory) -> bytes:
+        return write_piece(self._clock.to_nanoseconds(piece.stamp), JOINT_NAMES, piece)
 
     def _review(self) -> None:
         status = self.planner.status
