@@ -10,6 +10,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion, TransformStamped, Vector3
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
@@ -41,9 +42,15 @@ class StatePublisher(Node):
         self.create_publisher(String, "robot_description", LATCHED).publish(String(data=urdf))
         self.create_publisher(TFMessage, "tf_static", LATCHED).publish(TFMessage(transforms=fixed))
         self._tf = self.create_publisher(TFMessage, "tf", 100)
-        self.create_subscription(JointState, "joint_states", self._publish_tf, _NEWEST_ONLY)
+        self.create_subscription(JointState, "joint_states", self._on_state, _NEWEST_ONLY, raw=True)
 
-    def _publish_tf(self, state: JointState) -> None:
+    def _on_state(self, data: bytes) -> None:
+        if not self._tf.get_subscription_count() or self._publish_tf(deserialize_message(data, JointState)):
+            # While we sleep DDS drops all but the newest state. Dropping them here would cost ten times the CPU.
+            time.sleep(self._period)
+
+    def _publish_tf(self, state: JointState) -> bool:
+        """Returns whether the state had any of our joints."""
         transforms = [
             _transform(self._moving[name], angle, state.header.stamp)
             for name, angle in zip(state.name, state.position, strict=False)
@@ -51,8 +58,7 @@ class StatePublisher(Node):
         ]
         if transforms:
             self._tf.publish(TFMessage(transforms=transforms))
-            # While we sleep DDS drops all but the newest state. Dropping them here would cost ten times the CPU.
-            time.sleep(self._period)
+        return bool(transforms)
 
 
 def _transform(joint: UrdfJoint, angle: float, stamp: Time) -> TransformStamped:
