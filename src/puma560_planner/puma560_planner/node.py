@@ -10,6 +10,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Empty, Float64
 
+from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
 from puma560_description.urdf import MAX_KNIFE_LENGTH
@@ -17,11 +18,12 @@ from puma560_kinematics import Puma560
 from puma560_planner.live import LivePlanner
 from puma560_planner.messages import to_point
 from puma560_planner.moves import MoveRefused, number
+from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import REVIEW_PERIOD, Driver
 from puma560_planner.ros.goals import Goal, GoalServer
 from puma560_planner.ros.jogging import Jogging
 from puma560_planner.ros.parameters import declare_settings
-from puma560_planner.ros.topics import BASE_FRAMES, subscribe, xyz
+from puma560_planner.ros.topics import BASE_FRAMES, subscribe
 from puma560_planner.status import Status
 from puma560_planner.warmup import warm_up
 
@@ -44,14 +46,15 @@ class PlannerNode(Node):
         self._goal: Goal | None = None
         self._waiting: Goal | None = None  # for the controller
         self._speed, self._held = 1.0, False
-        self._began = self._kept_alive = self._ticked = self._reported = self._shown = 0.0
+        self._began = self._kept_alive = self._ticked = self._tick_due = self._reported = self._shown = 0.0
         self._reported_index = -1
 
         self._driver = Driver(self, self._time, self._planner, state_timeout)
-        self._jogging = Jogging(self, self._time, arm, self._driver, self._wake)
+        self._delay = DelayPublisher(self, self._time)
+        self._jogging = Jogging(self, self._time, arm, self._driver, self._delay, self._wake)
         self._path = self.create_publisher(Path, "planner/path", LATCHED)
         subscribe(self, Float64, "planner/speed", self._on_speed, 10)
-        subscribe(self, Vector3Stamped, "planner/offset", self._on_offset)
+        subscribe(self, Vector3Stamped, "planner/offset", self._on_offset, raw=True)
         subscribe(self, Empty, "planner/keepalive", self._on_keepalive)
         self._timer = self.create_timer(1.0 / self._planner.settings.rate, self._tick, autostart=False)
         self._server = GoalServer(self, self._on_goal, self._on_cancel)
@@ -80,6 +83,7 @@ class PlannerNode(Node):
             goal.end("refused", refusal.cause, refusal.index)
         except (Refused, InputError, MissingDependency) as refusal:
             goal.end("refused", str(refusal))
+        self._delay.excuse()
 
     def _start(self, goal: Goal) -> None:
         moves = goal.moves()
@@ -108,11 +112,13 @@ class PlannerNode(Node):
         self._speed = number(message.data, "data", 0.0, 1.0)
         self._hold(self._held)
 
-    def _on_offset(self, message: Vector3Stamped) -> None:
-        if message.header.frame_id not in BASE_FRAMES:
-            raise InputError(f"expected base_link, not {message.header.frame_id[:40]!r}", "frame_id")
-        if self._goal and self._time.from_stamp(message.header.stamp) >= self._began:
-            self._driver.send(self._planner.set_offset(xyz(message.vector), self._time.now()))
+    def _on_offset(self, data: bytes) -> None:
+        stamp, frame, offset = read_stamped(data, 3)
+        if frame not in BASE_FRAMES:
+            raise InputError(f"expected base_link, not {frame[:40]!r}", "frame_id")
+        if self._goal and (sent := self._time.from_nanoseconds(stamp)) >= self._began:
+            self._driver.send(self._planner.set_offset(offset, self._time.now()))
+            self._delay.note(sent)
 
     def _on_keepalive(self, _: Empty) -> None:
         self._kept_alive = self._time.now()
@@ -126,9 +132,16 @@ class PlannerNode(Node):
     def _wake(self) -> None:
         if self._timer.is_canceled():
             self._timer.reset()
+            self._tick_due = self._next_tick()
+
+    def _next_tick(self) -> float:
+        return self._time.now() + self._timer.time_until_next_call() / 1e9
 
     def _tick(self) -> None:
+        due, self._tick_due, moving = self._tick_due, self._next_tick(), self._driver.busy
         self._driver.tick()
+        if moving:
+            self._delay.note(due)
         self._take_up_waiting_goal()
         now = self._time.now()
         stalled, self._ticked = now - self._ticked > REVIEW_PERIOD, now
@@ -136,6 +149,7 @@ class PlannerNode(Node):
             self._report(self._goal, now)
             if not stalled:  # after a stall of this node's own, a keepalive may be waiting unread
                 self._watch_client(self._goal.request.keepalive_timeout, now - self._kept_alive)
+        self._delay.report(now, last=not self._driver.busy)
         if not (self._driver.busy or self._waiting):
             self._timer.cancel()
 

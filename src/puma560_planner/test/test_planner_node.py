@@ -316,6 +316,46 @@ def test_a_blocked_jog_is_named(client):
     )
 
 
+def test_the_delay_shows_a_stall_of_the_planner_and_falls_silent_at_rest(client):
+    delays = client.probe.collect(Float64, "planner/delay")
+    handle = client.under_way(speed=0.05)
+    client.probe.wait_for(lambda: delays, "a delay")
+    client.planner.send_signal(signal.SIGSTOP)
+    try:
+        client.rest()  # twenty joint states, which take at least 76 ms
+    finally:
+        client.planner.send_signal(signal.SIGCONT)
+    client.probe.wait_for(lambda: any(delay.data > 0.06 for delay in delays), "the stall to show")
+    handle.cancel_goal_async()
+    client.answer(handle)
+    client.rest()
+    delays.clear()
+    for _ in range(3):
+        client.rest()
+    assert not delays
+
+
+def test_the_delay_shows_the_age_of_offsets_and_of_twists_too_old_to_obey(client):
+    delays, clock = client.probe.collect(Float64, "planner/delay"), client.probe.node.get_clock()
+    handle, offset = client.under_way(speed=0.05), Vector3Stamped()
+    offset.header.stamp = clock.now().to_msg()
+    client.keep_publishing("planner/offset", offset, lambda: delays and delays[-1].data > 1.0, "the offset's age")
+    handle.cancel_goal_async()
+    client.answer(handle)
+    client.rest()
+    delays.clear()
+
+    fresh, stale = twist((0.0, 0.0, 0.001)), twist((0.0, 0.0, 0.001))
+    stale.header.stamp = clock.now().to_msg()
+    turns = itertools.cycle([fresh, stale])
+    client.publish("planner/twist", fresh)
+    timer = client.probe.node.create_timer(0.02, lambda: client.publish("planner/twist", next(turns)))
+    try:
+        client.probe.wait_for(lambda: delays and delays[-1].data > 1.0, "the twist's age")
+    finally:
+        client.probe.node.destroy_timer(timer)
+
+
 def test_killing_the_planner_leaves_the_arm_at_rest_on_its_path(doomed):
     doomed.under_way()
     doomed.planner.kill()

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
 from rclpy.node import Node
 from std_msgs.msg import String
 
+from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError, Refused
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_description.names import TOOL_FRAMES
 from puma560_kinematics import Puma560
+from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import Driver
-from puma560_planner.ros.topics import BASE_FRAMES, subscribe, xyz
+from puma560_planner.ros.topics import BASE_FRAMES, subscribe
 from puma560_planner.status import Status
 
 
@@ -26,23 +28,38 @@ class Jogging:
     """
 
     def __init__(
-        self, node: Node, clock: NodeClock, arm: Puma560, driver: Driver, on_start: Callable[[], None]
+        self,
+        node: Node,
+        clock: NodeClock,
+        arm: Puma560,
+        driver: Driver,
+        delay: DelayPublisher,
+        on_start: Callable[[], None],
     ) -> None:
         self._node, self._clock, self._arm, self._driver, self._on_start = node, clock, arm, driver, on_start
+        self._delay = delay
         self._timeout = driver.planner.settings.jog_timeout
         self._moving = False
         self._barred_until = -math.inf
         self._state = node.create_publisher(String, "planner/jog_state", LATCHED)
-        subscribe(node, TwistStamped, "planner/twist", self._on_twist)
+        subscribe(node, TwistStamped, "planner/twist", self._on_twist, raw=True)
 
-    def _on_twist(self, message: TwistStamped) -> None:
-        now, frame = self._clock.now(), message.header.frame_id
-        twist = np.array([xyz(message.twist.linear), xyz(message.twist.angular)])
+    def _on_twist(self, data: bytes) -> None:
+        stamp, frame, twist = read_stamped(data, 6)
+        sent = self._clock.from_nanoseconds(stamp)
+        try:
+            self._obey(twist, frame, sent)
+        finally:
+            if self._moving:  # a twist that is refused for its age is the latest of all
+                self._delay.note(sent)
+
+    def _obey(self, twist: Sequence[float], frame: str, sent: float) -> None:
+        now = self._clock.now()
         if frame not in BASE_FRAMES + TOOL_FRAMES:
             raise InputError(f"expected base_link, tcp, tool0 or flange, not {frame[:40]!r}", "frame_id")
-        if now - self._clock.from_stamp(message.header.stamp) > self._timeout:
+        if now - sent > self._timeout:
             raise Refused("its stamp is older than jog_timeout")
-        if not (self._moving or twist.any()):
+        if not (self._moving or any(twist)):
             self._barred_until = -math.inf
             return
         barred, self._barred_until = now < self._barred_until, now + self._timeout
@@ -54,8 +71,9 @@ class Jogging:
         if not self._moving:
             self._driver.prepare()
         if frame in TOOL_FRAMES:
-            twist = twist @ self._arm.fk(self._driver.planner.status.joints)[:3, :3].T
-        self._driver.jog(twist.ravel().tolist(), self._on_end)
+            rotation = self._arm.fk(self._driver.planner.status.joints)[:3, :3]
+            twist = (np.reshape(twist, (2, 3)) @ rotation.T).ravel().tolist()
+        self._driver.jog(twist, self._on_end)
         self._barred_until = -math.inf
         if self._driver.busy and not self._moving:
             self._moving = True

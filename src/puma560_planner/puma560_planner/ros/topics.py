@@ -18,7 +18,9 @@ BASE_FRAMES = ("", "base_link")
 _WARNING_PERIOD = 1.0  # s
 
 
-def subscribe(node: Node, message_type: Any, topic: str, callback: Callable[[Any], None], qos: Any = NEWEST) -> None:
+def subscribe(
+    node: Node, message_type: Any, topic: str, callback: Callable[[Any], None], qos: Any = NEWEST, *, raw: bool = False
+) -> None:
     """A topic has nobody to answer to, so a message that cannot be obeyed is logged."""
     warned = -math.inf
 
@@ -31,8 +33,4 @@ def subscribe(node: Node, message_type: Any, topic: str, callback: Callable[[Any
                 warned = time.monotonic()
                 node.get_logger().warning(f"{topic} ignored: {error}")
 
-    node.create_subscription(message_type, topic, guarded, qos)
-
-
-def xyz(vector: Any) -> tuple[float, float, float]:
-    return vector.x, vector.y, vector.z
+    node.create_subscription(message_type, topic, guarded, qos, raw=raw)
