@@ -15,6 +15,7 @@ from rclpy.context import Context
 from rclpy.event_handler import EventHandler
 from rclpy.executors import ShutdownException, SingleThreadedExecutor, TimeoutException
 from rclpy.guard_condition import GuardCondition
+from rclpy.node import Node
 from rclpy.subscription import Subscription
 from rclpy.task import Task
 from rclpy.timer import Timer
@@ -40,6 +41,8 @@ class LeanExecutor(SingleThreadedExecutor):
         super().__init__(context=context)
         self._lean = _rclpy_version().startswith(_KNOWN_RCLPY)
         self._wait_set: KeptWaitSet | None = None
+        self._outdated = False  # entities have come or gone, or a callback group was taken or freed
+        self._suspended: weakref.WeakSet[Task] = weakref.WeakSet()
         self._due: deque[Callable[[], None]] = deque()
         self._plain: weakref.WeakKeyDictionary[Any, bool] = weakref.WeakKeyDictionary()
         self._in_rclpys_turn = False
@@ -69,6 +72,19 @@ class LeanExecutor(SingleThreadedExecutor):
             self.spin_once(timeout_sec=_POLL_PERIOD)
         return True
 
+    def wake(self) -> None:
+        self._outdated = True
+        super().wake()
+
+    def add_node(self, node: Node) -> bool:
+        added = super().add_node(node)
+        self.wake()
+        return added
+
+    def remove_node(self, node: Node) -> None:
+        super().remove_node(node)
+        self.wake()
+
     def shutdown(self, *args: Any, **kwargs: Any) -> bool:
         self._due.clear()
         self._drop_wait_set()
@@ -87,7 +103,8 @@ class LeanExecutor(SingleThreadedExecutor):
 
     def _wait(self, timeout: float | None) -> None:
         guard = self._guard
-        if guard.triggered:  # entities may have come or gone
+        if self._outdated:
+            self._outdated = False
             self._drop_wait_set()
         if self._wait_set is None:
             self._wait_set = KeptWaitSet(self.context, self.get_nodes(), guard, self.can_execute, self._is_plain)
@@ -100,28 +117,34 @@ class LeanExecutor(SingleThreadedExecutor):
     def _begin_rclpys_turn(self) -> None:
         self._guard.triggered = False
         self._admit_events_if_due()
-        self._drop_wait_set()
         self._continue_rclpys_turn()
 
     def _continue_rclpys_turn(self) -> None:
         """The turn lasts until rclpy has handed out all that was ready at its one wait."""
         self._in_rclpys_turn = True
         try:
-            task, _, _ = self.wait_for_ready_callbacks(timeout_sec=0.0)
+            task, entity, _ = self.wait_for_ready_callbacks(timeout_sec=0.0)
         except (TimeoutException, ShutdownException):
             return
         finally:
             self._in_rclpys_turn = False
         self._due.append(self._continue_rclpys_turn)
-        _run(task)
+        self._run(task, entity)
 
     def _resume_coroutines(self) -> None:
         """Where rclpy keeps `_tasks`, a finished future wakes nobody: what awaits it is tried before each wait."""
-        for task, _, _ in getattr(self, "_tasks", ()):
+        for task, entity, _ in getattr(self, "_tasks", ()):
             if not task.done():
-                _run(task)
+                self._run(task, entity)
                 if task.done():
                     self.wake()
+
+    def _run(self, task: Task, entity: Any) -> None:
+        task()
+        if entity is not None and (task in self._suspended) == task.done():  # it has taken its group, or freed it
+            self._suspended.add(task)
+            self._outdated = True
+        task.result()  # raises what the callback raised
 
     def _is_plain(self, entity: Any) -> bool:
         """Whether it calls an ordinary function, with the message or with nothing."""
@@ -149,11 +172,6 @@ class _NotedGuard(GuardCondition):
     def trigger(self) -> None:
         self.triggered = True
         super().trigger()
-
-
-def _run(task: Task) -> None:
-    task()
-    task.result()  # raises what the callback raised
 
 
 @functools.cache
