@@ -94,7 +94,6 @@ def report(count):
     print("| Latency | Median | p99 |\n|---|---|---|")
     for name, latencies in (("Event to changed servo command", ours), ("A bare rclpy relay", bare)):
         print(f"| {name} | {1e3 * np.median(latencies):.1f} ms | {1e3 * np.percentile(latencies, 99):.1f} ms |")
-    print("| Target | 10 ms | 20 ms |")
 
 
 def relay():

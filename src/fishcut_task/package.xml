@@ -18,6 +18,7 @@
   <exec_depend>puma560_interfaces</exec_depend>
   <exec_depend>puma560_kinematics</exec_depend>
   <exec_depend>puma560_planner</exec_depend>
+  <exec_depend>puma560_sensing</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
@@ -26,6 +27,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>action_msgs</test_depend>

@@ -13,6 +13,7 @@
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_kinematics</exec_depend>
   <exec_depend>puma560_planner</exec_depend>
+  <exec_depend>puma560_sensing</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>rclpy</exec_depend>

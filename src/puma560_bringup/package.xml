@@ -18,6 +18,7 @@
   <exec_depend>puma560_interfaces</exec_depend>
   <exec_depend>puma560_kinematics</exec_depend>
   <exec_depend>puma560_planner</exec_depend>
+  <exec_depend>puma560_sensing</exec_depend>
   <exec_depend>puma560_viewer</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_state_publisher</exec_depend>

@@ -8,6 +8,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/Move.action
+  action/MoveUntilForce.action
   msg/HardwareStatus.msg
   msg/Motion.msg
   srv/ComputeFk.srv

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fishcut_task.behaviour.motion import BLADE_PLANNER
-from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, SIMULATED_DEFAULT_RECIPE
+from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, SIMULATED_DEFAULT_RECIPE, WRENCH_TOPIC
 from fishcut_task.recipe import Recipe
 from fishcut_task.simulation.sources import load_fish, parse_seed
 from fishcut_task.simulation.start import start_options
@@ -30,7 +30,7 @@ def default_recipe(fish: str, arm: ArmOptions) -> str:
     return DEFAULT_RECIPE
 
 
-def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
+def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions, *, rough: bool = False) -> list[NodeSpec]:
     """The arm, the cutter and, unless `fish` is "real", the simulated fish. `recipe` was loaded with `arm.model`."""
     arm = dataclasses.replace(
         arm,
@@ -39,7 +39,9 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
         knife_length=recipe.knife_length,
         knife_heel=recipe.knife_heel,
         viewer_markers=("fishcut/markers", "fishcut/trail"),
-        viewer_wrench="fishcut/wrench",
+        viewer_wrench=arm.wrench_topic or WRENCH_TOPIC,
+        wrench_topic=arm.wrench_topic or WRENCH_TOPIC,
+        sensor=str(recipe.calibration_path or ""),
         viewer_interactive=False,
     )
     start = {f"{arm.hardware}.{name}": value for name, value in start_options(recipe, arm.hardware).items()}
@@ -47,11 +49,15 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions) -> list[NodeSpec]:
     nodes = [
         dataclasses.replace(node, parameters={**node.parameters, **added.get(node.name, {})}) for node in arm_nodes(arm)
     ]
+    if fish == REAL_FISH and rough:
+        raise InputError("is for a simulated fish, not for a real one", "rough")
     if fish != REAL_FISH:
+        if arm.wrench_topic != WRENCH_TOPIC:
+            raise InputError(f"is for your own sensor, so give the fish as '{REAL_FISH}'", "wrench_topic")
         fish = fish or _default_fish(arm)
         load_fish(fish, for_blade=recipe.has_blade)  # for its errors, before anything starts
         source = fish if parse_seed(fish) is not None else str(Path(fish).resolve())
-        nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source}, passive=True))
+        nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source, "rough": rough or None}, passive=True))
     return [*nodes, cell_node("cutter", recipe, arm, {})]
 
 
@@ -64,6 +70,7 @@ def cell_node(
         module=f"fishcut_task.nodes.{name}",
         name=name,
         parameters={"recipe": str(recipe.path), "model": arm.model, **parameters},
+        remappings={WRENCH_TOPIC: arm.wrench_topic} if arm.wrench_topic not in ("", WRENCH_TOPIC) else {},
         params_file=arm.params_file,
         passive=passive,
     )

@@ -10,3 +10,4 @@ SLIT, SIDE, PORTIONS = JOBS = ("slit", "side", "portions")
 STRATEGIES = ("follow", "step", "blind")
 DEFAULT_FISH = "1"
 REAL_FISH = "real"  # in place of a seed: no simulator, a sensor of the user's publishes
+WRENCH_TOPIC = "fishcut/wrench"

@@ -16,6 +16,7 @@ from puma560_common.errors import InputError, suggest
 from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import MODEL_NAMES, Model, load_model
 from puma560_kinematics import Puma560, pose_from
+from puma560_sensing.sensor_file import Sensor, load_sensor
 
 FORMAT_VERSION = 1
 MAX_STATIONS = 30
@@ -68,6 +69,8 @@ class Recipe:
     speeds: Speeds
     sensor: str
     sensor_timeout: float
+    calibration: Sensor
+    calibration_path: Path | None
     forces: Forces
 
     @property
@@ -103,10 +106,11 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     arm_model = load_model(model) if model else _model(document, path)
     knife = document.section("knife", optional=True)
     heights = document.section("heights", optional=True).allow("travel", "lowest")
-    sensing = document.section("sensing", optional=True).allow("source", "timeout")
+    sensing = document.section("sensing", optional=True).allow("source", "timeout", "calibration")
     heel, length = _blade(knife) if blade else _point(knife)
     travel_height = heights.number("travel", 0.14 if blade else 0.16, low=0.03, high=0.5, unit="m")
     stations = _stations(document, knife, job)
+    calibration = _calibration(sensing, path)
     recipe = Recipe(
         path=path.resolve(),
         job=job,
@@ -126,6 +130,8 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
         speeds=_speeds(document.section("speeds", optional=True), _BLADE_SPEEDS if blade else _POINT_SPEEDS),
         sensor=sensing.text("source", "wrench", choices=("wrench", "contact")),
         sensor_timeout=sensing.number("timeout", 1.0, low=0.1, high=5.0, unit="s"),
+        calibration=load_sensor(calibration) if calibration else Sensor(),
+        calibration_path=calibration,
         forces=_forces(document.section("forces", optional=True), _BLADE_FORCES if blade else _POINT_FORCES),
     )
     if blade and recipe.sensor != "wrench":
@@ -150,6 +156,17 @@ def _model(document: Section, recipe_path: Path) -> Model:
     if not path.is_file():
         raise document.error(f"{name[:40]!r} is no model and no file; {suggest(name, MODEL_NAMES)}", "model")
     return load_model(path)
+
+
+def _calibration(sensing: Section, recipe_path: Path) -> Path | None:
+    if "calibration" not in sensing:
+        return None
+    path = (recipe_path.parent / sensing.text("calibration")).resolve()
+    if not path.is_file():
+        raise sensing.error(
+            f"there is no sensor file {str(path)[-200:]}; 'puma560 calibrate sensor' writes one", "calibration"
+        )
+    return path
 
 
 def _point(knife: Section) -> tuple[float, float]:

@@ -28,7 +28,8 @@ def start_cell(context: LaunchContext) -> list[Action]:
         "autostart": switch(context, "autostart"),
         "strategy": argument(context, "strategy"),
     }
-    nodes = [*cell_nodes(recipe, fish, arm), cell_node("reporter", recipe, arm, reporting)]
+    nodes = cell_nodes(recipe, fish, arm, rough=switch(context, "rough"))
+    nodes.append(cell_node("reporter", recipe, arm, reporting))
     return launch_actions(context, nodes, rviz_config=("fishcut_task", "rviz/fishcut.rviz"))
 
 
@@ -39,6 +40,7 @@ def generate_launch_description() -> LaunchDescription:
             *declare_arm_arguments(),
             declare_argument("recipe", "", f"A shipped recipe's name, or a YAML file. Without it, {defaults}."),
             declare_argument("fish", "", f"A seed or a CSV file to simulate, or '{REAL_FISH}' for your own sensor."),
+            declare_switch("rough", False, "Draw the simulated tissue and sensor from the whole envelope."),
             declare_switch("autostart", True, "Cut one fish as soon as the cell is ready."),
             declare_argument("strategy", "", "That job's strategy; empty for the recipe's.", ["", *STRATEGIES]),
             declare_argument("out", "", "The folder for results; empty for out/<time>."),

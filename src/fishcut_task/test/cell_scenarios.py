@@ -99,7 +99,7 @@ def cuts_the_next_fish_with_a_pause(operator, folder):
     goal = operator.send_and_reach("horizontal_cut")
     assert operator.probe.call(Trigger, "fishcut/pause").success
     operator.wait_for_rest()
-    assert operator.states[-1].paused
+    operator.probe.wait_for(lambda: operator.states[-1].paused, "feedback that shows the pause")
     assert operator.probe.call(Trigger, "fishcut/resume").success
     status, result = operator.finish(goal)
     assert (status, result.outcome) == (GoalStatus.STATUS_SUCCEEDED, "completed"), result

@@ -119,9 +119,7 @@ def test_a_bare_stiff_skull_is_met_within_the_force_limit(tmp_path, limit):
 )
 def test_a_lesser_sensor_still_gives_a_fillet(monkeypatch, spoil):
     sample = lockstep.SimulatedSensor.sample
-    monkeypatch.setattr(
-        lockstep.SimulatedSensor, "sample", lambda self, knife, now: spoil(sample(self, knife, now), now)
-    )
+    monkeypatch.setattr(lockstep.SimulatedSensor, "sample", lambda self, *state: spoil(sample(self, *state), state[-1]))
     assert_good_fillet(cut(SIDE, whole_fish(9001))[0])
 
 

@@ -6,10 +6,10 @@ import math
 import numpy as np
 import pytest
 
-from fishcut_task.recipe import Forces, load_recipe
-from fishcut_task.sensing.point import ContactDetector
+from fishcut_task.recipe import load_recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import Contact
+from puma560_sensing.learning import Expect
 
 PERIOD = 0.004
 BIAS = np.array([2.0, -1.0, 5.0])
@@ -17,12 +17,14 @@ BIAS = np.array([2.0, -1.0, 5.0])
 
 class Bench:
     def __init__(self, seed=0):
-        self.detector = ContactDetector(Forces(flesh=0.8, bone=1.5, limit=45.0))
+        self.senses = Senses(load_recipe("fillet"))
+        self.detector = self.senses.point
         self.random = np.random.default_rng(seed)
         self.now = 0.0
         self.tip = np.zeros(3)
-        self.detector.bias.tare(self.now)
-        self.run(0.2, (0, 0, 0), lambda: (0, 0, 0))
+        self.senses.tare(self.now)
+        self.run(0.6, (0, 0.02, 0), lambda: (0, 0, 0))
+        self.senses.expect(Expect.TOUCH)
 
     def run(self, duration, velocity, force):
         states = []
@@ -30,7 +32,8 @@ class Bench:
             self.now += PERIOD
             self.tip += PERIOD * np.array(velocity)
             reading = BIAS + force() + self.random.normal(0, 0.08, 3)
-            self.detector.update(reading.tolist(), np.eye(3).tolist(), tuple(self.tip), self.now)
+            self.senses.sensor.track.add(self.now, np.eye(3).tolist(), tuple(self.tip))
+            self.senses.on_wrench(reading.tolist(), (0, 0, 0), "tcp", self.now)
             states.append(self.detector.contact)
         return [state for state, _ in itertools.groupby(states)]
 
@@ -91,6 +94,7 @@ def test_a_force_that_hovers_at_a_threshold_does_not_chatter():
 @pytest.mark.parametrize(("frame", "upward"), [("base_link", 5.0), ("tcp", -5.0), ("tool0", -5.0)])
 def test_a_wrench_is_read_in_its_own_frame(frame, upward):
     senses = Senses(load_recipe("fillet"))
+    senses.on_joints(np.zeros(6), 0.0)
     senses.tare(0.0)
     for sample in range(60):
         senses.on_wrench((0, 0, upward if sample > 40 else 0), (0, 0, 0), frame, sample * PERIOD)
@@ -107,6 +111,7 @@ def test_a_wrench_is_read_in_its_own_frame(frame, upward):
 )
 def test_a_bad_wrench_is_an_error_and_no_reading(force, torque, frame, error):
     senses = Senses(load_recipe("fillet"))
-    senses.on_wrench(force, torque, frame, 1.0)
-    assert error in senses.sensor_error
+    for time in (1.0, 2.5):
+        senses.on_wrench(force, torque, frame, time)
+    assert error in senses.fault.detail
     assert senses.sensor_time < 0

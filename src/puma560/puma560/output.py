@@ -12,6 +12,14 @@ from typing import TextIO
 
 from puma560_common import InputError
 
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+def image_format(name: str) -> str:
+    if (suffix := Path(name).suffix[1:].lower()) not in _IMAGE_FORMATS:
+        raise InputError(f"a plot's name must end in one of: {', '.join(_IMAGE_FORMATS)}", name)
+    return suffix
+
 
 @contextlib.contextmanager
 def open_output(name: str | None, overwrite: bool) -> Iterator[TextIO]:

@@ -11,11 +11,12 @@ if TYPE_CHECKING:
 
 def add_stack_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration")
+    parser.add_argument("--wrench-topic", default="", metavar="TOPIC", help="where your force sensor publishes")
     parser.add_argument("--namespace", default="", help="the namespace of every node and topic")
     parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
 
 
-def arm_options(args: argparse.Namespace, knife_length: float) -> ArmOptions:
+def arm_options(args: argparse.Namespace, knife_length: float, sensor: str = "") -> ArmOptions:
     """From the flags above, with `--model`, `--hardware` and `--no-viewer`."""
     from puma560_bringup.nodes import ArmOptions
 
@@ -24,6 +25,8 @@ def arm_options(args: argparse.Namespace, knife_length: float) -> ArmOptions:
         hardware=args.hardware,
         calibration=args.calibration,
         knife_length=knife_length,
+        wrench_topic=args.wrench_topic,
+        sensor=sensor,
         namespace=args.namespace,
         params_file=args.params_file,
         viewer=args.viewer,

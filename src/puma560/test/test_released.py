@@ -18,6 +18,7 @@ from fishcut_task.recipe import load_recipe
 from puma560.main import build_parser, main
 from puma560_description import load_model
 from puma560_hw_interface.backends.linuxcnc.calibration import load_calibration
+from puma560_sensing.sensor_file import Sensor, load_sensor
 
 SOURCES = Path(__file__).resolve().parents[2]
 RELEASED = Path(__file__).with_name("released")
@@ -52,9 +53,9 @@ def test_every_released_call_takes_the_same_arguments():
 
 @pytest.mark.parametrize("line", lines("commands.txt"), ids=lambda line: line.split()[0])
 def test_every_released_flag_is_still_there(line, capsys):
-    command, *flags = line.split()
+    flags = [word for word in line.split() if word.startswith("-")]
     with pytest.raises(SystemExit):
-        build_parser().parse_args([command, "--help"])
+        build_parser().parse_args([*line.partition(" -")[0].split(), "--help"])
     assert {"usage:", *flags} <= set(capsys.readouterr().out.split())
 
 
@@ -104,6 +105,21 @@ class TestFormatsOfVersion1:
         assert main(["simulate", "--recipe", "blade_recipe.yaml", "--fish", "whole_fish.csv", "--out", "out"]) == 0
         first, second, *_ = json.loads(Path("out/report.json").read_text())["pieces"]
         assert (first["length_mm"], second["length_mm"]) == pytest.approx((60, 50), abs=2)
+
+    def test_a_sensor_file(self):
+        sensor = load_sensor("sensor.yaml")
+        assert sensor == Sensor(
+            0.45,
+            (0.002, -0.001, 0.06),
+            (4.5, -2.0, 7.25),
+            (0.1, -0.2, 0.05),
+            -1,
+            (0, 0, 0.016),
+            (0, 0, 0.6, 0.8),
+            0.04,
+            0.1,
+            0.006,
+        )
 
     def test_a_calibration(self):
         calibration = load_calibration("calibration.yaml", load_model("model.yaml"))

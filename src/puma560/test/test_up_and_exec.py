@@ -59,7 +59,7 @@ def test_up_runs_until_ctrl_c_and_leaves_no_process():
         up.send_signal(signal.SIGINT)
         errors = up.communicate(timeout=60)[1]
     assert announcement.startswith("The arm is ready"), errors
-    assert (up.returncode, len(nodes)) == (0, 4)
+    assert (up.returncode, len(nodes)) == (0, 5)
     assert "Traceback" not in errors
     assert [node for node in nodes if node.exists()] == []
 

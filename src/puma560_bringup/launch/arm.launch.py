@@ -5,12 +5,20 @@ import dataclasses
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from puma560_bringup.launching import arm_options, declare_argument, declare_arm_arguments, launch_actions, number
+from puma560_bringup.launching import (
+    argument,
+    arm_options,
+    declare_argument,
+    declare_arm_arguments,
+    launch_actions,
+    number,
+)
 from puma560_bringup.nodes import arm_nodes
 
 
 def start_arm(context: LaunchContext) -> list[Action]:
-    options = dataclasses.replace(arm_options(context), knife_length=number(context, "knife_length"))
+    tool = {"knife_length": number(context, "knife_length"), "sensor": argument(context, "sensor")}
+    options = dataclasses.replace(arm_options(context), **tool)
     return launch_actions(context, arm_nodes(options), rviz_config=("puma560_description", "rviz/puma560.rviz"))
 
 
@@ -19,6 +27,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *declare_arm_arguments(),
             declare_argument("knife_length", "0.0", "From the flange to tcp (m)."),
+            declare_argument("sensor", "", "The force sensor's file."),
             OpaqueFunction(function=start_arm),
         ]
     )

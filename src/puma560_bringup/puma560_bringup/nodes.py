@@ -13,6 +13,8 @@ from puma560_common import InputError
 from puma560_common.yaml_input import read_yaml
 from puma560_description import load_model
 from puma560_description.urdf import check_knife_length
+from puma560_sensing.names import check_topic
+from puma560_sensing.sensor_file import load_sensor
 
 DEFAULT_MODEL = "kang"
 
@@ -67,6 +69,8 @@ class ArmOptions:
     viewer_markers: Sequence[str] = ()  # MarkerArray topics to draw
     viewer_wrench: str = ""  # a WrenchStamped topic to plot
     viewer_interactive: bool = True  # whether the page may move the arm
+    wrench_topic: str = ""  # where a force sensor publishes; empty for the usual place
+    sensor: str = ""  # its file
 
 
 def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
@@ -84,9 +88,11 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
         "wrench_topic": options.viewer_wrench,
         "interactive": options.viewer_interactive,
     }
+    sensing = {"wrench_topic": options.wrench_topic or None, "sensor": options.sensor or None}
     nodes = [
         node("puma560_hw_interface", "node", "controller_node", "controller_manager", parameters=arm | hardware),
         node("puma560_planner", "node", "planner_node", "planner", parameters=arm),
+        node("puma560_sensing", "ros.node", "force_sensor_node", "force_sensor", parameters=arm | sensing),
         node("puma560_kinematics", "node", "kinematics_node", "kinematics", parameters=arm, passive=True),
         node(
             "puma560_bringup",
@@ -122,6 +128,10 @@ def _check(options: ArmOptions) -> None:
         load_model(options.model)
     if options.params_file:
         read_yaml(options.params_file)
+    if options.sensor:
+        load_sensor(options.sensor)
+    if options.wrench_topic:
+        check_topic(options.wrench_topic)
 
 
 def _viewer_is_installed() -> bool:

@@ -18,11 +18,15 @@ class PolledSubscription:
     """Keeps the newest `depth` messages, best effort. With `raw` they stay serialized."""
 
     def __init__(self, node: Node, message_type: Any, topic: str, depth: int, *, raw: bool = False) -> None:
-        self._type, self._raw = message_type, raw
+        self._node, self._type, self._raw = node, message_type, raw
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self._handle = node.create_subscription(
+        self._subscription = node.create_subscription(
             message_type, topic, lambda _: None, qos, callback_group=_NeverExecuted(), raw=raw
-        ).handle
+        )
+        self._handle = self._subscription.handle
+
+    def close(self) -> None:
+        self._node.destroy_subscription(self._subscription)
 
     def take(self) -> list[tuple[Any, dict[str, Any]]]:
         """The unread messages, oldest first, each with the middleware's information on it."""

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from enum import Enum, auto
 
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
+from puma560_sensing.geometry import ZERO, Vector
+from puma560_sensing.health import FAULT
 
 # With no reading younger than this the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
 STALE_AFTER = 0.07  # s
 STARTUP_TIMEOUT = 3.0  # s for the first reading of a job, which may come before discovery is over
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
+KNOCK = 20.0  # N by which a single reading may pass the limit, where noise makes the mean a slow one
 
 
 class Retreat(Enum):
@@ -39,19 +43,21 @@ class Guards:
         self._force_limit = recipe.forces.limit
         self._peak_force = 0.0  # kept, because a job that is braking only hears of a fault afterwards
         self._needs_sensor = True
+        self._before_withdrawal: Vector | None = None
 
     def allow_withdrawal(self) -> None:
         """The way out is already cut, so it needs no sensor, and may begin at the force that ended the job."""
         self._needs_sensor = False
         self._peak_force = 0.0
         self._force_limit = max(self._force_limit, self._senses.force + WITHDRAWAL_MARGIN)
+        self._before_withdrawal = self._senses.wrench.force if self._senses.wrench else ZERO
 
     def must_wait(self, now: float) -> bool:
         return self._needs_sensor and now - min(self._senses.sensor_time, self._senses.joints_time) > STALE_AFTER
 
     def fault(self, now: float) -> JobEnded | None:
         senses = self._senses
-        self._peak_force = max(self._peak_force, senses.force)
+        self._peak_force = max(self._peak_force, self._force())
         if self._peak_force > self._force_limit:
             detail = f"{self._peak_force:.1f} N on the knife is over the limit of {self._force_limit:.3g} N"
             return JobEnded("excess_force", detail, Retreat.WITHDRAW)
@@ -59,13 +65,22 @@ class Guards:
             return JobEnded("arm_silent", f"no joint_states for {self._recipe.sensor_timeout:g} s")
         if not self._needs_sensor:
             return None
-        if senses.sensor_error:
-            return JobEnded("sensor_fault", senses.sensor_error, Retreat.WITHDRAW)
+        if fault := senses.fault:
+            return JobEnded(*fault, Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
             detail = f"no current reading on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
-            return JobEnded("sensor_fault", detail, Retreat.WITHDRAW)
+            return JobEnded(FAULT, detail, Retreat.WITHDRAW)
         return None
+
+    def _force(self) -> float:
+        if not (wrench := self._senses.wrench):
+            return 0.0
+        # The bias may be what is wrong, so on the way out only a force that has also changed counts.
+        before = self._before_withdrawal
+        if before and math.dist(wrench.force, before) < self._recipe.forces.limit / 2:
+            return 0.0
+        return max(self._senses.force, math.hypot(*wrench.latest) - KNOCK)
 
     def _is_silent(self, last_heard: float, now: float) -> bool:
         if last_heard < self._start:

@@ -6,22 +6,32 @@ answers every reading at once.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Sequence
 
-from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded
+from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded, Retreat
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.board import Vector
 from fishcut_task.sensing.edge import FILTER_TIME
+from fishcut_task.sensing.feel import RINGING
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, JobState
 from puma560_planner.moves import Move
+from puma560_sensing.health import CALIBRATE, JUMPED, NOISY
+from puma560_sensing.learning import Expect
+from puma560_sensing.touch import Verdict
 
 Steps = Generator[None, None, None]
 
+GLIDE, GLIDE_SPEED = 0.09, 0.07  # m and m/s, of a move in the air that is only made to hear the noise
 _ANSWER_TIME = 0.016  # s from a reading's arrival to a slower arm: its period, the filter, planning, servo and braking
 _USUAL_PERIOD = 0.004  # s between readings, which that allows for
-_ASSUMED_AGE = 0.015  # s, until a touch has shown whether the stamps can be believed
-_FORGETTING = 1.0  # s in which a late reading stops counting
+_ASSUMED_AGE, _ASSUMED_HIDDEN = 0.021, 0.008  # s, until it is known whether the stamps can be believed
+_BRISK_REACTION = 0.036  # s; the recipes' speeds and the loops' gains are for this or less
+_PACES, _FEED_STEP = 6, 0.08  # steps to a halving, and the least change of feed; each has the planner plan again
+_FORGETTING = 4.0  # s in which a late reading stops counting
+_MOST_NOISE = 1.3  # N that the longest mean may leave
+_MOST_GLIDES = 6
 _STILL = (0.0, 0.0, 0.0)
 
 
@@ -31,7 +41,7 @@ class Hand:
         self.feed = 1.0  # the fraction of the programmed speed that the procedure asks for
         self.stopping = False
         self._guards = guards
-        self._reading_age, self._reading_time = 0.0, senses.sensor_time
+        self._lateness, self._reading_time = 0.0, senses.sensor_time
         self._speed_sent: float | None = None
 
     @property
@@ -40,25 +50,59 @@ class Hand:
 
     @property
     def reaction_time(self) -> float:
-        """For how long the knife goes on after a touch, by how late the readings have recently been."""
-        feel = self.senses.edge
-        age = (
-            max(self._reading_age, _ASSUMED_AGE)
-            if feel.hidden_delay is None
-            else self._reading_age + max(feel.hidden_delay - FILTER_TIME, 0.0)
-        )
-        return age + _ANSWER_TIME + max(feel.period - _USUAL_PERIOD, 0.0)
+        """For how long the knife goes on after a touch, by how late readings and planner have recently been."""
+        sensor = self.senses.sensor
+        if sensor.delay is None:
+            age = max(self._lateness + _ASSUMED_HIDDEN, _ASSUMED_AGE)
+        else:
+            age = self._lateness + max(sensor.delay - FILTER_TIME, 0.0)
+        return age + sensor.lag + _ANSWER_TIME + max(sensor.period - _USUAL_PERIOD, 0.0)
+
+    @property
+    def pace(self) -> float:
+        """A share of the speeds in the fish, with which it goes no further in its reaction time than a brisk one."""
+        return min(2.0 ** (round(_PACES * math.log2(_BRISK_REACTION / self.reaction_time)) / _PACES), 1.0)
 
     def advance_to(self, now: float) -> None:
-        self._reading_age *= max(1.0 - (now - self.now) / _FORGETTING, 0.0)
+        self._lateness *= max(1.0 - (now - self.now) / _FORGETTING, 0.0)
         if self.senses.sensor_time != self._reading_time:
             self._reading_time = self.senses.sensor_time
-            self._reading_age = max(self._reading_age, min(now - self._reading_time, STALE_AFTER))
+            self._lateness = max(self._lateness, min(now - self._reading_time, STALE_AFTER) + self.motion.delay)
         self.now = now
 
-    def tare(self) -> Steps:
-        self.senses.tare(self.now)
-        while not self.senses.tared:
+    def get_acquainted(self, approach: Sequence[Move], glide: Sequence[Move]) -> Steps:
+        """Tare, and learn the sensor's noise and the knife's inertia on the way to the fish.
+
+        If the `approach` was too short for that, `glide` goes away through the air and comes back.
+        """
+        senses = self.senses
+        senses.tare(self.now)
+        while not senses.tared:
+            yield
+        for moves in (approach, *[glide] * _MOST_GLIDES):
+            for _ in self.move(moves):
+                self.watch_air("the knife touched something at the travel height")
+                yield
+            if senses.knows_its_noise:
+                break
+        noise = senses.sensor.noise
+        if not senses.knows_its_noise or (senses.measures_force and noise.smoothed > _MOST_NOISE):
+            detail = f"in the air the force varies by {noise.smoothed:.1f} N, too much to feel flesh; {CALIBRATE}"
+            raise JobEnded(NOISY, detail)
+
+    def watch_air(self, detail: str, outcome: str = "unexpected_contact", retreat: Retreat = Retreat.STAY) -> None:
+        """Call this all through a move on which nothing should be felt. It waits to see whether a force lasts."""
+        senses, touch = self.senses, self.senses.in_air
+        if touch.verdict is Verdict.CONTACT and touch.is_jump:
+            raise JobEnded(JUMPED, f"in the air, the force jumped by {senses.force:.1f} N and stayed so")
+        if touch.verdict is Verdict.CONTACT or (not senses.measures_force and senses.contact):
+            raise JobEnded(outcome, detail, retreat)
+        self.feed = float(touch.verdict is Verdict.AIR)
+
+    def confirm_air(self) -> Steps:
+        """Out of the fish and at rest, the force must be gone. If it is not, the sensor's fault ends the job."""
+        self.senses.expect(Expect.AIR)
+        while not (self.senses.back_in_air or self.senses.sensor.fault):
             yield
 
     def wait(self, duration: float) -> Steps:
@@ -67,14 +111,23 @@ class Hand:
         while self.senses.sensor_time < until:
             yield
 
-    def move(self, moves: Sequence[Move]) -> Steps:
-        self.feed = 1.0
+    def outwait_knock(self, since: float) -> Steps:
+        """Until a knock that was felt at that time would have left the force."""
+        yield from self.wait(since + RINGING + self.senses.sensor.noise.window - self.now)
+
+    def move(self, moves: Sequence[Move], feed: float = 1.0) -> Steps:
+        self.feed = feed
         self.send_speed()
         self.motion.start(moves)
         while (result := self.motion.result) is None:
             yield
         if result.outcome != COMPLETED:
             raise JobEnded(result.outcome, result.detail or "the planner ended the move")
+
+    def slow_to(self, speed: float, programmed: float) -> None:
+        """In a move that was programmed at another speed."""
+        if abs((share := min(speed / programmed, 1.0)) - self.feed) > _FEED_STEP * share or share == 1.0:
+            self.feed = share
 
     def steer(self, linear: Vector, angular: Vector) -> None:
         """Call this every tick, from rest until a `stop`. While the hand is `held`, it stands still."""

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from fishcut_task.behaviour.blade.portions import Portions
 from fishcut_task.behaviour.blade.side import Side
-from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
+from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.behaviour.slit.procedure import Slit
@@ -16,6 +16,9 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
 from puma560_planner.moves import Move
+from puma560_sensing.frames import Frames
+from puma560_sensing.health import JUMPED
+from puma560_sensing.learning import Expect
 
 
 class Procedure(Protocol):
@@ -37,9 +40,9 @@ _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE:
 class Job:
     """One fish. Feed `senses`, and call `update` after each reading and on a timer, until `state.outcome` is set."""
 
-    def __init__(self, recipe: Recipe, strategy: str, motion: Motion, now: float) -> None:
+    def __init__(self, recipe: Recipe, strategy: str, motion: Motion, now: float, frames: Frames | None = None) -> None:
         self.state = JobState(strategy)
-        self.senses = Senses(recipe)
+        self.senses = Senses(recipe, frames)
         self._guards = Guards(recipe, self.senses, now)
         self._hand = Hand(motion, self.senses, self._guards, self.state, now)
         self._procedure = _PROCEDURES[recipe.job](recipe, self._hand)
@@ -80,11 +83,15 @@ class Job:
             yield
             yield from self._rehearse()
             yield from self._procedure.run()
+            yield from self._hand.confirm_air()
             self.state.progress, self.state.outcome = 1.0, COMPLETED
         except JobEnded as ending:
             yield from self._hand.stop()
             retreated = yield from self._retreat(ending.retreat)
-            self.state.outcome, self.state.detail = ending.outcome, ending.detail + retreated
+            # What the knife seemed to feel in the fish is explained if it still does so in the air.
+            fault = self.senses.fault
+            outcome, detail = fault if fault and fault.name == JUMPED else (ending.outcome, ending.detail)
+            self.state.outcome, self.state.detail = outcome, detail + retreated
 
     def _rehearse(self) -> Steps:
         """Have the planner check the whole job, so that one out of reach is refused before anything moves."""
@@ -106,8 +113,13 @@ class Job:
         if retreat is Retreat.STAY or self.state.paused or not (moves := self._procedure.way_out(retreat)):
             return ""
         self._guards.allow_withdrawal()
+        self.senses.expect(Expect.CONTACT)
         try:
             yield from self._hand.move(moves)
+            for _ in self._hand.confirm_air():
+                if self._hand.now - self.senses.sensor_time > STALE_AFTER or not self.senses.tared:
+                    break
+                yield
         except JobEnded as second:
             yield from self._hand.stop()
             return f"; the knife did not get out: {second.detail}"

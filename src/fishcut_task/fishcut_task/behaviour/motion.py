@@ -28,6 +28,10 @@ class Motion(Protocol):
     """No call blocks."""
 
     @property
+    def delay(self) -> float:
+        """Seconds by which a command now takes longer to reach the arm than on an idle computer."""
+
+    @property
     def result(self) -> MoveResult | None:
         """How the last moves ended; None until the arm is at rest."""
 

@@ -11,6 +11,7 @@ from fishcut_task.board import Vector
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.simulation.fish import Fish
+from fishcut_task.simulation.flaws import OWN_FRAME, Flaws
 from fishcut_task.simulation.sensor import Reading, SimulatedSensor
 from fishcut_task.simulation.start import start_options
 from fishcut_task.state import COMPLETED, JobState
@@ -20,6 +21,8 @@ from puma560_hw_interface.plugins import hardware_class
 from puma560_kinematics import Puma560
 from puma560_planner import MoveRefused, Planner, PlannerSettings
 from puma560_planner.moves import Move
+from puma560_sensing.frames import Frames
+from puma560_sensing.geometry import Placement, rotation_of
 
 SERVO_PERIOD = 0.002
 SERVO_CYCLES_PER_SAMPLE = 2  # joint_states and the sensor run at 250 Hz
@@ -47,6 +50,7 @@ class LockstepArm:
         self._jogging = False
         self._planner.reset(self.loop.position, self.now)
         self._answer: MoveResult | None = MoveResult(COMPLETED)  # to a request that set nothing moving
+        self.delay = 0.0
 
     @property
     def result(self) -> MoveResult | None:
@@ -112,10 +116,14 @@ class LockstepCell:
         strategy: str,
         hardware: str = "mock",
         tissue: Mapping[str, float] | None = None,
+        flaws: Flaws | None = None,
     ) -> None:
         self.arm = LockstepArm(recipe, hardware)
-        self.sensor = SimulatedSensor(fish, recipe, tissue)
-        self.job = Job(recipe, strategy, self.arm, self.arm.now)
+        self.sensor = SimulatedSensor(fish, recipe, tissue, flaws)
+        self.frames, flaws = Frames(recipe.knife_length), self.sensor.flaws
+        if flaws.frame == OWN_FRAME and flaws.position:  # as the simulator's node tells TF
+            self.frames.add("tool0", OWN_FRAME, Placement(rotation_of(flaws.quaternion), flaws.position))
+        self.job = Job(recipe, strategy, self.arm, self.arm.now, self.frames)
 
     def run(self, log: JobLog, each_sample: Callable[[], object] = lambda: None) -> JobState:
         with contextlib.closing(self.arm):
@@ -130,18 +138,18 @@ class LockstepCell:
         senses.on_joints(arm.loop.position, arm.now)
         if log.recording:
             log.recording.joints(arm.now, arm.loop.position, arm.loop.velocity)
-        for reading in self.sensor.sample(senses.knife, arm.now):
+        for reading in self.sensor.sample(senses.knife, arm.loop.velocity, arm.now):
             self._deliver(reading, log)
         arm.hardware.apply_tool_force(self.sensor.true_force)
         self.job.update(arm.now)
         log.add(arm.now, senses.knife, self.job.state)
 
     def _deliver(self, reading: Reading, log: JobLog) -> None:
-        senses = self.job.senses
+        senses, frame = self.job.senses, self.sensor.flaws.frame
         if senses.measures_force:
-            senses.on_wrench(reading.force, reading.torque, "tcp", reading.time)
+            senses.on_wrench(reading.force, reading.torque, frame, reading.time)
         else:
             senses.on_contact(reading.contact, reading.time)
         if log.recording:
-            log.recording.wrench(reading.time, "tcp", reading.force, reading.torque)
+            log.recording.wrench(reading.time, frame, reading.force, reading.torque)
             log.recording.contact(reading.time, reading.contact)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import dataclasses
 import gc
 import multiprocessing
 import os
@@ -18,9 +19,12 @@ from fishcut_task.recipe import load_recipe
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
+from fishcut_task.simulation.envelope import rough_conditions
+from fishcut_task.simulation.flaws import Flaws
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import COMPLETED
 from puma560_planner.warmup import warm_up
+from puma560_sensing.sensor_file import Sensor
 
 _COLUMNS = ("simulated_fish", "strategy", "outcome", "yield", "max_bone_penetration_mm", "cycle_time_s", "max_force_n")
 
@@ -34,6 +38,9 @@ class Trial(NamedTuple):
     model: str = ""
     hardware: str = "mock"
     tissue: Mapping[str, float] | None = None  # in place of the figures drawn for the fish
+    flaws: Flaws | None = None  # and for the sensor
+    rough: bool = False  # draw both from the whole envelope instead
+    calibration: Sensor | None = None  # in place of the recipe's
     folder: Path | None = None
     record: bool = False
 
@@ -45,9 +52,13 @@ class Result(NamedTuple):
 
 def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> Result:
     recipe = load_recipe(trial.recipe, trial.model)
+    recipe = dataclasses.replace(recipe, calibration=trial.calibration or recipe.calibration)
     fish = load_fish(trial.fish, for_blade=recipe.has_blade)
-    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, trial.tissue)
-    log = JobLog(Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=trial.record)
+    tissue, flaws = rough_conditions(fish, recipe) if trial.rough else (trial.tissue, trial.flaws)
+    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, tissue, flaws)
+    log = JobLog(
+        Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=cell.frames if trial.record else None
+    )
 
     def stop_if_interrupted() -> None:
         if interrupted():

@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 
-from geometry_msgs.msg import WrenchStamped
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
 from rclpy.task import Future
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from fishcut_interfaces.action import Cut
 from fishcut_interfaces.msg import Contact, CutState
 from fishcut_task.behaviour.job import Job
-from fishcut_task.choices import STRATEGIES
+from fishcut_task.board import Vector
+from fishcut_task.choices import STRATEGIES, WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.messages import STATE_QOS, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_client import PlannerClient
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
 from puma560_common.plain_python import skip_compilation
-from puma560_common.polling import PolledSubscription
-from puma560_common.ros import NodeClock, run_node
-from puma560_description.names import in_joint_order
+from puma560_common.ros import NodeClock, run_node, stamp_nanoseconds
+from puma560_sensing.ros.listening import READINGS, Listener, frames_from_tf
 
 TIMER_PERIOD = 0.02  # s
 FEEDBACK_PERIOD = 0.1  # s
@@ -46,12 +43,11 @@ class CutterNode(Node):
         self._announced: tuple[str, int] | None = None
         self._feedback_due = 0.0
 
-        self._joints = PolledSubscription(self, JointState, "joint_states", depth=4)
-        # Best effort, as sensors publish; such a subscription also hears a reliable publisher.
-        if self._recipe.sensor == "wrench":
-            self.create_subscription(WrenchStamped, "fishcut/wrench", self._on_wrench, qos_profile_sensor_data)
-        else:
-            self.create_subscription(Contact, "fishcut/contact", self._on_contact, qos_profile_sensor_data)
+        self._frames = frames_from_tf(self, self._recipe.knife_length)
+        self._listener = Listener(self, self._time, WRENCH_TOPIC, self._on_joints, self._on_wrench)
+        self._listener.switch(True)
+        if self._recipe.sensor != "wrench":
+            self.create_subscription(Contact, "fishcut/contact", self._on_contact, READINGS)
         self._states = self.create_publisher(CutState, "fishcut/state", STATE_QOS)
         self.create_service(Trigger, "fishcut/pause", lambda _, response: self._pause(True, response))
         self.create_service(Trigger, "fishcut/resume", lambda _, response: self._pause(False, response))
@@ -90,7 +86,8 @@ class CutterNode(Node):
 
     def _begin(self, goal: ServerGoalHandle) -> None:
         self._goal = goal
-        self._job = Job(self._recipe, goal.request.strategy or self._recipe.strategy, self._planner, self._time.now())
+        strategy = goal.request.strategy or self._recipe.strategy
+        self._job = Job(self._recipe, strategy, self._planner, self._time.now(), self._frames)
         self._ended = Future(executor=self.executor)
         self._timer.reset()
         goal.execute()
@@ -114,28 +111,24 @@ class CutterNode(Node):
         response.message = "" if self._job else "no fish is being cut"
         return response
 
-    def _read_joints(self, job: Job) -> None:
-        for message, _ in reversed(self._joints.take()):
-            if joints := in_joint_order(message.name, message.position):
-                job.senses.on_joints(joints, self._measured_at(message.header))
-                return
-
-    def _on_wrench(self, message: WrenchStamped) -> None:
+    def _on_joints(self, joints: Sequence[float], time: float) -> None:
         if self._job:
-            self._read_joints(self._job)
-            force, torque = ((part.x, part.y, part.z) for part in (message.wrench.force, message.wrench.torque))
-            self._job.senses.on_wrench(force, torque, message.header.frame_id, self._measured_at(message.header))
-            self._update(self._job)
+            self._job.senses.on_joints(joints, time)
+
+    def _on_wrench(self, force: Vector, torque: Vector, frame: str, time: float) -> None:
+        if (job := self._job) and job.senses.measures_force:
+            before = job.senses.wrench
+            job.senses.on_wrench(force, torque, frame, time)
+            if job.senses.wrench is not before:
+                self._update(job)
 
     def _on_contact(self, message: Contact) -> None:
         if self._job:
-            self._read_joints(self._job)
-            self._job.senses.on_contact(message.state, self._measured_at(message.header))
+            self._listener.read_joints()
+            self._job.senses.on_contact(
+                message.state, self._listener.measured_at(stamp_nanoseconds(message.header.stamp))
+            )
             self._update(self._job)
-
-    def _measured_at(self, header: Header) -> float:
-        """A reading that was slow to arrive is as stale as one that has not."""
-        return min(self._time.from_stamp(header.stamp), self._time.now())
 
     def _on_timer(self) -> None:
         if self._job and self._goal:
@@ -143,7 +136,7 @@ class CutterNode(Node):
             if self._goal.is_cancel_requested:
                 self._job.end("cancelled", "the goal was cancelled")
             self._announced = None
-            self._read_joints(self._job)
+            self._listener.read_joints()
             self._update(self._job)
 
     def _update(self, job: Job) -> None:

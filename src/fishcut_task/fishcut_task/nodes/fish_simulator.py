@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Sequence
 
-from geometry_msgs.msg import WrenchStamped
+from geometry_msgs.msg import TransformStamped, WrenchStamped
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.msg import Contact, FishBody, FishProfile
 from fishcut_task.board import Vector
-from fishcut_task.choices import DEFAULT_FISH
+from fishcut_task.choices import DEFAULT_FISH, WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.markers import scene_markers
 from fishcut_task.nodes.messages import declare_recipe, fish_to_message
+from fishcut_task.simulation.envelope import rough_conditions
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.simulation.touch import NO_FORCE
+from puma560_common.cdr import read_joint_state, write_stamped
 from puma560_common.errors import InputError, suggest
 from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
@@ -37,12 +41,14 @@ class FishSimulatorNode(Node):
         self._time = NodeClock(self)
         # Reliable, so that any subscriber hears them, whichever reliability it asks for.
         self._contact = self.create_publisher(Contact, "fishcut/contact", 5)
-        self._wrench = self.create_publisher(WrenchStamped, "fishcut/wrench", 5)
+        self._wrench = self.create_publisher(WrenchStamped, WRENCH_TOPIC, 50)
         self._tool_force = self.create_publisher(WrenchStamped, "hardware/tool_force", 1)
         self._markers = self.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
         self._profile = self.create_publisher(FishProfile, "fishcut/simulated_fish", LATCHED)
         self._body = self.create_publisher(FishBody, "fishcut/simulated_body", LATCHED)
+        self._mounting = self.create_publisher(TFMessage, "tf_static", LATCHED)
 
+        self._rough = declare(self, "rough", False, "Draw tissue and sensor from the whole envelope.")
         description = "A seed or a CSV file. Setting it lays the next fish on the board."
         fish = self.declare_parameter(
             "fish", DEFAULT_FISH, ParameterDescriptor(description=description, dynamic_typing=True)
@@ -50,7 +56,7 @@ class FishSimulatorNode(Node):
         self._lay_fish(str(fish.value))
         self._set_fault(declare(self, "sensor_fault", "none", f"One of {', '.join(SENSOR_FAULTS)}.", read_only=False))
         self.add_on_set_parameters_callback(self._on_parameters)
-        self.create_subscription(JointState, "joint_states", self._on_joints, qos_profile_sensor_data)
+        self.create_subscription(JointState, "joint_states", self._on_joints, qos_profile_sensor_data, raw=True)
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         setters = {"fish": self._lay_fish, "sensor_fault": self._set_fault}
@@ -65,7 +71,9 @@ class FishSimulatorNode(Node):
     def _lay_fish(self, seed_or_path: str) -> None:
         recipe = self._recipe
         fish = load_fish(seed_or_path, for_blade=recipe.has_blade)
-        self._sensor = SimulatedSensor(fish, recipe)
+        self._sensor = SimulatedSensor(fish, recipe, *rough_conditions(fish, recipe) if self._rough else ())
+        if (flaws := self._sensor.flaws).position:
+            self._mounting.publish(TFMessage(transforms=[_mounting(flaws.frame, flaws.position, flaws.quaternion)]))
         body = fish_to_message(fish)
         self._profile.publish(body.profile)
         self._body.publish(body)
@@ -76,27 +84,31 @@ class FishSimulatorNode(Node):
             raise InputError(f"unknown value {fault[:40]!r}; {suggest(fault, SENSOR_FAULTS)}", "sensor_fault")
         self._fault = fault
 
-    def _on_joints(self, message: JointState) -> None:
+    def _on_joints(self, data: bytes) -> None:
+        message = read_joint_state(data)
         joints = in_joint_order(message.name, message.position)
         if not joints or not math.isfinite(sum(joints)):
             return
         self._knife.place(joints)
         self._sensor.fault = self._fault
         force_before = self._sensor.true_force
-        for reading in self._sensor.sample(self._knife, self._time.from_stamp(message.header.stamp)):
-            header = Header(stamp=self._time.to_stamp(reading.time), frame_id="tcp")
-            self._wrench.publish(_wrench(header, reading.force, reading.torque))
+        velocities = in_joint_order(message.name, message.velocity) or ()
+        frame = self._sensor.flaws.frame
+        for reading in self._sensor.sample(self._knife, velocities, self._time.from_nanoseconds(message.stamp)):
+            stamp = self._time.to_nanoseconds(reading.time)
+            self._wrench.publish(write_stamped(stamp, frame, (*reading.force, *reading.torque)))
             if self._contact.get_subscription_count():
+                header = Header(stamp=self._time.to_stamp(reading.time), frame_id="tcp")
                 self._contact.publish(Contact(header=header, state=int(reading.contact)))
-        if self._tool_force.get_subscription_count() and (any(force_before) or any(self._sensor.true_force)):
-            header = Header(stamp=message.header.stamp, frame_id="base_link")
-            self._tool_force.publish(_wrench(header, self._sensor.true_force))
+        if (any(force_before) or any(self._sensor.true_force)) and self._tool_force.get_subscription_count():
+            self._tool_force.publish(write_stamped(message.stamp, "base_link", (*self._sensor.true_force, *NO_FORCE)))
 
 
-def _wrench(header: Header, force: Vector, torque: Vector = NO_FORCE) -> WrenchStamped:
-    message = WrenchStamped(header=header)
-    message.wrench.force.x, message.wrench.force.y, message.wrench.force.z = force
-    message.wrench.torque.x, message.wrench.torque.y, message.wrench.torque.z = torque
+def _mounting(frame: str, position: Vector, quaternion: Sequence[float]) -> TransformStamped:
+    message = TransformStamped(header=Header(frame_id="tool0"), child_frame_id=frame)
+    shift, turned = message.transform.translation, message.transform.rotation
+    shift.x, shift.y, shift.z = position
+    turned.x, turned.y, turned.z, turned.w = quaternion
     return message
 
 

@@ -16,6 +16,7 @@ from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.msg import Contact, CutState, FishBody
+from fishcut_task.choices import WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.markers import scene_markers
 from fishcut_task.nodes.messages import STATE_QOS, fish_from_message, state_from_message
@@ -27,6 +28,7 @@ from puma560_common.cdr import JointSample, read_joint_state
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_description.names import in_joint_order
+from puma560_sensing.ros.listening import frames_from_tf
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
 JOINTS_TIMEOUT = 0.5  # s to wait for the last samples of a job that has ended
@@ -60,9 +62,11 @@ class Observer:
         *,
         simulated: bool,
         record: bool,
+        wrench_topic: str = WRENCH_TOPIC,
     ) -> None:
         self._setup, self._folder, self._on_report = setup, folder, on_report
-        self._simulated, self._record = simulated, record
+        self._simulated = simulated
+        self._record = frames_from_tf(node, setup.recipe.knife_length) if record else None
         self._time = NodeClock(node)
         self._knife = Knife(setup.recipe)
         self._job: _Watched | None = None
@@ -78,7 +82,7 @@ class Observer:
             self._scene = node.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
             self._scene.publish(scene_markers(setup.recipe.board, None))
         if record:
-            node.create_subscription(WrenchStamped, "fishcut/wrench", self._on_wrench, _SAMPLES)
+            node.create_subscription(WrenchStamped, wrench_topic, self._on_wrench, _SAMPLES)
             node.create_subscription(Contact, "fishcut/contact", self._on_contact, _SAMPLES)
 
     @property

@@ -11,7 +11,7 @@ from rclpy.task import Future
 
 from fishcut_interfaces.action import Cut
 from fishcut_task.cell import cell_nodes
-from fishcut_task.choices import REAL_FISH
+from fishcut_task.choices import REAL_FISH, WRENCH_TOPIC
 from fishcut_task.nodes.observer import Observer
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.folder import make_folder
@@ -33,17 +33,26 @@ def cut_one_fish(
     folder: Path,
     *,
     record: bool,
+    rough: bool = False,
     on_viewer: Callable[[str], None],
     on_progress: Callable[[float, str], None],
 ) -> Report:
     """Ctrl-C, or the death of any node, stops the knife and still gives a report."""
-    nodes = cell_nodes(recipe, fish, arm)
+    nodes = cell_nodes(recipe, fish, arm, rough=rough)
     make_folder(folder)
     signals = StopSignals()
     reports: list[Report] = []
     with Starter(nodes, arm.namespace) as stack, client_node("fishcut", arm.namespace) as node:
         setup = Setup(recipe, None, arm.hardware, "live")
-        observer = Observer(node, setup, folder, reports.append, simulated=fish != REAL_FISH, record=record)
+        observer = Observer(
+            node,
+            setup,
+            folder,
+            reports.append,
+            simulated=fish != REAL_FISH,
+            record=record,
+            wrench_topic=arm.wrench_topic or WRENCH_TOPIC,
+        )
         on_viewer_address(node, on_viewer)
         action = ActionClient(node, Cut, "fishcut/cut")
         wait_until_ready(node, stack, actions=["fishcut/cut"], interrupted=lambda: signals.received)

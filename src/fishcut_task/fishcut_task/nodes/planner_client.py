@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from geometry_msgs.msg import TwistStamped, Vector3, Vector3Stamped
+from geometry_msgs.msg import TwistStamped, Vector3Stamped
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.node import Node
@@ -16,6 +16,7 @@ from std_msgs.msg import Empty, Float64, String
 from fishcut_task.behaviour.motion import MoveResult
 from fishcut_task.board import Vector
 from fishcut_task.state import COMPLETED
+from puma560_common.cdr import write_stamped
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_interfaces.action import Move as MoveAction
 from puma560_interfaces.msg import HardwareStatus
@@ -25,6 +26,7 @@ from puma560_planner.moves import Move
 KEEPALIVE_TIMEOUT = 0.8  # s until the planner gives up on us; it holds the knife after a tenth of this
 ANSWER_TIMEOUT = 15.0  # s for the planner to check a goal, which is slow without Numba
 FEEDBACK_TIMEOUT = 1.5  # s
+_USUAL_DELAY, _DELAY_COUNTS = 0.004, 0.15  # s that the job allows for anyway, and for how long a report holds
 _EVERY_CHANGE = 10  # messages kept; not latched, since how an earlier jog ended says nothing of ours
 _STILL = (0.0, 0.0, 0.0)
 
@@ -49,6 +51,8 @@ class PlannerClient:
         self._keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
         self._twist = node.create_publisher(TwistStamped, "planner/twist", 1)
         self._jog_moving = False
+        self._delay, self._delay_heard = 0.0, -math.inf
+        node.create_subscription(Float64, "planner/delay", self._on_delay, 1)
         node.create_subscription(String, "planner/jog_state", self._on_jog_state, _EVERY_CHANGE)
         node.create_subscription(HardwareStatus, "hardware/status", self._on_status, LATCHED)
         self._goal = _Goal(0.0, result=MoveResult(COMPLETED))
@@ -61,6 +65,12 @@ class PlannerClient:
     @property
     def result(self) -> MoveResult | None:
         return self._goal.result
+
+    @property
+    def delay(self) -> float:
+        """A computer that is busy holds up the controller as much as the planner."""
+        recent = self._clock.now() - self._delay_heard < _DELAY_COUNTS
+        return 2.0 * max(self._delay - _USUAL_DELAY, 0.0) if recent else 0.0
 
     def keep_alive(self) -> None:
         """Call this often while a job runs. Each side gives up on the other's silence."""
@@ -99,17 +109,16 @@ class PlannerClient:
         self._speed.publish(Float64(data=fraction))
 
     def set_offset(self, offset: Vector) -> None:
-        message = Vector3Stamped(vector=Vector3(x=offset[0], y=offset[1], z=offset[2]))
-        message.header.frame_id = "base_link"
-        message.header.stamp = self._clock.to_stamp(self._clock.now())
-        self._offset.publish(message)
+        self._offset.publish(self._stamped(offset))
 
     def _send_twist(self, linear: Vector, angular: Vector) -> None:
-        message = TwistStamped()
-        message.header.frame_id, message.header.stamp = "base_link", self._clock.to_stamp(self._clock.now())
-        for part, values in ((message.twist.linear, linear), (message.twist.angular, angular)):
-            part.x, part.y, part.z = values
-        self._twist.publish(message)
+        self._twist.publish(self._stamped((*linear, *angular)))
+
+    def _stamped(self, values: Sequence[float]) -> bytes:
+        return write_stamped(self._clock.to_nanoseconds(self._clock.now()), "base_link", values)
+
+    def _on_delay(self, message: Float64) -> None:
+        self._delay, self._delay_heard = message.data, self._clock.now()
 
     def _on_jog_state(self, message: String) -> None:
         """A jog also stops between twists, as in a pause, and then goes on."""

@@ -14,15 +14,19 @@ from fishcut_task.results.report import Report, Setup, make_report, score_job
 from fishcut_task.results.trace import Sample, Trace, csv_header
 from fishcut_task.state import COMPLETED, JobState
 from puma560_description import robot_description
+from puma560_sensing.frames import Frames
 
 _FILES = ("report.json", "report.png", "trace.csv", "recording.mcap")
 _BRAKING_TIME = 0.3  # s; a fault ends the job at once, while the controller is still stopping the arm
 
 
 class JobLog:
-    """With a `folder`, trace.csv grows row by row, so that even a killed run keeps its motion."""
+    """With a `folder`, trace.csv grows row by row, so that even a killed run keeps its motion.
 
-    def __init__(self, setup: Setup, folder: Path | None = None, *, record: bool = False) -> None:
+    With `record`, which places the sensor's frame, it also writes a recording.
+    """
+
+    def __init__(self, setup: Setup, folder: Path | None = None, *, record: Frames | None = None) -> None:
         self._setup = setup
         self._folder = folder
         self._samples: list[Sample] = []
@@ -35,7 +39,7 @@ class JobLog:
         if folder and record:
             recipe = setup.recipe
             urdf = robot_description(recipe.model, knife_length=recipe.knife_length, knife_heel=recipe.knife_heel)
-            self.recording = Recording(folder / "recording.mcap", time.time_ns(), urdf)
+            self.recording = Recording(folder / "recording.mcap", time.time_ns(), urdf, record)
 
     def add(self, elapsed: float, knife: Knife, state: JobState) -> None:
         if state.paused and not state.outcome and self._samples and knife.joints == self._samples[-1].joints:

@@ -8,65 +8,91 @@ from collections.abc import Sequence
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.edge import EdgeFeel
-from fishcut_task.sensing.point import ContactDetector
+from fishcut_task.sensing.first_touch import FirstTouch
+from fishcut_task.sensing.point import PointFeel
 from fishcut_task.state import Contact
-from puma560_description.names import TOOL_FRAMES
+from puma560_sensing.conditioner import Conditioner, Wrench
+from puma560_sensing.frames import Frames
+from puma560_sensing.health import FAULT, SensorFault
+from puma560_sensing.learning import Expect
+from puma560_sensing.touch import Touch
 
-_IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_BLADE_IN_AIR = 3.0  # times the flesh's threshold; a blade travels fast, and what it could run into is large
 
 
 class Senses:
-    """The latest readings and when they came. A bad reading is kept as `sensor_error`, never read as no force."""
+    """The latest readings and when they came. A bad reading is kept as a `fault`, never read as no force."""
 
-    def __init__(self, recipe: Recipe) -> None:
+    def __init__(self, recipe: Recipe, frames: Frames | None = None) -> None:
         self.knife = Knife(recipe)
         self.measures_force = recipe.sensor == "wrench"
         self.joints_time = self.sensor_time = -math.inf
-        self.sensor_error = ""
         self.contact = Contact.NONE
-        self.edge = EdgeFeel(recipe, self.knife)
-        self._point = ContactDetector(recipe.forces)
-        self._detector = self.edge if recipe.has_blade else self._point
+        self.sensor = Conditioner(recipe.calibration, frames or Frames(recipe.knife_length))
+        self.wrench: Wrench | None = None
+        self.edge, self.point = EdgeFeel(recipe, self.knife, self.sensor), PointFeel(recipe, self.sensor)
+        self.feel = self.edge if recipe.has_blade else self.point
+        self.in_air = Touch(self.sensor, recipe.forces.flesh * (_BLADE_IN_AIR if recipe.has_blade else 1.0))
+        self._first_touch = FirstTouch(self.sensor, recipe.forces.flesh)
+        self._bad_state: SensorFault | None = None
+
+    @property
+    def fault(self) -> SensorFault | None:
+        return self._bad_state or self.sensor.fault or self._first_touch.fault
 
     @property
     def force(self) -> float:
-        return self._detector.force
+        return self.feel.force
 
     @property
     def bone_force(self) -> float | None:
         """The bone's upward push on a pointed knife in newtons, or None from a sensor that only reports contact."""
-        return self._point.bone_force if self.measures_force else None
+        return self.point.bone_force if self.measures_force else None
 
     @property
     def tared(self) -> bool:
-        return self._detector.bias.known or not self.measures_force
+        return self.sensor.learning.tared or not self.measures_force
+
+    @property
+    def knows_its_noise(self) -> bool:
+        return self.sensor.noise.measured or not self.measures_force
+
+    @property
+    def back_in_air(self) -> bool:
+        """Whether the force has been seen to be gone, since the knife was last in the fish."""
+        return self.sensor.learning.back_in_air or not self.measures_force
 
     def tare(self, now: float) -> None:
-        self._detector.bias.tare(now)
+        """With the knife in the air."""
+        self.sensor.learning.tare(now)
+        self.expect(Expect.AIR)
+
+    def expect(self, what: Expect) -> None:
+        if what is not self.sensor.learning.expected:
+            self.sensor.expect(what)
+            self.in_air.reset()
 
     def on_joints(self, joints: Sequence[float], now: float) -> None:
         if math.isfinite(sum(joints)):
             self.knife.place(joints)
-            self.edge.note_pose(now)
+            self.sensor.track.add(now, self.knife.rotation, self.knife.position)
             self.joints_time = now
 
     def on_wrench(self, force: Sequence[float], torque: Sequence[float], frame: str, now: float) -> None:
-        if not math.isfinite(sum(force) + sum(torque)):
-            self.sensor_error = "the wrench is not finite"
-        elif frame not in TOOL_FRAMES and frame != "base_link":
-            self.sensor_error = f"the wrench's frame {frame[:40]!r} is none of {', '.join(TOOL_FRAMES)}, base_link"
-        else:
-            if self._detector is self.edge:
-                self.edge.update(force, torque, frame, now)
-            else:
-                rotation = _IDENTITY if frame == "base_link" else self.knife.rotation
-                self._point.update(force, rotation, self.knife.position, now)
-            self.contact = self._detector.contact
-            self.sensor_time = now
+        wrench = self.sensor.update(force, torque, frame, now)
+        self.sensor_time, learning = self.sensor.heard, self.sensor.learning
+        if wrench and learning.tared:
+            self.wrench = wrench
+            self.feel.update(wrench)
+            self.contact = self.feel.contact
+            if learning.expected is not Expect.AIR:
+                self._first_touch.update(wrench)
+            elif learning.back_in_air:
+                self.in_air.update(wrench)
 
     def on_contact(self, state: int, now: float) -> None:
         try:
             self.contact = Contact(state)
             self.sensor_time = now
         except ValueError:
-            self.sensor_error = f"the contact state {state} is none of 0, 1, 2"
+            self._bad_state = SensorFault(FAULT, f"the contact state {state} is none of 0, 1, 2")

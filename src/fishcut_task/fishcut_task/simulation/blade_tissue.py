@@ -13,8 +13,9 @@ from dataclasses import dataclass
 
 from fishcut_task.board import Vector
 from fishcut_task.knife import Knife
-from fishcut_task.simulation.fish import Fish, SmallBone
+from fishcut_task.simulation.fish import Fish
 from fishcut_task.simulation.skeleton import Skeleton
+from fishcut_task.simulation.small_bones import SmallBones
 from fishcut_task.simulation.touch import NO_TOUCH, Touch
 from fishcut_task.state import Contact
 
@@ -67,7 +68,7 @@ class BladeTissue:
         self._along, self._skin, self._width = fish.along.tolist(), fish.skin.tolist(), fish.width.tolist()
         self._cos, self._sin = math.cos(fish.yaw), math.sin(fish.yaw)
         self._skeleton = Skeleton(fish)
-        self._small_bones = _SmallBones(fish.small_bones, qualities)
+        self._small_bones = SmallBones(fish.small_bones, qualities.small_bone_strength, qualities.small_bone_bend)
         self._skin_state: _Skin | None = None  # while the blade is in the fish
         self._last: Vector | None = None
         self._stretch: Vector = (0.0, 0.0, 0.0)  # the recent travel, fading; a unit vector in steady motion
@@ -211,39 +212,3 @@ class _Skin:
                 return qualities.skin_strength * dent**qualities.skin_power
             self.burst_at = odometer
         return qualities.skin_strength * max(1.0 - (odometer - self.burst_at) / qualities.skin_tear, 0.0)
-
-
-class _SmallBones:
-    """Each bends before an edge that has come up against it, and then snaps for good."""
-
-    def __init__(self, bones: tuple[SmallBone, ...], qualities: Qualities) -> None:
-        self._qualities, self._whole = qualities, list(bones)
-        self._bent: dict[SmallBone, tuple[float, float]] = {}  # and where the edge met it
-
-    def resistance(
-        self,
-        before: tuple[float, float],
-        now: tuple[float, float],
-        facing: tuple[float, float],
-        near: float,
-        far: float,
-        pointing: float,
-    ) -> float:
-        """The force against an edge that has gone from `before` to `now`, and reaches from `near` to `far`."""
-        x, z = now
-        for bone in self._whole:
-            (x0, y0, z0), (x1, y1, z1) = bone
-            if x0 - 0.002 < x < x1 + 0.002 and z0 < z < z1 and bone not in self._bent:
-                sides = [(at - x0) * (z1 - z0) - (up - z0) * (x1 - x0) for at, up in (before, now)]
-                if sides[0] * sides[1] < 0.0 and near < (y0 + (y1 - y0) * (z - z0) / (z1 - z0)) / pointing < far:
-                    self._bent[bone] = before
-        total = 0.0
-        for bone, (met_x, met_z) in list(self._bent.items()):
-            bend = ((x - met_x) * facing[0] + (z - met_z) * facing[1]) / self._qualities.small_bone_bend
-            if 0.0 <= bend <= 1.0:
-                total += self._qualities.small_bone_strength * bend
-                continue
-            del self._bent[bone]
-            if bend > 1.0:
-                self._whole.remove(bone)
-        return total

@@ -40,6 +40,8 @@ def _add_job_options(parser: argparse.ArgumentParser, fish_help: str) -> None:
     fish = f"the fish to simulate (default on a simulated arm: {DEFAULT_FISH}){fish_help}"
     parser.add_argument("--recipe", default="", metavar="FILE", help=recipes)
     parser.add_argument("--fish", default="", metavar="SEED|CSV", help=fish)
+    rough = "draw the fish's tissue and the sensor's flaws from the whole envelope"
+    parser.add_argument("--rough", action="store_true", help=rough)
     parser.add_argument("--strategy", choices=STRATEGIES, help="of the horizontal cut (default: the recipe's)")
     parser.add_argument("--model", help="a model's name or a YAML file (default: the recipe's)")
     parser.add_argument("--hardware", default="mock", help="the back end (default: %(default)s)")
@@ -77,6 +79,7 @@ def run_live(args: argparse.Namespace) -> int:
             strategy,
             arm,
             folder,
+            rough=args.rough,
             record=args.record,
             on_viewer=show_address,
             on_progress=show_progress,
@@ -93,7 +96,8 @@ def run_lockstep(args: argparse.Namespace) -> int:
     args.recipe = args.recipe or SIMULATED_DEFAULT_RECIPE
     recipe, folder = _recipe_and_folder(args)
     strategy = args.strategy or recipe.strategy
-    trial = Trial(args.recipe, args.fish or DEFAULT_FISH, strategy, args.model or "", args.hardware, record=args.record)
+    trial = Trial(args.recipe, args.fish or DEFAULT_FISH, strategy, args.model or "", args.hardware)
+    trial = trial._replace(rough=args.rough, record=args.record)
     if args.count > 1:
         return _run_study(args, trial, folder)
     signals = StopSignals()

@@ -10,8 +10,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from puma560.output import image_format, open_output
+from puma560_common import InputError
+
 _COLUMNS = ["t", *(f"{name}{joint}" for name in ("q", "qd") for joint in range(1, 7))]
-_IMAGE_FORMATS = ("png", "svg", "pdf")
 
 
 def add_parsers(subparsers: Any) -> None:
@@ -33,7 +35,6 @@ def run(args: argparse.Namespace) -> int:
     import numpy as np
     from tqdm import tqdm
 
-    from puma560.output import open_output
     from puma560_planner.program import Run, read_program
 
     picture = _picture_name(args)
@@ -53,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         if image:
             from puma560_planner.plotting import plot
 
-            plot(program.arm, np.array(kept), Path(args.program).name, image.buffer, _image_format(picture))
+            plot(program.arm, np.array(kept), Path(args.program).name, image.buffer, image_format(picture))
 
     limits = ", ".join(samples.planner.status.limited_by) or "no joint limit"
     count = len(program.moves)
@@ -74,24 +75,15 @@ def _note_if_slow() -> Iterator[None]:
 
 
 def _picture_name(args: argparse.Namespace) -> str:
-    from puma560_common import InputError
-
     if args.plot is None:
         return ""
     beside = Path(args.program).name if args.out in (None, "-") else args.out
     name = args.plot or f"{beside.removesuffix(Path(beside).suffix)}.png"
-    if _image_format(name) not in _IMAGE_FORMATS:
-        raise InputError(f"a plot's name must end in one of: {', '.join(_IMAGE_FORMATS)}", name)
+    image_format(name)
     return name
 
 
-def _image_format(name: str) -> str:
-    return Path(name).suffix[1:].lower()
-
-
 def _require_distinct(*names: str | None) -> None:
-    from puma560_common import InputError
-
     paths = [Path(name).resolve() for name in names if name]
     for path in paths:
         if paths.count(path) > 1:

@@ -14,6 +14,7 @@ def add_parsers(subparsers: Any) -> None:
     parser.add_argument("--hardware", default="mock", help="mock (the default), mujoco, linuxcnc, topics, or a plugin")
     add_stack_flags(parser)
     parser.add_argument("--knife-length", type=float, default=0.0, metavar="METRES", help="from the flange to tcp")
+    parser.add_argument("--sensor", default="", metavar="FILE", help="the force sensor's file")
     parser.add_argument("--no-viewer", dest="viewer", action="store_false", help="do not serve the browser view")
     parser.set_defaults(run=run)
 
@@ -24,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from puma560_bringup.starter import Starter
     from puma560_common.signals import StopSignals
 
-    options = arm_options(args, args.knife_length)
+    options = arm_options(args, args.knife_length, args.sensor)
     signals = StopSignals()
     with Starter(arm_nodes(options), args.namespace) as stack, client_node("up", args.namespace) as node:
         on_viewer_address(node, lambda address: print(f"Viewer: {address}", flush=True))

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-# The commands that talk to ROS. The others never wait for its set-up.
-ROS_COMMANDS = ("exec", "fishcut", "up")
+# The commands that may talk to ROS. The others never wait for its set-up.
+ROS_COMMANDS = ("calibrate", "exec", "fishcut", "up")
 
 
 def become_command(python: Path, arguments: Sequence[str], variables: Mapping[str, str]) -> NoReturn:

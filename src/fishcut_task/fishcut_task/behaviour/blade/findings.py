@@ -7,15 +7,16 @@ import statistics
 
 from fishcut_task.behaviour.blade.anatomy import SKIN_DENT
 from fishcut_task.behaviour.blade.skin import Skin
+from fishcut_task.behaviour.descent import LIGHT_FLESH
 from fishcut_task.behaviour.hand import Hand
 from fishcut_task.behaviour.motion import clamp
 from fishcut_task.recipe import Recipe
-from fishcut_task.sensing.edge import Feeling
-from fishcut_task.sensing.firmness import SOFTEST_BONE, STIFFEST_BONE
+from fishcut_task.sensing.delay import LONGEST_DELAY
+from fishcut_task.sensing.feel import Feeling
+from fishcut_task.sensing.firmness import CREEP, SOFTEST_BONE, STIFFEST_BONE
+from puma560_sensing.learning import Expect
 
 OVERRUN = 0.00072  # m that the edge may go on into bone, between touching it and slowing
-CREEP = 0.005  # m/s
-NEAR_LIMIT = 0.65  # of the force limit; from here on, bone needs less proof
 _SPARED, _SPARED_BESIDES = 0.87, 0.0001  # of the force that is left below the limit; and m, an encoder's step
 _FIRM_BONE, _LEAST_BOLD = 20_000.0, 0.55  # N/m
 _LEAST_FORCE = 2.0  # N; less does not say where it acts
@@ -28,6 +29,20 @@ class Findings:
         self.stiffnesses: list[float] = []  # N/m, of each bone that was pressed
         self.skin: Skin | None = None
         self.mid_line = MidLine()
+        self.wary = False  # of a skin that feels like bone
+        self._sure: list[float] = []
+
+    def note_bone(self, stiffness: float, *, doubtful: bool) -> None:
+        self.stiffnesses.append(stiffness)
+        self._sure += [stiffness] * (not doubtful)
+
+    def become_wary(self) -> None:
+        self.wary, self.stiffnesses = True, list(self._sure)
+
+    @property
+    def may_miss_flesh(self) -> bool:
+        """Whether the sensor is too noisy to show light flesh under a weak skin."""
+        return self._hand.senses.sensor.steady_threshold > LIGHT_FLESH
 
     @property
     def stiffness(self) -> float:
@@ -48,15 +63,18 @@ class Findings:
     def touch_speed(self, force: float = 0.0) -> float:
         """The fastest at which an edge that bears this `force` may meet bare bone head on."""
         speeds, safe = self._recipe.speeds, self.spare_depth(force) / self._hand.reaction_time
-        return min(max(safe, CREEP / 2), speeds.descent * speeds.flesh_fraction)
+        return min(max(safe, self.creep / 2), speeds.descent * speeds.flesh_fraction)
 
-    def touches_in_air(self) -> bool:
+    @property
+    def creep(self) -> float:
+        return CREEP * self._hand.pace
+
+    def note_leaving(self) -> None:
         """Call this all the way from one cut to the next. Once the blade is out of the fish, it should feel nothing."""
         senses, probes = self._hand.senses, self._hand.state.probes
-        touching = senses.force > senses.edge.drift_limit
-        height = senses.edge.place_at(senses.sensor_time)[1]  # a late reading may be from within the slit
-        senses.edge.in_air |= not touching and height > (probes[-1].skin + SKIN_DENT if probes else 0.0)
-        return touching and senses.edge.in_air
+        height = senses.edge.place_at(senses.sensor_time - LONGEST_DELAY)[1]  # a late reading may be from the slit
+        if not probes or height > probes[-1].skin + SKIN_DENT:
+            senses.expect(Expect.AIR)
 
 
 class MidLine:

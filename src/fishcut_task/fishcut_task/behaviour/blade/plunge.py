@@ -6,21 +6,20 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple
 
-from fishcut_task.behaviour.blade.findings import CREEP, Findings
+from fishcut_task.behaviour.blade.anatomy import STIFF_SKIN_DENT, TOUGH_SKIN
+from fishcut_task.behaviour.blade.findings import Findings
 from fishcut_task.behaviour.blade.route import DOWN, Route
 from fishcut_task.behaviour.blade.stroke import Stroke
-from fishcut_task.behaviour.guards import JobEnded
 from fishcut_task.behaviour.hand import Hand
 from fishcut_task.behaviour.motion import clamp
 from fishcut_task.recipe import Recipe
-from fishcut_task.sensing.delay import LONGEST_DELAY, hidden_delay
 from fishcut_task.sensing.firmness import SOFTEST_BONE, STIFFEST_BONE
 from fishcut_task.state import TRAVEL, VERTICAL_CUT, Probe
 from puma560_planner.moves import Move
+from puma560_sensing.learning import Expect
 
 _ON_STATION = 0.003  # m
 _ON_THE_WAY_DOWN = 0.001  # m
-_FEEDS = 20  # steps of the speed; each change has the planner plan again
 
 
 class Plunged(NamedTuple):
@@ -29,6 +28,7 @@ class Plunged(NamedTuple):
     height: float  # at which the edge came to rest
     bone: bool
     on_wall: bool = False  # the bone was so steep that it pushed the blade towards the tail
+    doubtful: bool = False  # the bone may have been stiff skin
 
     @property
     def cover(self) -> float:
@@ -58,54 +58,56 @@ class Plunger:
         Above `bone_below` there can be only thick flesh, so the edge descends briskly until it feels some.
         Between the heights `only_flesh`, upper and lower, it cuts at the cutting speed.
         """
-        hand, feel, route = self._hand, self._hand.senses.edge, self._route
-        descent, touch = self._recipe.speeds.descent, self._findings.touch_speed()
+        hand, feel, route, findings = self._hand, self._hand.senses.edge, self._route, self._findings
+        descent, touch = self._recipe.speeds.descent, findings.touch_speed()
         floor = max(floor, route.lowest)
         bone_below = max(bone_below, floor)
-        legs = [(bone_below, descent), (floor, touch)]
+        legs = [(bone_below, descent * hand.pace), (floor, touch)]
         if bone_below > only_flesh[0] > only_flesh[1] > floor:
-            legs[1:] = [
-                (only_flesh[0], touch),
-                (only_flesh[1], max(self._recipe.speeds.cut, touch)),
-                (floor, touch / 2),
-            ]
-        moves = [*approach, *(route.to(along, height, DOWN, speed) for height, speed in legs)]
+            cut = max(self._recipe.speeds.cut * hand.pace, touch)
+            legs[1:] = [(only_flesh[0], touch), (only_flesh[1], cut), (floor, touch / 2)]
         # Where there is only flesh, the end of an earlier nick must not be taken for soft bone.
-        stroke = Stroke(self._recipe.forces, STIFFEST_BONE if any(only_flesh) else self._findings.stiffness)
-        highest, arrived = -math.inf, False
-        for _ in hand.move(moves):
-            edge = hand.senses.knife.edge
-            highest = max(highest, edge.height) if abs(edge.along - along) < _ON_STATION else -math.inf
-            if not arrived:
-                arrived = edge.height < highest - _ON_THE_WAY_DOWN
-                feel.take()
-                if self._findings.touches_in_air():
-                    raise JobEnded("unexpected_contact", "the blade touched something on its way over the fish")
+        stiffness = STIFFEST_BONE if any(only_flesh) else findings.stiffness
+        stroke = Stroke(hand.senses.sensor, self._recipe.forces, stiffness, wary=findings.wary)
+        highest, arrived, feed = -math.inf, False, 1.0
+        while not stroke.bone:
+            below = [leg for leg in legs if not arrived or leg[0] < hand.senses.knife.edge.height] or legs[-1:]
+            for _ in hand.move([*approach, *(route.to(along, height, DOWN, speed) for height, speed in below)], feed):
+                edge = hand.senses.knife.edge
+                if not arrived:
+                    highest = max(highest, edge.height) if abs(edge.along - along) < _ON_STATION else -math.inf
+                    findings.note_leaving()
+                    hand.watch_air("the blade touched something on its way over the fish")
+                    arrived = edge.height < highest - _ON_THE_WAY_DOWN and bool(hand.feed)
+                    feel.take()
+                    yield
+                    continue
+                hand.state.phase = VERTICAL_CUT
+                self._feel(stroke)
+                hand.senses.expect(Expect.TOUCH if stroke.skin is None else Expect.CONTACT)
+                is_loaded = feel.force > feel.threshold / 2  # or the skin may have been a jolt
+                if stroke.bone or (stroke.skin is not None and is_loaded and deep_enough(stroke.skin, edge.height)):
+                    break
+                if only_flesh[0] > edge.height > only_flesh[1]:
+                    hand.feed = 1.0
+                else:
+                    programmed = next((speed for height, speed in legs if edge.height > height), legs[-1][1])
+                    wanted = findings.creep if stroke.suspect else findings.touch_speed(feel.force)
+                    briskly = stroke.skin is None and edge.height > bone_below
+                    hand.slow_to(descent * hand.pace if briskly else wanted, programmed)
                 yield
-                continue
-            hand.state.phase = VERTICAL_CUT
-            self._feel(stroke)
-            if stroke.bone or (stroke.skin is not None and deep_enough(stroke.skin, edge.height)):
-                hand.feed, feel.on_bone = 0.0, stroke.bone
-                hand.send_speed()
+            else:
+                self._feel(stroke)
+            if not stroke.bone:
                 yield from hand.stop()
                 break
-            feel.expect_touch()
-            feel.in_air &= stroke.skin is None
-            if only_flesh[0] > edge.height > only_flesh[1]:
-                hand.feed = 1.0
-            elif stroke.skin is not None or edge.height <= bone_below:
-                wanted = CREEP if stroke.suspect else self._findings.touch_speed(feel.force)
-                programmed = next((speed for height, speed in legs if edge.height > height), legs[-1][1])
-                hand.feed = clamp(round(_FEEDS * wanted / programmed), 1, _FEEDS) / _FEEDS
-            yield
-        if stroke.bone and feel.hidden_delay is None:
-            yield from hand.wait(LONGEST_DELAY)
-        self._feel(stroke)
-        feel.in_air = feel.on_bone = False
+            feel.on_bone, approach, feed = True, [], 0.0
+            yield from stroke.stop_and_confirm(hand, feel)
+            feel.on_bone = False
+        hand.senses.expect(Expect.CONTACT)
         hand.state.phase = TRAVEL
         self._learn(stroke)
-        return Plunged(along, stroke.skin, hand.senses.knife.edge.height, stroke.bone, stroke.on_wall)
+        return Plunged(along, stroke.skin, hand.senses.knife.edge.height, stroke.bone, stroke.on_wall, stroke.doubtful)
 
     def _feel(self, stroke: Stroke) -> None:
         for feeling in self._hand.senses.edge.take():
@@ -114,13 +116,11 @@ class Plunger:
                 self._findings.mid_line.add(feeling)
 
     def _learn(self, stroke: Stroke) -> None:
-        findings, feel = self._findings, self._hand.senses.edge
-        stiffness = stroke.firmness.stiffness if stroke.bone else 0.0
-        if stroke.bone and feel.hidden_delay is None:
-            times, forces = zip(*stroke.recent, strict=True)
-            delay = hidden_delay(times, forces, lambda time: feel.place_at(time)[1])
-            feel.hidden_delay, stiffness = delay or (0.0, stiffness)
+        findings = self._findings
+        stiffness = stroke.measure_bone(self._hand.senses.edge) if stroke.bone else 0.0
         if stroke.bone and not (stroke.on_wall or stroke.on_snout):
-            findings.stiffnesses.append(clamp(stiffness, SOFTEST_BONE, STIFFEST_BONE))
+            findings.note_bone(clamp(stiffness, SOFTEST_BONE, STIFFEST_BONE), doubtful=stroke.doubtful)
         if skin := stroke.skin_felt():
             findings.skin = max(findings.skin or skin, skin)
+            if skin.has_burst and skin.strength > TOUGH_SKIN and stroke.skin_dent < STIFF_SKIN_DENT:
+                findings.become_wary()

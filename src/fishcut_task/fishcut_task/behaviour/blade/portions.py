@@ -12,8 +12,8 @@ from fishcut_task.behaviour.blade.findings import OVERRUN
 from fishcut_task.behaviour.blade.plunge import Plunged
 from fishcut_task.behaviour.blade.procedure import CLEARANCE, BladeProcedure, in_mm
 from fishcut_task.behaviour.blade.ride import Ridden, Ride
-from fishcut_task.behaviour.blade.route import DOWN
 from fishcut_task.behaviour.hand import Steps
+from puma560_planner.moves import Move
 
 PAST_STATION = 0.001  # m by which the cut back crosses the first slit
 MOST_BELOW, MOST_ABOVE = 0.001, 0.003  # m by which it may miss a slit's end, before that counts as not the same bone
@@ -22,8 +22,20 @@ PROBING_SHARE = 0.7  # of the job's progress
 
 class Portions(BladeProcedure):
     def run(self) -> Steps:
-        yield from self._begin()
-        points, behind = yield from self._cut_down_at_stations()
+        yield from self._begin(self._recipe.stations[0].along)
+        touches: list[Plunged] = []
+        points, behind = yield from self._cut_down_at_stations([], touches)
+        if any(touch.doubtful for touch in touches) and (
+            self._findings.wary or all(touch.doubtful for touch in points)
+        ):
+            # Some of those stopped on stiff skin.
+            self._findings.become_wary()
+            back = self._route.over(self._knife, self._recipe.stations[0].along, self._recipe.travel_height)
+            self._state.probes = self._state.probes[-1:]
+            points, behind = yield from self._cut_down_at_stations(back, [])
+            self._state.probes = self._state.probes[1:]
+        if not points:
+            raise self._ending("no_bone", "no station lies on the backbone")
         thickness = max(point.height + point.cover for point in points)
         self._check_width(thickness)
         while points[-1].height < anatomy.TAIL_SHARE * thickness and len(points) > 1:
@@ -40,8 +52,10 @@ class Portions(BladeProcedure):
         self._check_crossings(ridden, points)
         yield from self._leave(ridden, self._recipe.travel_height, self._route.go_home())
 
-    def _cut_down_at_stations(self) -> Generator[None, None, tuple[list[Plunged], float]]:
-        """Returns the points on the backbone, and a place behind the tail."""
+    def _cut_down_at_stations(
+        self, to_first: list[Move], touches: list[Plunged]
+    ) -> Generator[None, None, tuple[list[Plunged], float]]:
+        """Returns the points on the backbone, and a place behind the tail. All that is felt goes into `touches`."""
         recipe, route = self._recipe, self._route
         points: list[Plunged] = []
         last: Plunged | None = None
@@ -51,7 +65,7 @@ class Portions(BladeProcedure):
             if last:
                 slope = anatomy.STEEPEST_BACK if points else anatomy.STEEPEST_HEAD
                 highest = min(last.height + last.cover + slope * (along - last.along) + 2 * CLEARANCE, highest)
-            approach = route.hop(self._knife, along, highest) if index else [route.to(along, highest, DOWN)]
+            approach = route.hop(self._knife, along, highest) if index else to_first
             found = yield from self._plunge(approach, along, min(highest, anatomy.highest_bone(along)), route.lowest)
             self._progress(0.0, PROBING_SHARE)((index + 1) / len(recipe.stations))
             if found.skin is None:
@@ -60,15 +74,14 @@ class Portions(BladeProcedure):
                     break
                 continue
             last, bare = found, found.on_wall or found.cover < anatomy.SKULL_COVER
+            touches.append(found)
             self._state.probes += (found.probe,)
-            if points and bare and found.height > points[-1].height + CLEARANCE:
+            if points and bare and not found.doubtful and found.height > points[-1].height + CLEARANCE:
                 raise self._ending("fish_reversed", f"there is a skull {in_mm(along)} along the board, behind flesh")
             if found.bone and (points or not bare):
                 points.append(found)
         if last is None:
             raise self._ending("no_fish", "the blade felt nothing at any station")
-        if not points:
-            raise self._ending("no_bone", "no station lies on the backbone")
         return points, behind
 
     def _check_crossings(self, ridden: Ridden, points: Sequence[Plunged]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 from fishcut_task.behaviour.blade import anatomy
@@ -11,9 +12,12 @@ from fishcut_task.behaviour.blade.ride import Ridden
 from fishcut_task.behaviour.blade.route import DOWN, FORWARD, Route
 from fishcut_task.behaviour.blade.strategies import make_strategy
 from fishcut_task.behaviour.guards import JobEnded, Retreat
-from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.hand import GLIDE, GLIDE_SPEED, Hand, Steps
 from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.delay import LONGEST_DELAY
 from puma560_planner.moves import Move
+from puma560_sensing.learning import Expect
+from puma560_sensing.touch import Touch, Verdict
 
 CLEARANCE = 0.003  # m over the highest that the skin can be
 _SPARE_EDGE = 0.012  # m at the heel that a fish must leave free, so that one that does not is surely felt
@@ -70,9 +74,12 @@ class BladeProcedure:
             )
         return route.to_start(self._knife) if retreat is Retreat.GO_HOME else route.get_out(self._knife)
 
-    def _begin(self) -> Steps:
-        yield from self._hand.move(self._route.to_start(self._knife))
-        yield from self._hand.tare()
+    def _begin(self, along: float) -> Steps:
+        """To the travel height at that place, by way of home."""
+        route, top = self._route, self._recipe.travel_height
+        yield from self._hand.move(route.to_start(self._knife))
+        glide = [route.to(place, top, DOWN, GLIDE_SPEED) for place in (along - GLIDE, along)]
+        yield from self._hand.get_acquainted([route.to(along, top, DOWN)], glide)
 
     def _check_width(self, thickness: float) -> None:
         if anatomy.NARROWEST * thickness > self._recipe.edge_length:
@@ -84,13 +91,13 @@ class BladeProcedure:
         clear = min(1.3 * thickness + 2 * CLEARANCE, recipe.travel_height) if briskly else recipe.travel_height
         moves = route.over(self._knife, along, max(clear, height), FORWARD)
         above = max(0.8 * thickness if briskly else min(thickness + CLEARANCE, clear), height)
-        last_speed = recipe.speeds.descent if briskly else self._findings.touch_speed()
+        last_speed = recipe.speeds.descent * self._hand.pace if briskly else self._findings.touch_speed()
         moves += [route.to(along, above, FORWARD), route.to(along, height, FORWARD, last_speed)]
         for _ in self._hand.move(moves):
-            if self._findings.touches_in_air():
-                raise JobEnded(
-                    "fish_too_large", f"the fish goes on past {in_mm(along)} along the board", Retreat.WITHDRAW
-                )
+            self._findings.note_leaving()
+            self._hand.watch_air(
+                f"the fish goes on past {in_mm(along)} along the board", "fish_too_large", Retreat.WITHDRAW
+            )
             yield
 
     def _leave(self, ridden: Ridden, height: float, then: Sequence[Move]) -> Steps:
@@ -101,13 +108,18 @@ class BladeProcedure:
         half_edge = self._recipe.edge_length / 2
         beside = max(side * centre - half_edge + _SPARE_EDGE, -half_edge)
         moves = route.out_and_up(self._knife, height, side * beside, widest)
-        stale = 0.0  # readings from before the tip came so far say nothing
-        for _ in self._hand.move([*moves, *then]):
-            if side * self._knife.tip.across > beside + _NEARLY_OUT:
-                stale = self._hand.now + 0.02
-            elif senses.sensor_time > stale and senses.force > 2.0 * self._recipe.forces.flesh:
+        hand, out_since, touch = self._hand, math.inf, Touch(senses.sensor, 2.0 * self._recipe.forces.flesh)
+        for _ in hand.move([*moves, *then]):
+            if side * self._knife.tip.across <= beside + _NEARLY_OUT:
+                out_since = min(out_since, hand.now)
+            # Readings from before the tip came so far say nothing.
+            if (wrench := senses.wrench) and wrench.time - senses.sensor.lag > out_since + LONGEST_DELAY:
+                hand.feed = float(touch.update(wrench) is Verdict.AIR)
+            if touch.verdict is Verdict.CONTACT:
                 self._too_wide = True
                 raise JobEnded("fish_too_wide", "the fish reaches past the blade's edge", Retreat.WITHDRAW)
+            if self._knife.edge.height > height - CLEARANCE and touch.verdict is Verdict.AIR:
+                senses.expect(Expect.AIR)
             yield
 
     def _check_ride(self, ridden: Ridden) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 
 from fishcut_task.behaviour.blade.anatomy import STEEPEST_TAIL
-from fishcut_task.behaviour.blade.findings import CREEP, NEAR_LIMIT, Findings
+from fishcut_task.behaviour.blade.findings import Findings
 from fishcut_task.behaviour.blade.route import Route
 from fishcut_task.behaviour.blade.skin import SkinAllowance
 from fishcut_task.behaviour.blade.steering import Steering
@@ -17,12 +17,15 @@ from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand
 from fishcut_task.behaviour.motion import TICK, clamp
 from fishcut_task.recipe import Recipe
-from fishcut_task.sensing.edge import Feeling
-from fishcut_task.sensing.firmness import Firmness
-from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, Contact
+from fishcut_task.sensing.feel import RINGING, Feeling
+from fishcut_task.sensing.firmness import NEAR_LIMIT, STRONGEST_SMALL_BONE, Firmness
+from fishcut_task.state import HORIZONTAL_CUT, TRAVEL
+from puma560_sensing.learning import Expect
 
 _USUAL_BONE = 25_000.0  # N/m, where none has been pressed; steering for the softest would bounce on the stiffest
 _PRESS_DEPTH = 0.0001  # m; on stiff bone the least force would be lost in the encoders' steps
+_PRESS_BEYOND = 1.0  # N over what can be noise or drift
+_STEERING_JOLT = 0.6  # m/s², too brief for the joints to show
 _BLOCKED = 25.0  # N against the edge beyond the drag, at any speed
 _DRAG_LENGTH = 0.005  # m of travel over which the drag is averaged
 _FLAT_LENGTH = 0.0005  # m, and the force on the flat, in which every step of an encoder shows
@@ -61,11 +64,15 @@ class Ride:
         self._recipe, self._hand, self._route, self._findings, self._line = recipe, hand, route, findings, line
         self._strategy = make_strategy(hand.state.strategy)
         self._stiffness = findings.stiffness if findings.stiffnesses else _USUAL_BONE
-        self._press = max(recipe.forces.bone, _PRESS_DEPTH * self._stiffness)
-        self._skin = SkinAllowance(findings.skin, self._stiffness, self._press, at_once=not self._strategy.rides_bone)
-        self._wall = Firmness(findings.stiffness)
+        self._press = self._least_press = max(recipe.forces.bone, _PRESS_DEPTH * self._stiffness)
+        self._noise = hand.senses.sensor.noise.smoothed
+        self._skin = SkinAllowance(
+            findings.skin, self._stiffness, self._press, self._noise, at_once=not self._strategy.rides_bone
+        )
+        self._wall = Firmness(findings.stiffness, self._noise)
+        self._before_wall: list[tuple[float, float, float]] = []  # times, travels and forces
         self._ridden = Ridden()
-        self._drag = self._flat = self._speed = self._asked = 0.0
+        self._drag = self._flat = self._speed = self._asked = self._entry_time = 0.0
         self._steering = Steering(recipe, hand, route)
         self._feed, self._square = 1.0, square
 
@@ -83,7 +90,7 @@ class Ride:
             for feeling in feel.take():
                 self._note(feeling, last or feeling, wall_from)
                 last = feeling
-            if ridden.at_wall:
+            if ridden.at_wall and (yield from self._wall_holds()):
                 break
             if hand.held or along < furthest - _TRACK_SPACING:
                 furthest, advanced, self._asked = min(furthest, along), hand.now, 0.0
@@ -93,22 +100,40 @@ class Ride:
             was_suspect, suspect = suspect, self._wall.suspect
             if last and (hand.now - steered > 0.9 * TICK or suspect > was_suspect):
                 limit = self._speed_limit(along, max(wall_from, end), slowly_in_air)
-                limit = min(limit, CREEP * self._findings.boldness) if suspect else limit
+                limit = min(limit, self._findings.creep * self._findings.boldness) if suspect else limit
                 self._steer(last, limit, min(hand.now - steered, 3 * TICK))
                 steered = hand.now
             yield
         yield from hand.stop()
-        feel.in_air = feel.on_bone = False
+        feel.on_bone = False
         hand.state.phase = TRAVEL
         return ridden
+
+    def _wall_holds(self) -> Generator[None, None, bool]:
+        """Stop, and see whether that was only a knock. If so, it is forgotten."""
+        hand, (found, _, force) = self._hand, self._before_wall[-1]
+        yield from hand.stop()
+        yield from hand.outwait_knock(found)
+        for feeling in hand.senses.edge.take()[-1:]:
+            self._feel_ahead(feeling, 0.0, math.inf)
+        self._ridden.at_wall, self._speed = self._wall.holds(force), 0.0
+        if not self._ridden.at_wall:
+            clean, self._wall = (
+                found - RINGING - hand.senses.sensor.noise.window,
+                Firmness(self._findings.stiffness, self._noise),
+            )
+            self._before_wall = [entry for entry in self._before_wall if entry[0] < clean]
+            for _, travel, force in self._before_wall:
+                self._wall.add(travel, force)
+        return self._ridden.at_wall
 
     def _note(self, feeling: Feeling, before: Feeling, wall_from: float) -> None:
         ridden, feel = self._ridden, self._hand.senses.edge
         travel = max(before.along - feeling.along, 0.0)
-        if ridden.flesh_from is None and feel.contact is not Contact.NONE:
-            ridden.flesh_from = feeling.along
-        feel.expect_touch()
-        feel.in_air &= ridden.flesh_from is None
+        self._note_flesh(feeling)
+        self._hand.senses.expect(Expect.TOUCH if ridden.flesh_from is None else Expect.CONTACT)
+        # A bias that has drifted unseen must not be taken for bone, or the edge would rise off it.
+        self._press = max(self._least_press, _PRESS_BEYOND + self._hand.senses.sensor.steady_threshold)
         if ridden.flesh_from is not None and self._skin.bursts(feeling, ridden.flesh_from):
             ridden.bone_from = None  # what was taken for it may have been the skin
         push = feeling.flat - self._skin.force
@@ -120,6 +145,17 @@ class Ride:
             ridden.track.append((feeling.along, feeling.height))
         self._feel_ahead(feeling, travel, wall_from)
 
+    def _note_flesh(self, feeling: Feeling) -> None:
+        ridden, sensor = self._ridden, self._hand.senses.sensor
+        if ridden.flesh_from is None:
+            if feeling.force > feeling.threshold + _STEERING_JOLT * abs(sensor.learning.load.inertia):
+                ridden.flesh_from, self._entry_time = feeling.along, feeling.time
+        elif (
+            feeling.force < sensor.steady_threshold / 2
+            and feeling.time - self._entry_time < 2 * RINGING + sensor.noise.window
+        ):
+            ridden.flesh_from = ridden.bone_from = None  # that was a knock
+
     def _feel_ahead(self, feeling: Feeling, travel: float, wall_from: float) -> None:
         """What stands against the edge: the flesh's drag, or a wall."""
         ridden = self._ridden
@@ -128,19 +164,22 @@ class Ride:
             # A wall that slopes puts part of its force on the flat. So does a vertebra, but that hardly resists.
             sloping = clamp(self._flat - self._press, 0.0, max(0.7 * (feeling.ahead - self._drag), 0.0))
             self._wall.add(-feeling.along, feeling.ahead + sloping)
+            self._before_wall.append((feeling.time, -feeling.along, feeling.ahead + sloping))
         if not self._wall.suspect:
             self._findings.mid_line.add(feeling)
             self._drag += min(travel / _DRAG_LENGTH, 1.0) * (max(feeling.ahead, 0.0) - self._drag)
         ridden.widest = max(ridden.widest, (self._drag, feeling.along))
         near_limit = feeling.force > NEAR_LIMIT * self._recipe.forces.limit
         head_on = feeling.ahead - self._drag > 0.5 * feeling.flat + self._press
-        ridden.at_wall |= self._wall.wall or (near_limit and head_on and self._wall.suspect)
+        # The force on the flat is unsteady in heavy flesh, so that on the edge must outdo a small bone by itself.
+        outdoes = feeling.ahead - self._drag > STRONGEST_SMALL_BONE + 2.0 * self._noise
+        ridden.at_wall |= (self._wall.wall and outdoes) or (near_limit and head_on and self._wall.suspect)
         if feeling.ahead - self._drag > _BLOCKED + 0.5 * abs(feeling.flat) and feeling.along > wall_from:
             place = f"{1000 * feeling.along:.0f} mm along the board"
             raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
 
     def _speed_limit(self, along: float, slow_from: float, slowly_in_air: bool) -> float:
-        ridden, cut = self._ridden, self._recipe.speeds.cut * self._findings.boldness
+        ridden, cut = self._ridden, self._recipe.speeds.cut * self._findings.boldness * self._hand.pace
         touch = self._findings.touch_speed(self._hand.senses.force + self._press)
         if ridden.flesh_from is None:
             speed = touch if slowly_in_air else touch / STEEPEST_TAIL
@@ -157,11 +196,14 @@ class Ride:
             self._steering.stand()
             return
         in_flesh, bone_found = self._ridden.flesh_from is not None, self._ridden.bone_from is not None
-        self._speed = min(limit * self._feed, self._speed + (_SPEEDING_UP if in_flesh else _IN_AIR) * elapsed)
+        self._speed = min(
+            limit * self._feed, self._speed + (_SPEEDING_UP if in_flesh else _IN_AIR) * hand.pace * elapsed
+        )
         self._asked += self._speed * elapsed
         height, line_slope = self._line_at(edge.along)
         situation = Situation(
             elapsed=elapsed,
+            pace=hand.pace,
             speed=self._speed,
             above_line=edge.height - height,
             line_slope=line_slope,

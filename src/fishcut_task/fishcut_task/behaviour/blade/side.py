@@ -6,24 +6,27 @@ wall. It is drawn out along its own length, and cuts down behind the wall to mee
 
 from __future__ import annotations
 
-from collections.abc import Generator
-from dataclasses import replace
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 from fishcut_task.behaviour.blade import anatomy
-from fishcut_task.behaviour.blade.findings import CREEP, OVERRUN
+from fishcut_task.behaviour.blade.findings import OVERRUN
 from fishcut_task.behaviour.blade.plunge import Plunged
 from fishcut_task.behaviour.blade.procedure import CLEARANCE, BladeProcedure, in_mm
 from fishcut_task.behaviour.blade.ride import Line, Ridden, Ride
 from fishcut_task.behaviour.blade.route import DOWN, FORWARD
+from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Steps
 from fishcut_task.board import START
 from fishcut_task.sensing.firmness import Firmness
-from fishcut_task.state import Contact
+from puma560_planner.moves import Move
+from puma560_sensing.learning import Expect
+from puma560_sensing.touch import Touch, Verdict
 
 STRIDE = 1.45  # each probe is this many times as far along as the last, which keeps the last above the backbone
 LONG_STRIDE = 1.8  # or this many times the last one's height, since a high skull is a long one
 SKULL_DIP = 0.002  # m that a skull may fall from one probe to the next
+UNFELT_RISE = 0.15  # the slope that a back is taken to have, where it was too soft to be felt
 WALL_FOOT = 0.008  # m that a sloping wall may reach behind the probe that missed it
 BEHIND_WALL = 0.0013  # m from where the ride stopped to the cut behind the head
 CROSSING = 0.0001  # m by which that cut passes the ride's
@@ -34,30 +37,46 @@ INTO_TAIL = 0.004  # m into the end of a headless fish's tail, within which its 
 
 
 class Head(NamedTuple):
-    """The skull ends between the probe `last_on` and the place `first_behind`, where the fish has that `thickness`."""
+    """The skull ends before the place `first_behind`, where the fish has that `thickness`."""
 
-    last_on: Plunged
+    touches: list[Plunged]  # that were taken for the skull
     first_behind: float
     thickness: float
 
 
 class Side(BladeProcedure):
     def run(self) -> Steps:
-        yield from self._begin()
-        route, along = self._route, anatomy.SURELY_SKULL
-        approach = [replace(route.to(along, self._recipe.travel_height, DOWN), blend=CLEARANCE)]
-        first = yield from self._plunge(approach, along, anatomy.highest_bone(along), route.lowest, _is_flesh)
+        yield from self._begin(anatomy.SURELY_SKULL)
+        touches: list[Plunged] = []
+        try:
+            head = yield from self._find_head([], touches)
+        except JobEnded as ending:
+            if ending.retreat is not Retreat.GO_HOME or not any(touch.doubtful for touch in touches):
+                raise
+            # It may have felt its way along stiff skin, and past the skull.
+            self._findings.become_wary()
+            back, touches = self._route.over(self._knife, anatomy.SURELY_SKULL, self._recipe.travel_height), []
+            head = yield from self._find_head(back, touches)
+        if head:
+            yield from self._fillet_whole(head)
+        else:
+            yield from self._fillet_headless(touches[0], touches[0].height + touches[0].cover)
+
+    def _find_head(self, approach: Sequence[Move], touches: list[Plunged]) -> Generator[None, None, Head | None]:
+        """None for a headless fish. What is felt on the way goes into `touches`."""
+        along = anatomy.SURELY_SKULL
+        first = yield from self._plunge(approach, along, anatomy.highest_bone(along), self._route.lowest, _is_flesh)
         if first.skin is None:
             raise self._ending("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
+        touches.append(first)
         self._state.probes += (first.probe,)
-        if first.bone and first.cover < anatomy.SKULL_COVER:
-            yield from self._fillet_whole((yield from self._find_end_of_skull(first)))
-        else:
-            yield from self._fillet_headless(first, first.skin)
+        if not (first.bone and first.cover < anatomy.SKULL_COVER):
+            return None
+        return (yield from self._find_end_of_skull(touches))
 
-    def _find_end_of_skull(self, last: Plunged) -> Generator[None, None, Head]:
+    def _find_end_of_skull(self, touches: list[Plunged]) -> Generator[None, None, Head]:
         """No probe goes deeper than the skull before it, so none reaches the backbone."""
-        slope = anatomy.STEEPEST_HEAD
+        slope, last = anatomy.STEEPEST_HEAD, touches[-1]
         while last.along < anatomy.NEVER_SKULL:
             along = min(max(STRIDE * last.along, LONG_STRIDE * last.height), anatomy.NEVER_SKULL)
             highest = last.height + max(last.cover, CLEARANCE) + slope * (along - last.along)
@@ -70,14 +89,17 @@ class Side(BladeProcedure):
             found = yield from self._plunge(approach, along, highest, last.height - SKULL_DIP, deep_enough)
             self._state.probes += (found.probe,)
             self._progress(0.0, 0.3)(along / anatomy.NEVER_SKULL)
+            if found.skin is None and self._findings.may_miss_flesh and not last.doubtful:
+                return Head(touches, along, last.height + last.cover + UNFELT_RISE * (along - last.along))
             if found.skin is None:
                 raise self._doubt(f"the fish ends, or falls away, before {in_mm(along)} along the board")
             if found.on_wall or not found.bone:
-                return Head(last, along, max(found.skin, last.height))
+                return Head(touches, along, max(found.skin, last.height))
             if found.cover > anatomy.SKULL_COVER:
                 raise self._ending("fish_reversed", "the bone at the head end lies deeper and deeper, as a tail's does")
             slope = min(max((found.height - last.height) / (along - last.along), 0.1) + 0.1, anatomy.STEEPEST_HEAD)
             last = found
+            touches.append(found)
         raise self._ending("fish_too_large", f"the skull goes on past {in_mm(last.along)} along the board")
 
     def _fillet_whole(self, head: Head) -> Steps:
@@ -89,11 +111,15 @@ class Side(BladeProcedure):
         start = max(GLIDE_FROM * thickness, level)
         yield from self._get_behind_tail(behind, thickness, start, briskly=True)
         line = [(behind - (start - level) / GLIDE - CLEARANCE, level), (behind, start)]
-        ridden = yield from self._ride(line, head.last_on.along - 2 * WALL_FOOT, head.first_behind + WALL_FOOT)
+        surely_on = next((touch for touch in head.touches[::-1] if not touch.doubtful), head.touches[0])
+        ridden = yield from self._ride(line, surely_on.along - 2 * WALL_FOOT, head.first_behind + WALL_FOOT)
         if not ridden.at_wall:
             raise self._doubt("the cut did not meet the skull where that was felt from above")
         self._check_backbone(ridden, thickness)
-        yield from self._cut_behind_head(ridden, thickness, head.last_on.height - SKULL_DIP)
+        on_skull = [touch for touch in head.touches if touch.along < self._knife.edge.along + WALL_FOOT] or [surely_on]
+        if on_skull[-1] is not head.touches[-1]:
+            self._findings.become_wary()
+        yield from self._cut_behind_head(ridden, thickness, on_skull[-1].height - SKULL_DIP)
 
     def _fillet_headless(self, first: Plunged, thickness: float) -> Steps:
         """Nothing tells such a fish's length, and its tail may be cut off too. So the blade feels for that slowly."""
@@ -117,17 +143,21 @@ class Side(BladeProcedure):
         hand, route, feel = self._hand, self._route, self._hand.senses.edge
         level = max(anatomy.TAIL_SHARE * thickness, route.lowest)
         yield from self._get_behind_tail(self._recipe.board.length, thickness, level)
-        speed, firmness, tail = self._findings.touch_speed(), Firmness(), None
+        speed, firmness, tail = self._findings.touch_speed(), Firmness(noise=hand.senses.sensor.noise.smoothed), None
+        touch = Touch(hand.senses.sensor, self._recipe.forces.flesh)
         feel.take()
         for _ in hand.move([route.to(anatomy.SHORTEST, level, FORWARD, speed)]):
             for feeling in feel.take():
                 firmness.add(-feeling.along, feeling.force)
-            feel.expect_touch()
-            if tail is None and feel.contact is not Contact.NONE:
-                tail = self._knife.edge.along
+            touched = Verdict.AIR if hand.senses.wrench is None else touch.update(hand.senses.wrench)
+            if tail is None and touched is Verdict.CONTACT:
+                tail = feel.place_at(touch.onset)[0]
+            hand.senses.expect(Expect.CONTACT if tail else Expect.TOUCH)
             if tail and (firmness.hard or self._knife.edge.along < tail - INTO_TAIL):
                 break
-            hand.feed = min(CREEP / speed, 1.0) if firmness.suspect else 1.0
+            hand.feed = (
+                min(self._findings.creep / speed, 1.0) if firmness.suspect or touched is Verdict.SUSPECT else 1.0
+            )
             yield
         else:
             raise self._doubt(f"the fish ends before {in_mm(anatomy.SHORTEST)} along the board")
@@ -187,7 +217,7 @@ class Side(BladeProcedure):
         end = max(
             min(level - CROSSING, found.height), found.height - self._findings.spare_depth(self._hand.senses.force) / 2
         )
-        press_on = [route.to(along, end, DOWN, CREEP)] if found.bone else []
+        press_on = [route.to(along, end, DOWN, self._findings.creep)] if found.bone else []
         yield from self._hand.move([*press_on, *route.up_and_home(self._knife, clear)])
 
 

@@ -10,7 +10,7 @@ from collections import deque
 from typing import NamedTuple
 
 from fishcut_task.behaviour.blade.anatomy import SKIN_DENT, least_cover
-from fishcut_task.sensing.edge import Feeling
+from fishcut_task.sensing.feel import Feeling
 from fishcut_task.sensing.firmness import STRONGEST_SKIN
 
 _HARMLESS = 0.00025  # m; the edge may always press as hard as would take it this far into bone
@@ -19,6 +19,7 @@ _GROWTH = 800.0  # N for each metre of travel
 _STAYS_UP = 0.5  # N over the press
 _PATIENCE = 0.07  # m in flesh that is surely thick enough, after which an unfelt burst is assumed
 _TEAR, _TEAR_SHARE = 0.0012, 0.55  # within this many m, a burst sheds at least that share of the skin's strength
+_NOISE_SHARE = 9.0  # standard deviations; a weaker skin's burst cannot be told from noise
 _RUN_UP, _RUN_UP_SHARE = 0.002, 0.22  # over this many m before, it has borne at least that share
 
 
@@ -35,9 +36,10 @@ class SkinAllowance:
     A blade that cannot come down again must not rise on skin even briefly, so it has all of that `at_once`.
     """
 
-    def __init__(self, skin: Skin | None, stiffness: float, press: float, *, at_once: bool) -> None:
+    def __init__(self, skin: Skin | None, stiffness: float, press: float, noise: float, *, at_once: bool) -> None:
         skin = skin or Skin(False, STRONGEST_SKIN)
-        self._weakest, self._press, self._burst = skin.strength if skin.has_burst else press, press, False
+        self._weakest = max(skin.strength if skin.has_burst else press, _NOISE_SHARE * noise)
+        self._press, self._burst = press, False
         self._needed = max(skin.strength + 0.5 - press, 0.0)
         self._harmless = max(_HARMLESS * stiffness - press, 0.0)
         self._least = self.force = self._needed if at_once else min(self._needed, self._harmless)

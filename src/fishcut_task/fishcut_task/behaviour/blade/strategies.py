@@ -11,6 +11,7 @@ _HOMING = 20.0  # 1/s, with which the edge closes on the height that it should h
 
 class Situation(NamedTuple):
     elapsed: float  # s since the last
+    pace: float  # the share of its usual quickness with which the hand can answer
     speed: float  # m/s, towards the head
     above_line: float  # m above the line through the probed points
     line_slope: float  # of that line, towards the head
@@ -98,18 +99,20 @@ class Follow(Blind):
         least = self.LEAST_SLOPE if self._travel > self.TAIL_LENGTH else 0.0
         if now.excess > 0.0:
             depth = now.excess / (now.stiffness + self.FLAT_PER_DRAG * now.drag)
-            self._slope += depth * max(travel, self.LEARNING * now.elapsed) / self.RISE_LENGTH**2
+            self._slope += depth * max(travel, self.LEARNING * now.pace * now.elapsed) / self.RISE_LENGTH**2
             self._lost *= 1.0 - min(now.excess / now.press, 1.0)
-            climb = self.RISE_RATE * depth
+            climb = self.RISE_RATE * now.pace * depth
             feed = max(1.0 / (1.0 + (now.excess / now.stiffness / self.EASING) ** 2), self.MIN_FEED)
         else:
             share = min(-now.excess / now.press, 1.0)
             self._lost += share * travel
             gap = share * self.GAP * min(1.0 + self._lost / self.LOST_LENGTH, 4.0)
             self._slope -= gap * travel / self.SINK_LENGTH**2
-            climb = max(-self.SINK_RATE * gap, now.speed * (least - 0.05 - self._slope))
+            climb = max(-self.SINK_RATE * now.pace * gap, now.speed * (least - 0.05 - self._slope))
         self._slope = clamp(self._slope, least, self.MOST_SLOPE)
-        return Correction(now.speed * self._slope + climb, self._slope + self.LEAD * climb / max(now.speed, 0.04), feed)
+        return Correction(
+            now.speed * self._slope + climb, self._slope + self.LEAD * climb / max(now.speed, 0.04 * now.pace), feed
+        )
 
 
 def make_strategy(name: str) -> Blind:

@@ -7,15 +7,16 @@ import numpy as np
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.motion import TICK
-from fishcut_task.behaviour.slit.route import Route, describe_station
+from fishcut_task.behaviour.slit.probing import Prober
+from fishcut_task.behaviour.slit.route import Route
 from fishcut_task.behaviour.slit.strategies import make_strategy
 from fishcut_task.board import BoardPoint
 from fishcut_task.recipe import Recipe
-from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, VERTICAL_CUT, Contact, Probe
+from fishcut_task.state import HORIZONTAL_CUT, TRAVEL
 from puma560_planner.moves import Move
 
 TRACK_SPACING = 0.01  # m between the remembered points of a horizontal cut
-ON_STATION = 0.001  # m
+MOST_ABOVE, MOST_LEFT = 0.0025, 0.12  # m, and the share of the flesh, by which it may pass over a probed point
 PROBING_SHARE = 0.7  # of the job's progress
 
 
@@ -24,6 +25,7 @@ class Slit:
         self._recipe, self._hand, self._senses, self._state = recipe, hand, hand.senses, hand.state
         self._strategy = make_strategy(hand.state.strategy, recipe)
         self._route = Route(recipe)
+        self._prober = Prober(recipe, hand, self._route)
         self._track: list[BoardPoint] = []
 
     def rehearsal(self) -> list[tuple[str, Move]]:
@@ -44,43 +46,20 @@ class Slit:
         return self._route.retrace(self._track) if self._track else self._route.rise(self._tip)
 
     def _go_to_fish(self) -> Steps:
+        first = self._recipe.stations[0]
         yield from self._hand.move(self._route.get_clear(self._tip))
-        yield from self._hand.tare()
-        for _ in self._hand.move(self._route.point_to_point(self._recipe.stations[0])):
-            if self._senses.contact is not Contact.NONE:
-                raise JobEnded("unexpected_contact", "the knife touched something at the travel height")
-            yield
+        yield from self._hand.get_acquainted(self._route.point_to_point(first), self._route.glide(first))
 
     def _vertical_down_cut(self, index: int) -> Steps:
-        """Hop to a station and descend: slowly once in flesh, and no further once on bone."""
-        recipe, station = self._recipe, self._recipe.stations[index]
-        where = describe_station(recipe, index)
-        hop = self._route.hop(self._tip, self._hop_height(), station) if index else []
-        half_way = (self._tip.along + station.along) / 2 if index else -np.inf
-        skin, bone = None, False
-        for _ in self._hand.move(hop + self._route.descend(station)):
-            contact = self._senses.contact if self._tip.along > half_way else Contact.NONE
-            if abs(self._tip.along - station.along) < ON_STATION:
-                self._state.phase = VERTICAL_CUT
-            if contact is not Contact.NONE and skin is None:
-                skin, self._hand.feed = self._tip.height, recipe.speeds.flesh_fraction
-            if contact is Contact.BONE:
-                bone = True
-                yield from self._hand.stop()
-                break
-            if skin is not None and skin - self._tip.height > recipe.knife_length:
-                raise JobEnded("knife_too_short", f"the whole blade is in the fish at {where}", Retreat.GO_HOME)
-            yield
-        self._state.phase = TRAVEL
-        if skin is None:
-            raise JobEnded("no_fish", f"the knife felt nothing at {where}", Retreat.GO_HOME)
-        self._state.probes += (Probe(self._tip.along, skin, self._tip.height, bone),)
-        self._state.progress = PROBING_SHARE * (index + 1) / len(recipe.stations)
+        probe = yield from self._prober.probe(index, self._hop_height() if index else self._recipe.travel_height)
+        self._state.probes += (probe,)
+        self._state.progress = PROBING_SHARE * (index + 1) / len(self._recipe.stations)
 
     def _hop_height(self) -> float:
-        clearance = self._strategy.hop_clearance
-        travel_height = self._recipe.travel_height
-        return travel_height if clearance is None else min(self._state.probes[-1].skin + clearance, travel_height)
+        clearance, travel_height = self._strategy.hop_clearance, self._recipe.travel_height
+        if clearance is None:
+            return travel_height
+        return min(self._state.probes[-1].skin + self._prober.unfelt_depth + clearance, travel_height)
 
     def _horizontal_cut(self) -> Steps:
         """Cut back through the points found, while the strategy lifts and lowers the knife."""
@@ -91,18 +70,35 @@ class Slit:
         self._state.phase = HORIZONTAL_CUT
         self._track = [self._tip]
         lift, due = 0.0, self._hand.now
-        for _ in self._hand.move(self._route.horizontal_cut(heights.tolist())):
+        for _ in self._hand.move(self._route.horizontal_cut(heights.tolist()), self._hand.pace):
             if self._hand.now >= due and not self._hand.held:
                 due = max(due + TICK, self._hand.now)
                 along = self._tip.along
-                correction = self._strategy.correct(self._senses, float(np.interp(along, places, heights)))
+                line, pace = float(np.interp(along, places, heights)), self._hand.pace
+                correction = self._strategy.correct(self._senses, line, pace, self._prober.stiffness)
                 if correction.lift != lift:
                     self._hand.motion.set_offset((0.0, 0.0, correction.lift))
-                lift, self._hand.feed = correction
+                lift, self._hand.feed = correction.lift, correction.feed * pace
                 self._note_progress(float((places[-1] - along) / (places[-1] - places[0])))
             yield
-        self._track = []
+        track, self._track = [*self._track, self._tip], []
         self._state.phase = TRAVEL
+        self._check_cut(track)
+
+    def _check_cut(self, track: list[BoardPoint]) -> None:
+        """Whether what was felt can have been a backbone under flesh, and whether the cut stayed on it."""
+        on_bone = [probe for probe in self._state.probes if probe.bone]
+        if self._senses.measures_force and not self._prober.went_through_skin:
+            detail = "no probe went deeper than a tough skin can dent, so the cut may have run on the skin"
+            raise JobEnded("doubtful_cut", detail, Retreat.GO_HOME)
+        if self._strategy.rides_bone:
+            places, heights = np.array([(point.along, point.height) for point in reversed(track)]).T
+            for probe in on_bone:
+                above = float(np.interp(probe.along, places, heights)) - probe.height
+                if above > max(MOST_ABOVE, MOST_LEFT * (probe.skin - probe.height)):
+                    place = f"{1000 * probe.along:.0f} mm along the board"
+                    detail = f"the cut passed {1000 * above:.1f} mm above the bone that was felt {place}"
+                    raise JobEnded("doubtful_cut", detail, Retreat.GO_HOME)
 
     def _note_progress(self, fraction_cut: float) -> None:
         self._state.progress = max(self._state.progress, PROBING_SHARE + 0.95 * (1.0 - PROBING_SHARE) * fraction_cut)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from fishcut_task.behaviour.hand import GLIDE, GLIDE_SPEED
 from fishcut_task.behaviour.motion import HOMING_RADIUS
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
@@ -39,6 +40,11 @@ class Route:
         above = BoardPoint(station.along, 0.0, self._recipe.travel_height)
         tilted = self._board.knife_orientation(station.tilt)
         return [self._through_air(above, self._upright), self._line(above, tilted)]
+
+    def glide(self, station: Station) -> list[Move]:
+        """From above the first station towards the next, and back."""
+        places = (min(station.along + GLIDE, self._recipe.stations[-1].along), station.along)
+        return [self._line(BoardPoint(along, 0.0, self._recipe.travel_height), None, GLIDE_SPEED) for along in places]
 
     def descend(self, station: Station) -> list[Move]:
         return [self._line_to(station.along, self._recipe.lowest_height, self._recipe.speeds.descent)]

@@ -1,0 +1,77 @@
+"""Live jobs on a busy computer: `./puma560 exec python benchmarks/busy_cell.py [--loads none spinners page]`.
+
+The page needs Chromium and Playwright. No node gets real-time priority, as for a user who is not root.
+"""
+
+import argparse
+import contextlib
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from touch import show
+
+from puma560_common.ros_testing import private_domain
+
+SPINNERS = 4
+LOADS = ("none", "spinners", "page")
+
+
+@contextlib.contextmanager
+def spinners():
+    processes = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(SPINNERS)]
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@contextlib.contextmanager
+def page(address):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"])
+        browser.new_page(viewport={"width": 1280, "height": 800}).goto(address, wait_until="commit")
+        yield
+        browser.close()
+
+
+def job(recipe, seed, load):
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        parameters = Path(folder, "parameters.yaml")
+        parameters.write_text("controller_manager: {ros__parameters: {priority: 0}}")
+        command = [sys.executable, "-m", "puma560", "fishcut", "--recipe", recipe, "--fish", str(seed), "--out", folder]
+        command += ["--params-file", str(parameters), *["--no-viewer"] * (load != "page")]
+        process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        if load == "page":
+            stack.enter_context(page(process.stdout.readline().split()[-1]))
+        elif load == "spinners":
+            stack.enter_context(spinners())
+        process.communicate()
+        report = json.loads(Path(folder, "report.json").read_text())
+    figures = f"{report['yield']:.1%}, {report['max_bone_penetration_mm']:.2f} mm, {report['cycle_time_s']:.0f} s"
+    print(f"  {recipe}, seed {seed}: {report['outcome']}, {figures} {report['detail']}", flush=True)
+    return report
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--loads", nargs="+", default=LOADS[1:], choices=LOADS)
+    parser.add_argument("--recipes", nargs="+", default=["side", "fillet"], help="taken in turn")
+    parser.add_argument("--count", type=int, default=10, help="jobs under each load (default: %(default)s)")
+    parser.add_argument("--first", type=int, default=1, help="the first seed (default: %(default)s)")
+    args = parser.parse_args()
+    with private_domain():
+        for load in args.loads:
+            recipes = (args.recipes * args.count)[: args.count]
+            show(load, [job(recipe, seed, load) for seed, recipe in enumerate(recipes, args.first)])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+"""Every job first meets the fish from above, so the first force that lasts must push the knife up."""
+
+from __future__ import annotations
+
+import math
+
+from puma560_sensing.conditioner import Conditioner, Wrench
+from puma560_sensing.geometry import dot
+from puma560_sensing.health import CALIBRATE, REVERSED, SensorFault
+from puma560_sensing.touch import Touch, Verdict
+
+_UPWARD = 0.3  # the least share of the force; even a steep snout gives more
+_SURE = 3.0  # N; less that acts sideways says nothing
+
+
+class FirstTouch:
+    def __init__(self, sensor: Conditioner, flesh: float) -> None:
+        self._touch: Touch | None = Touch(sensor, flesh)
+        self.fault: SensorFault | None = None
+
+    def update(self, wrench: Wrench) -> None:
+        if not self._touch or self._touch.update(wrench) is not Verdict.CONTACT:
+            return
+        size, upward = math.hypot(*wrench.force), dot(wrench.rotation[2], wrench.force)
+        if upward > _UPWARD * size:
+            self._touch = None
+        elif upward < -2 * _UPWARD * size or size > _SURE + self._touch.threshold:
+            way = "pulls the knife down" if upward < -_UPWARD * size else "pushes the knife aside"
+            self.fault = SensorFault(REVERSED, f"the first touch {way}: the sensor is reversed or turned; {CALIBRATE}")

@@ -1,0 +1,41 @@
+"""Ribs and pin bones in the way of a knife."""
+
+from __future__ import annotations
+
+from fishcut_task.simulation.fish import SmallBone
+
+
+class SmallBones:
+    """Each bends before an edge that has come up against it, and then snaps for good."""
+
+    def __init__(self, bones: tuple[SmallBone, ...], strength: float, bend: float) -> None:
+        self._strength, self._bend, self._whole = strength, bend, list(bones)
+        self._bent: dict[SmallBone, tuple[float, float]] = {}  # and where the edge met it
+
+    def resistance(
+        self,
+        before: tuple[float, float],
+        now: tuple[float, float],
+        facing: tuple[float, float],
+        near: float,
+        far: float,
+        pointing: float,
+    ) -> float:
+        """The force against an edge that has gone from `before` to `now`, and reaches from `near` to `far`."""
+        x, z = now
+        for bone in self._whole:
+            (x0, y0, z0), (x1, y1, z1) = bone
+            if x0 - 0.002 < x < x1 + 0.002 and z0 < z < z1 and bone not in self._bent:
+                sides = [(at - x0) * (z1 - z0) - (up - z0) * (x1 - x0) for at, up in (before, now)]
+                if sides[0] * sides[1] < 0.0 and near < (y0 + (y1 - y0) * (z - z0) / (z1 - z0)) / pointing < far:
+                    self._bent[bone] = before
+        total = 0.0
+        for bone, (met_x, met_z) in list(self._bent.items()):
+            bend = ((x - met_x) * facing[0] + (z - met_z) * facing[1]) / self._bend
+            if 0.0 <= bend <= 1.0:
+                total += self._strength * bend
+                continue
+            del self._bent[bone]
+            if bend > 1.0:
+                self._whole.remove(bone)
+        return total

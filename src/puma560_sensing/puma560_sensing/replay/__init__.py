@@ -1,0 +1,1 @@
+"""The sensing, run over a recording instead of an arm."""

@@ -1,0 +1,72 @@
+"""Hearing a sensor over ROS: its readings, the joints that go with them, and its frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from geometry_msgs.msg import WrenchStamped
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
+from tf2_msgs.msg import TFMessage
+
+from puma560_common.cdr import read_joint_state, read_stamped
+from puma560_common.polling import PolledSubscription
+from puma560_common.ros import NodeClock
+from puma560_description.names import in_joint_order
+from puma560_sensing.frames import Frames
+from puma560_sensing.geometry import Vector
+from puma560_sensing.names import check_topic
+
+STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Best effort, as sensors publish; such a subscription also hears a reliable publisher.
+READINGS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+_JOINT_STATES = 16  # kept between two looks
+
+OnWrench = Callable[[Vector, Vector, str, float], None]  # takes force, torque, frame and time
+OnJoints = Callable[[Sequence[float], float], None]
+
+
+def frames_from_tf(node: Node, knife_length: float) -> Frames:
+    frames = Frames(knife_length)
+    node.create_subscription(TFMessage, "tf_static", lambda message: frames.add_messages(message.transforms), STATIC_TF)
+    return frames
+
+
+class Listener:
+    """While it is `on`, each reading comes after the joints that have arrived by then."""
+
+    def __init__(self, node: Node, clock: NodeClock, topic: str, on_joints: OnJoints, on_wrench: OnWrench) -> None:
+        self._node, self._clock, self._on_joints, self._on_wrench = node, clock, on_joints, on_wrench
+        self._topic = check_topic(topic)
+        self._joints: PolledSubscription | None = None
+        self._readings = None
+
+    def switch(self, on: bool) -> None:
+        """Messages at such rates cost much, even if they are thrown away."""
+        if on and not self._joints:
+            self._joints = PolledSubscription(self._node, JointState, "joint_states", _JOINT_STATES, raw=True)
+            self._readings = self._node.create_subscription(
+                WrenchStamped, self._topic, self._on_reading, READINGS, raw=True
+            )
+        elif self._joints and not on:
+            self._joints.close()
+            self._node.destroy_subscription(self._readings)
+            self._joints = self._readings = None
+
+    def read_joints(self) -> None:
+        for data, _ in self._joints.take() if self._joints else ():
+            state = read_joint_state(data)
+            joints = in_joint_order(state.name, state.position)
+            if joints and math.isfinite(sum(joints)):
+                self._on_joints(joints, self.measured_at(state.stamp))
+
+    def measured_at(self, stamp: int) -> float:
+        """From a stamp in nanoseconds. A reading that was slow to arrive is as stale as one that has not."""
+        return min(self._clock.from_nanoseconds(stamp), self._clock.now())
+
+    def _on_reading(self, data: bytes) -> None:
+        self.read_joints()
+        stamp, frame, (x, y, z, about_x, about_y, about_z) = read_stamped(data, 6)
+        self._on_wrench((x, y, z), (about_x, about_y, about_z), frame, self.measured_at(stamp))
