@@ -32,7 +32,7 @@ heights: {travel: 0.4}
 speeds: {descent: 0.005, flesh_fraction: 0.1}
 """
 PARAMETERS = "controller_manager: {ros__parameters: {state_rate: 500.0}}"
-RATE, TOUCH = 250.0, -3.0  # Hz, and N along the knife
+RATE, TOUCH = 250.0, -12.0  # Hz, and N along the knife
 
 
 def touch_latencies(probe, count, rng):

@@ -86,7 +86,7 @@ class Recipe:
         return float(np.interp(along, [station.along for station in stations], [station.tilt for station in stations]))
 
 
-_BLADE_SPEEDS = Speeds(travel=0.6, descent=0.15, flesh_fraction=0.2, cut=0.065, acceleration=4.0)
+_BLADE_SPEEDS = Speeds(travel=0.75, descent=0.2, flesh_fraction=0.15, cut=0.065, acceleration=5.0)
 _BLADE_FORCES = Forces(flesh=0.6, bone=2.5, limit=55.0)
 _POINT_SPEEDS = Speeds(travel=0.25, descent=0.1, flesh_fraction=0.12, cut=0.04, acceleration=2.0)
 _POINT_FORCES = Forces(flesh=0.8, bone=1.5, limit=45.0)

@@ -19,15 +19,16 @@ heights:         # of the edge above the board
   lowest: 0.004  # the edge never goes lower
 
 speeds:
-  travel: 0.6
-  descent: 0.15         # downwards, where there can be flesh but no bone
-  flesh_fraction: 0.2   # of the descent speed, wherever there can be bone; the job goes slower if the force limit needs it
+  travel: 0.75
+  descent: 0.2          # downwards, where there can be flesh but no bone
+  flesh_fraction: 0.15  # of the descent speed, wherever there can be bone; the job goes slower if the force limit needs it
   cut: 0.065            # along the backbone
-  acceleration: 4.0
+  acceleration: 5.0
 
 sensing:
   source: wrench
   timeout: 1.0
+  # calibration: sensor.yaml
 
 forces:
   flesh: 0.6  # more than this is flesh
