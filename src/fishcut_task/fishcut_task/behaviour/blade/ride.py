@@ -48,6 +48,7 @@ class Ridden:
     bone_from: float | None = None
     on_bone: float = 0.0  # m of travel
     at_wall: bool = False
+    strong_bones: bool = False  # something gave way that had borne enough to pass for a wall
     widest: tuple[float, float] = (0.0, 0.0)  # the most drag, and the place of that
     track: list[tuple[float, float]] = field(default_factory=list)  # places and heights
 
@@ -73,6 +74,7 @@ class Ride:
         self._before_wall: list[tuple[float, float, float]] = []  # times, travels and forces
         self._ridden = Ridden()
         self._drag = self._flat = self._speed = self._asked = self._entry_time = 0.0
+        self._bending = False
         self._steering = Steering(recipe, hand, route)
         self._feed, self._square = 1.0, square
 
@@ -173,6 +175,10 @@ class Ride:
         head_on = feeling.ahead - self._drag > 0.5 * feeling.flat + self._press
         # The force on the flat is unsteady in heavy flesh, so that on the edge must outdo a small bone by itself.
         outdoes = feeling.ahead - self._drag > STRONGEST_SMALL_BONE + 2.0 * self._noise
+        if outdoes:
+            self._bending = (ridden.bone_from or -math.inf) - feeling.along > _SETTLING  # past the skin's burst
+        elif self._bending and feeling.ahead - self._drag < 0.5 * STRONGEST_SMALL_BONE:
+            ridden.strong_bones = True
         ridden.at_wall |= (self._wall.wall and outdoes) or (near_limit and head_on and self._wall.suspect)
         if feeling.ahead - self._drag > _BLOCKED + 0.5 * abs(feeling.flat) and feeling.along > wall_from:
             place = f"{1000 * feeling.along:.0f} mm along the board"

@@ -28,6 +28,7 @@ LONG_STRIDE = 1.8  # or this many times the last one's height, since a high skul
 SKULL_DIP = 0.002  # m that a skull may fall from one probe to the next
 UNFELT_RISE = 0.15  # the slope that a back is taken to have, where it was too soft to be felt
 WALL_FOOT = 0.008  # m that a sloping wall may reach behind the probe that missed it
+BEFORE_WALL = 0.01  # m from where the ride stopped to a place that must be over the skull
 BEHIND_WALL = 0.0013  # m from where the ride stopped to the cut behind the head
 CROSSING = 0.0001  # m by which that cut passes the ride's
 MOST_GAP = 0.0007  # m above the ride's from which it presses on, though it feels the backbone
@@ -119,7 +120,7 @@ class Side(BladeProcedure):
         on_skull = [touch for touch in head.touches if touch.along < self._knife.edge.along + WALL_FOOT] or [surely_on]
         if on_skull[-1] is not head.touches[-1]:
             self._findings.become_wary()
-        yield from self._cut_behind_head(ridden, thickness, on_skull[-1].height - SKULL_DIP)
+        yield from self._cut_behind_head(ridden, thickness, on_skull[-1])
 
     def _fillet_headless(self, first: Plunged, thickness: float) -> Steps:
         """Nothing tells such a fish's length, and its tail may be cut off too. So the blade feels for that slowly."""
@@ -134,7 +135,7 @@ class Side(BladeProcedure):
         if self._strategy.rides_bone and ridden.height_at(first.along) > first.height + CLEARANCE / 2:
             raise self._doubt(f"the cut ran above flesh that was felt {in_mm(first.along)} along the board")
         if ridden.at_wall:  # it has a head after all, which lies before the board's end
-            yield from self._cut_behind_head(ridden, thickness, 0.0)
+            yield from self._cut_behind_head(ridden, thickness, None)
         else:
             yield from self._leave(ridden, self._recipe.travel_height, route.go_home())
 
@@ -201,15 +202,25 @@ class Side(BladeProcedure):
         if highest - last > anatomy.BACKBONE_ARCH * thickness:
             raise self._doubt(f"the cut fell by {in_mm(highest - last)} towards the head, which no backbone does")
 
-    def _cut_behind_head(self, ridden: Ridden, thickness: float, below_skull: float) -> Steps:
+    def _cut_behind_head(self, ridden: Ridden, thickness: float, skull: Plunged | None) -> Steps:
+        """`skull` is the last touch of that."""
         route, edge = self._route, self._knife.edge
-        along = edge.along + BEHIND_WALL / self._findings.boldness
+        along, on_skull = edge.along + BEHIND_WALL / self._findings.boldness, edge.along - BEFORE_WALL
         level, clear = ridden.height_at(along), min(thickness + 3 * CLEARANCE, self._recipe.travel_height)
+        below_skull = skull.height - SKULL_DIP if skull else 0.0
+        may_be_rib = skull is not None and ridden.strong_bones and on_skull > skull.along
         route.line_up(edge.across, route.yaw_of(self._knife))
-        yield from self._leave(ridden, clear, [route.to(along, clear, DOWN)])
+        yield from self._leave(ridden, clear, [route.to(on_skull if may_be_rib else along, clear, DOWN)])
+        approach = []
+        if may_be_rib:
+            found = yield from self._plunge([], on_skull, thickness + CLEARANCE, below_skull)
+            self._state.probes += (found.probe,)
+            if not found.bone:
+                raise self._doubt(f"the cut stopped on a strong rib or pin bone, {in_mm(along)} along the board")
+            approach = route.over(self._knife, along, clear)
         # Gently past the skull's top, in case that overhangs, and again just above the backbone.
-        only_flesh = below_skull, level + CLEARANCE
-        found = yield from self._plunge([], along, thickness + CLEARANCE, level - CROSSING, only_flesh=only_flesh)
+        only_flesh, highest = (below_skull, level + CLEARANCE), thickness + CLEARANCE
+        found = yield from self._plunge(approach, along, highest, level - CROSSING, only_flesh=only_flesh)
         self._state.probes += (found.probe,)
         self._state.progress = 0.95
         if found.height > level + MOST_GAP:
