@@ -1,3 +1,4 @@
+import dataclasses
 import random
 from types import SimpleNamespace
 
@@ -8,9 +9,9 @@ from fish_samples import THIN_FISH_CSV, fish_from_mm, write
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import load_recipe
-from fishcut_task.simulation.point_tissue import PointTissue
+from fishcut_task.simulation.point_tissue import PointQualities, PointTissue
 from fishcut_task.simulation.seeded import headless_fish, whole_fish
-from fishcut_task.simulation.sensor import NOISE, SimulatedSensor
+from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import Contact
 from puma560_common import InputError
@@ -106,7 +107,8 @@ def test_a_seed_out_of_range_is_refused(seed):
 
 
 def test_drag_grows_with_depth_and_bone_is_a_spring():
-    tissue = PointTissue(fish_from_mm((0, 100, 50), (500, 100, 50)), random.Random(0), 15_000.0)
+    qualities = dataclasses.replace(PointQualities.drawn(random.Random(0)), bone_stiffness=15_000.0)
+    tissue = PointTissue(fish_from_mm((0, 100, 50), (500, 100, 50)), qualities)
     felt = {
         height: tissue.press(SimpleNamespace(tip=BoardPoint(0.2, 0.0, height / 1000)))[:2]
         for height in (110, 90, 60, 50.001, 49)
@@ -120,9 +122,9 @@ def test_drag_grows_with_depth_and_bone_is_a_spring():
 def test_the_sensor_has_bias_noise_drift_and_delay():
     recipe = load_recipe("fillet")
     sensor, knife = SimulatedSensor(headless_fish(3), recipe), Knife(recipe)
-    arrivals = [(now, reading) for now in np.arange(0, 30, 0.004) for reading in sensor.sample(knife, now)]
+    arrivals = [(now, reading) for now in np.arange(0, 30, 0.004) for reading in sensor.sample(knife, [0.0] * 6, now)]
     forces = np.array([reading.force for _, reading in arrivals])
     assert all(0.003 <= now - reading.time <= 0.015 for now, reading in arrivals)
     assert np.linalg.norm(forces[:250].mean(axis=0)) > 0.5
-    assert forces[:250].std(axis=0) == pytest.approx([NOISE] * 3, rel=0.2)
+    assert forces[:250].std(axis=0) == pytest.approx([0.08] * 3, rel=0.2)
     assert np.linalg.norm(forces[-250:].mean(axis=0) - forces[:250].mean(axis=0)) > 0.1

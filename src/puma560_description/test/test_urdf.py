@@ -169,7 +169,7 @@ def test_the_collision_shapes_enclose_what_is_drawn(pin, name):
 
 def test_a_flat_blade_has_its_edge_on_the_tools_axis_and_facing_x():
     robot = ElementTree.fromstring(robot_description("kang", knife_length=0.3, knife_heel=0.05))
-    holder, blade = robot.findall("link[@name='knife']/collision")
+    blade, holder = robot.findall("link[@name='knife']/collision")
     assert float(holder.find("geometry/cylinder").get("length")) == 0.05
     centre, size = (
         np.array(text.split(), float)

@@ -15,8 +15,7 @@ _CHECKS = (
     ("ruff", "check"),
     ("ruff", "format", "--check"),
     ("mypy",),
-    # If the machine stalls a node or the HAL, the arm stops, as it must, and that fails a test on the real clock.
-    ("pytest", "--reruns", "1", "-raR"),
+    ("pytest", "-ra"),
 )
 
 

@@ -56,7 +56,9 @@ class Findings:
 
     def spare_depth(self, force: float) -> float:
         """How far an edge that bears this `force` may go into bone, for the force limit and for the bone's sake."""
-        stiffest = min(1.25 * max(self.stiffnesses), STIFFEST_BONE) if self.stiffnesses else STIFFEST_BONE
+        felt = max(self.stiffnesses, default=STIFFEST_BONE)
+        # Stiff bone gives by only a few of the encoders' steps, so it is measured least well.
+        stiffest = min(felt * max(1.25, 1.0 + felt / STIFFEST_BONE), STIFFEST_BONE)
         within_limit = _SPARED * (self._recipe.forces.limit - force) / stiffest - _SPARED_BESIDES
         return clamp(within_limit, 0.0, OVERRUN * self.boldness)
 
