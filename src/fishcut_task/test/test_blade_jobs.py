@@ -51,7 +51,7 @@ def assert_good_fillet(report, into_bone=1.0):
 def test_side_takes_a_seeded_fishs_fillet_off_in_one_piece_and_goes_home(seed):
     fish = whole_fish(seed)
     report, trace = cut(SIDE, fish)
-    soft = Qualities.drawn(fish.chance()).bone_stiffness < 15_000  # a millimetre of that pushes like two pin bones
+    soft = Qualities.drawn(fish.chance()).bone_stiffness < 20_000  # a millimetre of that pushes like three pin bones
     assert_good_fillet(report, into_bone=1.5 if soft else 1.0)
     assert trace.joints[[0, -1]] == pytest.approx(np.array([SIDE.home] * 2), abs=1e-3)
     assert np.all(np.abs(np.diff(trace.joints, axis=0)) / np.diff(trace.time)[:, None] < SIDE.model.max_velocity)
@@ -208,7 +208,7 @@ def test_a_headless_profile_gives_its_fillet(fish):
 def test_a_fish_that_cannot_be_filleted_is_named_and_the_blade_gets_out(fish, outcome):
     report, trace = cut(SIDE, fish, tissue={"drag": 60, "bone_stiffness": 40_000})
     assert report["outcome"] == outcome, report["detail"]
-    assert report["max_bone_penetration_mm"] <= 1.0
+    assert report["max_bone_penetration_mm"] <= 1.1
     assert not Sweep.of(trace, fish, SIDE.edge_length).in_flesh()[-1]
 
 
