@@ -32,7 +32,7 @@ class KnifeJudge:
         self.moments: list[Moment] = []
         self._descent: Descent | None = None
         self._lowest = (math.nan, math.inf)  # the descent's place
-        self._wall = Firmness()
+        self._wall, self._felt = Firmness(), False
         self._senses.tare(0.0)
 
     @property
@@ -49,8 +49,10 @@ class KnifeJudge:
         for feeling in senses.feel.take():
             assert senses.wrench
             above = feeling.height > self._recipe.travel_height - _TURNED_BACK
-            senses.expect(Expect.AIR if above else Expect.CONTACT if senses.contact else Expect.TOUCH)
-            verdict = "bone" if self._is_bone(feeling) and senses.contact else "flesh" if senses.contact else AIR
+            # A jolt of a heavy knife can feel like bone, but the threshold rises with it.
+            self._felt = felt = bool(senses.contact) and (self._felt or feeling.force > feeling.threshold)
+            senses.expect(Expect.AIR if above else Expect.CONTACT if felt else Expect.TOUCH)
+            verdict = "bone" if self._is_bone(feeling) and felt else "flesh" if felt else AIR
             self.moments.append(
                 Moment(feeling.time, senses.wrench.latest, senses.wrench.force, feeling.threshold, verdict)
             )

@@ -57,8 +57,9 @@ def run(args: argparse.Namespace) -> int:
     noise = judge.sensor.noise
     print(f"{len(recording.times):,} readings in {recording.times[-1]:.2f} s")
     if noise.measured:
-        averaged = f"{noise.smoothed:.2f} N when averaged over {1000 * noise.window:.0f} ms"
-        print(f"Noise: {noise.at_rest:.2f} N at rest, {noise.in_motion:.2f} N in motion, {averaged}")
+        at_rest = f"{noise.at_rest:.2f} N at rest, " if noise.at_rest else ""  # without poses, all counts as motion
+        averaged = f", {noise.smoothed:.2f} N when averaged over {1000 * noise.window:.0f} ms" if noise.window else ""
+        print(f"Noise: {at_rest}{noise.in_motion:.2f} N in motion{averaged}")
     print(*_listed(spells(judge.moments)), *filter(None, [fault]), f"Plot: {picture}", sep="\n")
     return int(bool(fault))
 
