@@ -12,7 +12,7 @@ from puma560_sensing.touch import Touch, Verdict
 
 TOUCHED, NO_CONTACT = "touched", "no_contact"
 STALE_AFTER, SILENT_AFTER = 0.07, 1.0  # s without a reading or a pose: the arm waits, and the move is given up
-_FIRST_READING = 3.0  # s, for discovery
+FIRST_READING = 7.0  # s; nodes that missed each other at start-up try again every 3 s, with Fast DDS
 
 
 class Ending(NamedTuple):
@@ -52,7 +52,7 @@ class GuardedMove:
             return Ending(*fault)
         if self.touch.verdict is Verdict.CONTACT:
             return Ending(JUMPED, "the force jumped and stayed so") if self.touch.is_jump else Ending(TOUCHED)
-        if now - self._heard > SILENT_AFTER and (self.ready or now - self._start > _FIRST_READING):
+        if now - self._heard > SILENT_AFTER and (self.ready or now - self._start > FIRST_READING):
             silent = "the sensor" if self.sensor.heard == self._heard else "joint_states"
             return Ending(FAULT, f"no current reading from {silent} for {SILENT_AFTER:g} s")
         return None

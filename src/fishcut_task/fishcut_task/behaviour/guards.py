@@ -8,11 +8,11 @@ from enum import Enum, auto
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from puma560_sensing.geometry import ZERO, Vector
+from puma560_sensing.guarded_move import FIRST_READING
 from puma560_sensing.health import FAULT
 
 # With no reading younger than this the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
 STALE_AFTER = 0.07  # s
-STARTUP_TIMEOUT = 3.0  # s for the first reading of a job, which may come before discovery is over
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
 KNOCK = 20.0  # N by which a single reading may pass the limit, where noise makes the mean a slow one
 
@@ -62,14 +62,14 @@ class Guards:
             detail = f"{self._peak_force:.1f} N on the knife is over the limit of {self._force_limit:.3g} N"
             return JobEnded("excess_force", detail, Retreat.WITHDRAW)
         if self._is_silent(senses.joints_time, now):
-            return JobEnded("arm_silent", f"no joint_states for {self._recipe.sensor_timeout:g} s")
+            return JobEnded("arm_silent", f"no joint_states {self._since(senses.joints_time)}")
         if not self._needs_sensor:
             return None
         if fault := senses.fault:
             return JobEnded(*fault, Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
-            detail = f"no current reading on fishcut/{self._recipe.sensor} for {self._recipe.sensor_timeout:g} s"
+            detail = f"no current reading on fishcut/{self._recipe.sensor} {self._since(senses.sensor_time)}"
             return JobEnded(FAULT, detail, Retreat.WITHDRAW)
         return None
 
@@ -82,7 +82,10 @@ class Guards:
             return 0.0
         return max(self._senses.force, math.hypot(*wrench.latest) - KNOCK)
 
+    def _since(self, last_heard: float) -> str:
+        return "since the job began" if last_heard < self._start else f"for {self._recipe.sensor_timeout:g} s"
+
     def _is_silent(self, last_heard: float, now: float) -> bool:
         if last_heard < self._start:
-            return now - self._start > STARTUP_TIMEOUT
+            return now - self._start > FIRST_READING
         return now - last_heard > self._recipe.sensor_timeout
