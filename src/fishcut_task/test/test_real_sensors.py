@@ -100,6 +100,15 @@ def test_a_job_from_anywhere_in_the_envelope_completes(name, seed, corner):
     assert_done_well(cut(recipe, fish, tissue=tissue, flaws=flaws)[0])
 
 
+def test_a_vibration_at_the_sensors_own_rate_is_not_taken_for_a_headless_fish():
+    fish = load_fish("440", for_blade=True)
+    tissue, flaws = draw_conditions(fish, for_blade=True, corner=True)
+    assert (flaws.rate, flaws.vibration) == (100.0, 1.2)
+    report, _ = cut(SIDE, fish, tissue=tissue, flaws=flaws)
+    assert_done_well(report)
+    assert report["stations"][0]["bone"]
+
+
 def test_a_sensor_file_gives_the_sign_and_the_mounting(job, monkeypatch):
     monkeypatch.setattr(Frames, "add", lambda *_: None)
     file = "mass: 0.3\ncenter_of_mass: [0, 0, 0]\nsign: -1\nmounting: {quaternion: [0.5, -0.5, 0.5, 0.5]}"

@@ -70,15 +70,19 @@ class Hand:
             self._lateness = max(self._lateness, min(now - self._reading_time, STALE_AFTER) + self.motion.delay)
         self.now = now
 
+    def tare(self) -> Steps:
+        """At rest in the air."""
+        self.senses.tare(self.now)
+        while not self.senses.tared:
+            yield
+
     def get_acquainted(self, approach: Sequence[Move], glide: Sequence[Move]) -> Steps:
         """Tare, and learn the sensor's noise and the knife's inertia on the way to the fish.
 
         If the `approach` was too short for that, `glide` goes away through the air and comes back.
         """
         senses = self.senses
-        senses.tare(self.now)
-        while not senses.tared:
-            yield
+        yield from self.tare()
         for moves in (approach, *[glide] * _MOST_GLIDES):
             for _ in self.move(moves):
                 self.watch_air("the knife touched something at the travel height")

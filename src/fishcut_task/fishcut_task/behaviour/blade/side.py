@@ -15,6 +15,7 @@ from fishcut_task.behaviour.blade.plunge import Plunged
 from fishcut_task.behaviour.blade.procedure import CLEARANCE, BladeProcedure, in_mm
 from fishcut_task.behaviour.blade.ride import Line, Ridden, Ride
 from fishcut_task.behaviour.blade.route import DOWN, FORWARD
+from fishcut_task.behaviour.descent import LIGHT_FLESH
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Steps
 from fishcut_task.board import START
@@ -67,6 +68,9 @@ class Side(BladeProcedure):
         """None for a headless fish. What is felt on the way goes into `touches`."""
         along = anatomy.SURELY_SKULL
         first = yield from self._plunge(approach, along, anatomy.highest_bone(along), self._route.lowest, _is_flesh)
+        while first.skin is not None and not first.bone and not (yield from self._is_gripped()):
+            yield from self._hand.tare()
+            first = yield from self._plunge([], along, first.height, self._route.lowest, _is_flesh)
         if first.skin is None:
             raise self._ending("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
         touches.append(first)
@@ -74,6 +78,17 @@ class Side(BladeProcedure):
         if not (first.bone and first.cover < anatomy.SKULL_COVER):
             return None
         return (yield from self._find_end_of_skull(touches))
+
+    def _is_gripped(self) -> Generator[None, None, bool]:
+        """Vibration near the sensor's own rate shows as a slow swell, like light flesh. But flesh lets go on a rise."""
+        if not self._findings.may_miss_flesh:
+            return True
+        hand, edge = self._hand, self._knife.edge
+        yield from hand.outwait_knock(hand.now)
+        pressed = hand.senses.edge.take()[-1].ahead
+        yield from hand.move([self._route.to(edge.along, edge.height + CLEARANCE, DOWN, self._recipe.speeds.cut)])
+        yield from hand.outwait_knock(hand.now)
+        return pressed - hand.senses.edge.take()[-1].ahead > LIGHT_FLESH / 2
 
     def _find_end_of_skull(self, touches: list[Plunged]) -> Generator[None, None, Head]:
         """No probe goes deeper than the skull before it, so none reaches the backbone."""
