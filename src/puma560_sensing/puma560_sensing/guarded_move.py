@@ -11,7 +11,9 @@ from puma560_sensing.learning import Expect
 from puma560_sensing.touch import Touch, Verdict
 
 TOUCHED, NO_CONTACT = "touched", "no_contact"
-STALE_AFTER, SILENT_AFTER = 0.07, 1.0  # s without a reading or a pose: the arm waits, and the move is given up
+# With no reading younger than this the arm waits, so that a hiccup neither ends a move nor lets it go on unfelt.
+STALE_AFTER = 0.07  # s
+SILENT_AFTER = 1.0  # s without a reading or a pose, after which the move is given up
 FIRST_READING = 7.0  # s; nodes that missed each other at start-up try again every 3 s, with Fast DDS
 
 

@@ -8,11 +8,9 @@ from enum import Enum, auto
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from puma560_sensing.geometry import ZERO, Vector
-from puma560_sensing.guarded_move import FIRST_READING
+from puma560_sensing.guarded_move import FIRST_READING, STALE_AFTER
 from puma560_sensing.health import FAULT
 
-# With no reading younger than this the knife waits, so that a hiccup neither ends the job nor lets it cut unfelt.
-STALE_AFTER = 0.07  # s
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
 KNOCK = 20.0  # N by which a single reading may pass the limit, where noise makes the mean a slow one
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Sequence
 
-from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded, Retreat
+from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.board import Vector
 from fishcut_task.sensing.edge import FILTER_TIME
@@ -17,6 +17,7 @@ from fishcut_task.sensing.feel import RINGING
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, JobState
 from puma560_planner.moves import Move
+from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import CALIBRATE, JUMPED, NOISY
 from puma560_sensing.learning import Expect
 from puma560_sensing.touch import Verdict

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from fishcut_task.behaviour.blade.portions import Portions
 from fishcut_task.behaviour.blade.side import Side
-from fishcut_task.behaviour.guards import STALE_AFTER, Guards, JobEnded, Retreat
+from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.behaviour.slit.procedure import Slit
@@ -17,6 +17,7 @@ from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
 from puma560_planner.moves import Move
 from puma560_sensing.frames import Frames
+from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import JUMPED
 from puma560_sensing.learning import Expect
 
