@@ -86,6 +86,12 @@ def compiled_as(replacement: Callable[..., Any]) -> Callable[[Function], Functio
     return decorate
 
 
+@compiled_as(lambda array: array)
+def floats(array: Any) -> Any:
+    """Something to index as `array[i][j]`. Plain Python computes several times faster with its own floats."""
+    return array.tolist()
+
+
 def _plain_scratch(size: int) -> Any:
     return [0.0] * size
 

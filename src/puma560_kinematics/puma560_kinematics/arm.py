@@ -35,19 +35,20 @@ class Puma560:
     Malformed input raises `InputError`, naming the argument and the cause.
     """
 
-    __slots__ = ("_analysis", "_base", "_geometry", "_model", "_packed", "_single", "_tool")
+    __slots__ = ("_analysis", "_base", "_model", "_packed", "_single", "_tool")
 
     def __init__(self, model: Model, base: ArrayLike, tool: ArrayLike) -> None:
         # Numba takes half a second to load, which a program that only converts poses need not pay.
-        from puma560_kinematics import analysis
-        from puma560_kinematics.kernels import pack, single
+        from puma560_kinematics.analysis import Analysis
+        from puma560_kinematics.kernels import single
+        from puma560_kinematics.kernels.arrays import pack
 
         self._model = model
         self._base, self._tool = checks.transforms(base, "base"), checks.transforms(tool, "tool")
         self._base.flags.writeable = self._tool.flags.writeable = False
-        self._geometry = reduce_model(model, self._base, self._tool)
-        self._packed = pack(self._geometry)
-        self._single, self._analysis = single, analysis
+        geometry = reduce_model(model, self._base, self._tool)
+        self._packed = pack(geometry)
+        self._single, self._analysis = single, Analysis(geometry, self._packed)
 
     @classmethod
     def load(
@@ -136,14 +137,14 @@ class Puma560:
             pose = checks.transforms(pose, "pose")
             listing = self._single.ik(self._packed, pose, checks.finite(seed, "seed"), options, table)
         count = listing & COUNT_MASK
-        return Solutions(self, table[:count], listing, None if count else self._explain(pose, seed, options))
+        return Solutions(self._analysis, table[:count], listing, None if count else self._explain(pose, seed, options))
 
     def _explain(self, pose: FloatArray, seed: FloatArray, options: int) -> NoSolution:
         table = empty((8, 6))
         listing = self._single.ik(self._packed, pose, seed, options & ~DROP_OUT_OF_RANGE, table)
         if count := listing & COUNT_MASK:
-            return self._analysis.out_of_range(self._model, Solutions(self, table[:count], listing, None))
-        return self._analysis.out_of_reach(self._geometry, pose)
+            return self._analysis.out_of_range(self._model, Solutions(self._analysis, table[:count], listing, None))
+        return self._analysis.out_of_reach(pose)
 
     def ik_batch(self, poses: ArrayLike) -> tuple[FloatArray, NDArray[np.bool_]]:
         """All branches of (N, 4, 4) poses: `q` (N, 8, 6) within ±pi, and `valid` (N, 8). Ranges are not looked at.
@@ -187,12 +188,12 @@ class Puma560:
         q, twist = checks.numbers(q, "q", (6,)), checks.numbers(twist, "twist", (6,))
         bands = checks.within(arm_band, "arm_band", 1e-9, 1.0), checks.within(wrist_band, "wrist_band", 1e-9, 1.0)
         jacobian = self.jacobian(q, frame)
-        qd = self._analysis.joint_rates(self._geometry, q, twist, JACOBIAN_FRAMES[frame], *bands)
+        qd = self._analysis.joint_rates(q, twist, JACOBIAN_FRAMES[frame], *bands)
         return JointRates(qd, twist - jacobian @ qd)
 
     def singularities(self, q: ArrayLike) -> Singularities:
         """How far one configuration is from each singularity, and what it would lose there."""
-        return self._analysis.singularities(self._geometry, checks.numbers(q, "q", (6,)))
+        return self._analysis.singularities(checks.numbers(q, "q", (6,)))
 
     def convert(self, q: ArrayLike, to: Puma560 | ModelSource, *, tolerance: float = 1e-6) -> FloatArray:
         """The angles, (6,) or (N, 6), that put the same physical arm in the same place under another model.
@@ -201,11 +202,6 @@ class Puma560:
         """
         q, tolerance = checks.numbers(q, "q", (6,), batch=True), checks.within(tolerance, "tolerance", 0.0, 0.01)
         return convert_angles(q, self._model, to.model if isinstance(to, Puma560) else load_model(to), tolerance)
-
-
-def packed_geometry(arm: Puma560) -> Any:
-    """The first argument of the functions in `puma560_kinematics.kernels`, for the suite's other packages."""
-    return arm._packed
 
 
 def _along_z(length: float) -> FloatArray:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from puma560_common import InputError
+from puma560_common.arguments import ROUNDED_QUATERNION
 from puma560_common.errors import suggest
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE, ROUNDED_QUATERNION, ROUNDED_ROTATION
+from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE, ROUNDED_ROTATION
 
 
 class BadValue(InputError):

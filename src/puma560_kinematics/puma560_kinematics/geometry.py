@@ -14,10 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-
-Vector = tuple[float, float, float]
-Joints = tuple[float, float, float, float, float, float]
-Frame = tuple[Vector, Vector, Vector, Vector]  # the x, y and z axes, then the origin
+from puma560_common.tuples import Frame, Joints
 
 
 class Geometry(NamedTuple):

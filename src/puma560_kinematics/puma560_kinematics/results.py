@@ -5,15 +5,21 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, overload
+from typing import Protocol, overload
 
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import checks
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, LABELS
 
-if TYPE_CHECKING:
-    from puma560_kinematics.arm import Puma560
+
+class Examiner(Protocol):
+    """Works out what a solution is seldom asked."""
+
+    def flags(self, q: FloatArray) -> int:
+        """A bit for each joint that is out of range, then one for each singularity."""
+
+    def free_direction(self, q: FloatArray) -> FloatArray: ...
 
 
 def _label(branch: int, part: str) -> str:
@@ -93,8 +99,7 @@ class Solution:
     @property
     def free_direction(self) -> FloatArray | None:
         """If the wrist is singular, the joint motion (6,) that leaves the tool still, for one radian of joint 4."""
-        arm = self._among._arm
-        return arm._analysis.free_direction(arm._geometry, self.q) if "wrist" in self.singular else None
+        return self._among._examiner.free_direction(self.q) if "wrist" in self.singular else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Solution) and self._among is other._among and self._row == other._row
@@ -103,8 +108,7 @@ class Solution:
         return hash((id(self._among), self._row))
 
     def _flags(self) -> int:
-        arm = self._among._arm
-        return arm._single.flags(arm._packed, checks.shaped(self.q, "q", (6,)))
+        return self._among._examiner.flags(checks.shaped(self.q, "q", (6,)))
 
     def __repr__(self) -> str:
         angles = ", ".join(f"{angle:.6g}" for angle in self.q.round(12) + 0.0)
@@ -130,10 +134,10 @@ class Solutions(Sequence[Solution]):
     `q` holds the angles of them all, one to a row.
     """
 
-    __slots__ = ("_arm", "_listing", "failure", "q")
+    __slots__ = ("_examiner", "_listing", "failure", "q")
 
-    def __init__(self, arm: Puma560, q: FloatArray, listing: int, failure: NoSolution | None) -> None:
-        self._arm = arm
+    def __init__(self, examiner: Examiner, q: FloatArray, listing: int, failure: NoSolution | None) -> None:
+        self._examiner = examiner
         self._listing = listing
         self.q = q
         self.failure = failure

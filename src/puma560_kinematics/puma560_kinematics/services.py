@@ -10,6 +10,7 @@ import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion
 
 from puma560_common import Refused
+from puma560_common.arguments import ROUNDED_QUATERNION
 from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
 from puma560_description.names import TOOL_FRAMES
@@ -20,7 +21,7 @@ from puma560_kinematics.checks import BadValue
 from puma560_kinematics.frames import BASE_LINK, FRAMES, ArmFrames, frame_name
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers, pose_to_numbers
 from puma560_kinematics.results import Solutions
-from puma560_kinematics.tolerances import MAX_MAGNITUDE, ROUNDED_QUATERNION
+from puma560_kinematics.tolerances import MAX_MAGNITUDE
 
 MAX_BATCH = 10_000
 

@@ -9,6 +9,5 @@ SINGULAR = 1e-6  # m or rad; a solution this near a singularity is flagged
 
 EXACT_ROTATION = 1e-11  # a matrix this near to a rotation is used as it is
 ROUNDED_ROTATION = 2e-3  # a matrix this near, as one typed to three decimals is, gives way to the nearest rotation
-ROUNDED_QUATERNION = 1e-2  # a quaternion whose length is this near to 1 is normalised
 
 MAX_MAGNITUDE = 1e6  # of any number that is passed in

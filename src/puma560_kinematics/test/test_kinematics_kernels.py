@@ -9,10 +9,10 @@ from kinematics_helpers import random_angles, table_frames
 from numpy.testing import assert_allclose
 
 from puma560_common.jit import ENABLED, kernel
-from puma560_kinematics import Puma560, kernels
-from puma560_kinematics.arm import packed_geometry
+from puma560_kinematics import Puma560, toolkit
 from puma560_kinematics.geometry import to_frame
 from puma560_kinematics.kernels.trig import arc_tangents, cos_sin
+from puma560_kinematics.toolkit import packed_geometry
 
 ANSWERS = """
 import numpy as np
@@ -77,15 +77,15 @@ def test_the_planners_kernels_agree_with_the_library(name, forearm):
     arm = Puma560.load(name, knife_length=0.1)
     packed, twist = packed_geometry(arm), (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
     for q in random_angles(20):
-        tool, elbow, wrist = kernels.locate(packed, q)
+        tool, elbow, wrist = toolkit.locate(packed, q)
         frames, standing = table_frames(arm, q), arm.singularities(q)
         assert_allclose(tool, to_frame(arm.fk(q)), atol=1e-14)
         assert_allclose(wrist, frames[4, :3, 3], atol=1e-14)
         assert np.linalg.norm(np.subtract(wrist, elbow)) == pytest.approx(forearm)
-        assert abs(kernels.factors(packed, q)[0]) == pytest.approx(standing.shoulder.distance)
-        assert kernels.branch_of(packed, q) == arm.ik(arm.fk(q), q, respect_limits=False)[0].branch
+        assert abs(toolkit.factors(packed, q)[0]) == pytest.approx(standing.shoulder.distance)
+        assert toolkit.branch_of(packed, q) == arm.ik(arm.fk(q), q, respect_limits=False)[0].branch
         assert_allclose(
-            kernels.rates(packed, q, twist[:3], twist[3:], 0.02, 0.05), arm.joint_rates(q, twist).qd, atol=1e-9
+            toolkit.rates(packed, q, twist[:3], twist[3:], 0.02, 0.05), arm.joint_rates(q, twist).qd, atol=1e-9
         )
 
 
@@ -94,7 +94,7 @@ def test_following_a_path_through_the_wrist_singularity_changes_the_sign_of_join
     path = np.array([0.3, 0.5, 0.2, 0.7, 0, 4.0]) + np.linspace(-0.1, 0.1, 21)[:, None] * (1, 1, 0, 0, 1, 1)
     packed, q = packed_geometry(arm), path[0]
     for expected in path:
-        found, miss = kernels.follow(packed, to_frame(arm.fk(expected)), kernels.branch_of(packed, q), q, 1e-9)
+        found, miss = toolkit.follow(packed, to_frame(arm.fk(expected)), toolkit.branch_of(packed, q), q, 1e-9)
         q = np.array(found)
         assert_allclose(q, expected, atol=1e-9)
         assert miss == 0

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.tuples import Frame, Joints
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
-from puma560_kinematics.arm import packed_geometry
-from puma560_kinematics.geometry import Frame, Joints
-from puma560_kinematics.kernels import factors, locate
+from puma560_kinematics.toolkit import factors, locate, packed_geometry
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.guard import PARTS, clearance
 from puma560_planner.settings import PlannerSettings

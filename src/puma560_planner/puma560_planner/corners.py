@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints
+from puma560_common.tuples import Joints
 from puma560_planner import paths
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import layout

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints, Vector
+from puma560_common.tuples import Joints, Vector
 from puma560_planner import stream
 from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.kernels import layout, pieces

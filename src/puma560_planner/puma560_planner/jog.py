@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Frame, Joints, Vector
-from puma560_kinematics.kernels import branch_of, factors, rates
-from puma560_kinematics.kernels.arrays import joints_at
-from puma560_kinematics.kernels.vectors import mix, scale, subtract
+from puma560_common.tuples import Frame, Joints, Vector
+from puma560_common.vectors import frame_at, joints_at, mix, scale, subtract, vector_at
+from puma560_kinematics.toolkit import branch_of, factors, rates
 from puma560_planner import stream
 from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.curves import displaced, frame_at, vector_at
+from puma560_planner.kernels.curves import displaced
 from puma560_planner.kernels.guard import obstacle_in
 from puma560_planner.kernels.offset import ZERO, most_of
 from puma560_planner.kernels.pieces import TAIL_STEP
@@ -152,7 +151,7 @@ class Jogger:
 
 def _state(point: list[float]) -> _State:
     twist = vector_at(point, layout.TWIST), vector_at(point, layout.TWIST + 3)
-    q = joints_at(point, layout.ANGLES)  # type: ignore[arg-type]
+    q = joints_at(point, layout.ANGLES)
     return _State(point[layout.TIME], q, frame_at(point, layout.POSE), twist, point[layout.WRIST_HEADING])
 
 

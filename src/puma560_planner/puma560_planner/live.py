@@ -8,8 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from puma560_common.trajectory import FloatArray, Trajectory
+from puma560_common.tuples import Vector
 from puma560_kinematics import Puma560
-from puma560_kinematics.geometry import Vector, to_joints
+from puma560_kinematics.toolkit import to_joints
 from puma560_planner.kernels import layout
 from puma560_planner.planner import UNDECIDED, Planner
 from puma560_planner.settings import PlannerSettings

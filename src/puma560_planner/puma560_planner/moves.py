@@ -5,16 +5,13 @@ Each move starts where the one before it ends. A malformed move cannot be made: 
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from puma560_common.errors import InputError, Refused
-from puma560_kinematics.tolerances import ROUNDED_QUATERNION
+from puma560_common.arguments import number, unit_quaternion, vector
+from puma560_common.errors import Refused
 
 MAX_MOVES = 10_000  # in one goal
-MAX_COORDINATE = 100.0  # m or rad
 
 # The lowest and highest value of each option. Joint limits bind long before the highest.
 OPTION_RANGES = {
@@ -50,7 +47,7 @@ class _Checked:
             elif name in ("position", "via", "joints"):
                 object.__setattr__(self, name, vector(value, name, 6 if name == "joints" else 3))
             elif name == "quaternion" and value is not None:
-                object.__setattr__(self, name, _unit_quaternion(value))
+                object.__setattr__(self, name, unit_quaternion(value))
 
 
 @dataclass(frozen=True)
@@ -110,30 +107,3 @@ class JointMove(_Checked):
 
 ToolMove = Line | Arc | SemicircleUp
 Move = Line | Arc | SemicircleUp | JointMove
-
-
-def number(value: Any, name: str, low: float, high: float) -> float:
-    try:
-        result = float(value)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"expected a number, not {value!r:.40}", name) from None
-    if not low <= result <= high:
-        raise InputError(f"{result:g} is outside the range {low:g} to {high:g}", name)
-    return result
-
-
-def vector(values: Any, name: str, count: int, largest: float = MAX_COORDINATE) -> tuple[float, ...]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"expected {count} numbers, not {values!r:.40}", name)
-    result = tuple([number(value, name, -largest, largest) for value in values])
-    if len(result) != count:
-        raise InputError(f"expected {count} numbers, not {len(result)}", name)
-    return result
-
-
-def _unit_quaternion(values: Any) -> tuple[float, ...]:
-    quaternion = vector(values, "quaternion", 4)
-    length = math.hypot(*quaternion)
-    if abs(length - 1.0) > ROUNDED_QUATERNION:
-        raise InputError(f"its length is {length:.4g}, not 1", "quaternion")
-    return tuple(part / length for part in quaternion) if abs(length - 1.0) > 1e-15 else quaternion

@@ -10,6 +10,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Empty, Float64
 
+from puma560_common.arguments import number
 from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
@@ -17,7 +18,7 @@ from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
 from puma560_planner.live import LivePlanner
 from puma560_planner.messages import to_point
-from puma560_planner.moves import MoveRefused, number
+from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import REVIEW_PERIOD, Driver
 from puma560_planner.ros.goals import Goal, GoalServer

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints
-from puma560_kinematics.kernels import branch_of
+from puma560_common.tuples import Joints
+from puma560_kinematics.toolkit import branch_of
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.tracing import solve_in_passage, survey

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Frame, Joints, Vector
-from puma560_kinematics.kernels.vectors import add, cross, dot, mix, scale, subtract
+from puma560_common.tuples import Frame, Joints, Vector
+from puma560_common.vectors import add, cross, dot, mix, scale, subtract
 from puma560_planner.kernels import cubic, layout
 from puma560_planner.moves import Arc, Line, ToolMove
 from puma560_planner.settings import PlannerSettings

@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from puma560_common.arguments import number, vector
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import FloatArray, Trajectory
+from puma560_common.tuples import Joints
 from puma560_kinematics import Puma560
-from puma560_kinematics.geometry import Joints, to_joints
+from puma560_kinematics.toolkit import to_joints
 from puma560_planner import stream
 from puma560_planner.cell import Cell, Obstacle
 from puma560_planner.corners import lead_ins, round_corners
 from puma560_planner.follower import Follower
 from puma560_planner.jog import STILL, Jogger, Twist
 from puma560_planner.kernels.pieces import thin
-from puma560_planner.moves import MAX_MOVES, Move, number, vector
+from puma560_planner.moves import MAX_MOVES, Move
 from puma560_planner.routing import find_spans
 from puma560_planner.settings import PlannerSettings
 from puma560_planner.smoothing import Stretch, find_stretches

@@ -15,9 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints
-from puma560_kinematics.kernels import DOWN, LEFT, branch_of, factors
-from puma560_kinematics.kernels.arrays import write_frame
+from puma560_common.tuples import Joints
+from puma560_kinematics.toolkit import DOWN, LEFT, branch_of, factors, write_frame
 from puma560_planner import paths
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import layout

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from puma560_common.arguments import MAX_COORDINATE, number, vector
 from puma560_common.errors import InputError
-from puma560_planner.moves import MAX_COORDINATE, OPTION_RANGES, number, vector
+from puma560_planner.moves import OPTION_RANGES
 
 MAX_BOXES = 100
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints
-from puma560_kinematics.kernels import branch_of
+from puma560_common.tuples import Joints
+from puma560_kinematics.toolkit import branch_of
 from puma560_planner.cell import Cell
 from puma560_planner.kernels import cubic, layout
 from puma560_planner.kernels.guard import first_intrusion

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Vector, to_joints
+from puma560_common.tuples import Vector
+from puma560_kinematics.toolkit import to_joints
 from puma560_planner import stream
 from puma560_planner.cell import Cell, limit_names
 from puma560_planner.follower import Follower

@@ -10,7 +10,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_kinematics.geometry import Joints, to_joints
+from puma560_common.tuples import Joints
+from puma560_kinematics.toolkit import to_joints
 from puma560_planner.cell import Obstacle
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.pieces import hermite

@@ -9,8 +9,9 @@ import numpy as np
 
 from puma560_common.jit import ENABLED, compiled_as, inline
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Frame, Geometry, Joints
-from puma560_kinematics.kernels.vectors import cross, dot, subtract
+from puma560_common.tuples import Frame, Joints
+from puma560_common.vectors import cross, dot, frame_at, joints_at, subtract
+from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE
 
 PackedGeometry = Any  # a float64 array for compiled code; for plain Python, the `Geometry` itself
@@ -18,17 +19,6 @@ PackedGeometry = Any  # a float64 array for compiled code; for plain Python, the
 
 def pack(geometry: Geometry) -> PackedGeometry:
     return np.concatenate([np.ravel(field) for field in geometry]) if ENABLED else geometry
-
-
-@inline
-def joints_at(values: FloatArray, start: int) -> Joints:
-    return values[start], values[start + 1], values[start + 2], values[start + 3], values[start + 4], values[start + 5]
-
-
-@inline
-def _frame_at(values: FloatArray, start: int) -> Frame:
-    first, second = joints_at(values, start), joints_at(values, start + 6)
-    return first[:3], first[3:], second[:3], second[3:]
 
 
 def _unpack_array(packed: FloatArray) -> Geometry:
@@ -43,21 +33,15 @@ def _unpack_array(packed: FloatArray) -> Geometry:
         offset_sines=joints_at(packed, 22),
         lower=joints_at(packed, 28),
         upper=joints_at(packed, 34),
-        base=_frame_at(packed, 40),
-        tool=_frame_at(packed, 52),
-        frame_3=_frame_at(packed, 64),
+        base=frame_at(packed, 40),
+        tool=frame_at(packed, 52),
+        frame_3=frame_at(packed, 64),
     )
 
 
 @compiled_as(_unpack_array)
 def unpack(packed: PackedGeometry) -> Geometry:
     return packed
-
-
-@compiled_as(lambda array: array)
-def floats(array: FloatArray) -> Any:
-    """Something to index as `array[i][j]`."""
-    return array.tolist()
 
 
 @inline

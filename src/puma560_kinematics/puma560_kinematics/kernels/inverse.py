@@ -12,10 +12,11 @@ import math
 from typing import NamedTuple
 
 from puma560_common.jit import inline
+from puma560_common.tuples import Frame, Joints, Vector
+from puma560_common.vectors import dot, into, out_of, subtract
 from puma560_kinematics.codes import DOWN, LEFT
-from puma560_kinematics.geometry import Frame, Geometry, Joints, Vector
+from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.trig import cos_sin, nearest_turn
-from puma560_kinematics.kernels.vectors import dot, into, out_of, subtract
 from puma560_kinematics.tolerances import REACH_TOLERANCE
 
 # m. This near an edge of reach the square root would turn rounding into 1e-7 rad, so the edge itself is taken.

@@ -7,20 +7,13 @@ unsound, and leave the explanation to the caller.
 import math
 from typing import Any
 
-from puma560_common.jit import inline, scratch, typed_kernel
+from puma560_common.jit import floats, inline, scratch, typed_kernel
 from puma560_common.trajectory import FloatArray
+from puma560_common.tuples import Joints
+from puma560_common.vectors import dot, into, joints_at, subtract
 from puma560_kinematics.codes import BASE_FRAME, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
-from puma560_kinematics.geometry import Geometry, Joints
-from puma560_kinematics.kernels.arrays import (
-    PackedGeometry,
-    are_sound,
-    floats,
-    is_rigid,
-    joints_at,
-    read_frame,
-    unpack,
-    write_frame,
-)
+from puma560_kinematics.geometry import Geometry
+from puma560_kinematics.kernels.arrays import PackedGeometry, are_sound, is_rigid, read_frame, unpack, write_frame
 from puma560_kinematics.kernels.differential import singularity_factors
 from puma560_kinematics.kernels.forward import chain_at, jacobian_column, reference_frame
 from puma560_kinematics.kernels.inverse import (
@@ -33,7 +26,6 @@ from puma560_kinematics.kernels.inverse import (
 )
 from puma560_kinematics.kernels.lanes import SOLVED_COMPONENTS, get_solved, put_vector, solve_into, take_angles
 from puma560_kinematics.kernels.ranges import fit_ranges
-from puma560_kinematics.kernels.vectors import dot, into, subtract
 from puma560_kinematics.tolerances import SINGULAR
 
 _SOLVED_SIZE = SOLVED_COMPONENTS * 4  # a lane for each shoulder and elbow

@@ -1,12 +1,9 @@
 """The joint-space cubic at the start of a curve or an interval."""
 
-from typing import Any
-
 from puma560_common.jit import inline
-from puma560_kinematics.geometry import Joints
+from puma560_common.tuples import Joints
+from puma560_common.vectors import Row
 from puma560_planner.kernels.layout import CUBIC, LENGTH
-
-Row = Any  # an array in compiled code; in plain Python a list, which is faster there
 
 
 @inline

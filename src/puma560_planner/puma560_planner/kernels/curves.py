@@ -2,23 +2,11 @@
 
 import math
 
-from puma560_common.jit import inline, kernel
+from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Frame, Vector
-from puma560_kinematics.kernels.arrays import floats
-from puma560_kinematics.kernels.vectors import add, cross, dot, mix, scale
+from puma560_common.tuples import Frame, Vector
+from puma560_common.vectors import Row, add, cross, dot, frame_at, mix, scale, vector_at
 from puma560_planner.kernels import layout
-from puma560_planner.kernels.cubic import Row
-
-
-@inline
-def vector_at(row: Row, at: int) -> Vector:
-    return row[at], row[at + 1], row[at + 2]
-
-
-@inline
-def frame_at(row: Row, at: int) -> Frame:
-    return vector_at(row, at), vector_at(row, at + 3), vector_at(row, at + 6), vector_at(row, at + 9)
 
 
 @inline

@@ -5,14 +5,12 @@ A box is a row of its lowest corner and its highest. The floor is one too, reach
 
 import math
 
-from puma560_common.jit import inline, kernel
+from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints, Vector
-from puma560_kinematics.kernels import locate
-from puma560_kinematics.kernels.arrays import PackedGeometry, floats, joints_at, unpack
-from puma560_kinematics.kernels.vectors import dot
+from puma560_common.tuples import Joints, Vector
+from puma560_common.vectors import Row, dot, joints_at
+from puma560_kinematics.toolkit import PackedGeometry, locate, unpack
 from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.cubic import Row
 from puma560_planner.kernels.tracing import RANGE_SLACK
 
 PARTS = ("tip", "wrist", "elbow")

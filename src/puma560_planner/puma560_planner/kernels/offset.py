@@ -2,14 +2,12 @@
 
 import math
 
-from puma560_common.jit import inline, kernel
+from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints, Vector
-from puma560_kinematics.kernels import branch_of, locate, rates
-from puma560_kinematics.kernels.arrays import PackedGeometry, floats
-from puma560_kinematics.kernels.vectors import add, dot, mix, scale, subtract
+from puma560_common.tuples import Joints, Vector
+from puma560_common.vectors import Row, add, dot, mix, scale, subtract
+from puma560_kinematics.toolkit import PackedGeometry, branch_of, locate, rates
 from puma560_planner.kernels import layout
-from puma560_planner.kernels.cubic import Row
 from puma560_planner.kernels.wrist import NEAR_DAMPING, NEAR_SINGULAR, solve_damped
 
 ZERO = (0.0, 0.0, 0.0)

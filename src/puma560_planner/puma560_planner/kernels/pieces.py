@@ -7,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puma560_common.jit import inline, kernel
+from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints, Vector
-from puma560_kinematics.kernels.arrays import PackedGeometry, floats, joints_at
-from puma560_kinematics.kernels.vectors import dot, mix, scale, subtract
+from puma560_common.tuples import Joints, Vector
+from puma560_common.vectors import Row, dot, joints_at, mix, scale, subtract, vector_at
+from puma560_kinematics.toolkit import PackedGeometry
 from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.cubic import Row
-from puma560_planner.kernels.curves import vector_at
 from puma560_planner.kernels.offset import ZERO, shifted, steer
 from puma560_planner.kernels.profile import next_phase
 

@@ -6,13 +6,12 @@ energy. Where no joint binds, the result is the published trapezoid, or the tria
 
 import math
 
-from puma560_common.jit import inline, kernel
+from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints
-from puma560_kinematics.kernels.arrays import floats
+from puma560_common.tuples import Joints
+from puma560_common.vectors import Row
 from puma560_planner.kernels import layout
 from puma560_planner.kernels.ceiling import acceleration_terms
-from puma560_planner.kernels.cubic import Row
 
 _HARDEST = 500.0  # m/s²; only binds where the joints barely move
 

@@ -2,13 +2,12 @@
 
 import math
 
-from puma560_common.jit import inline, kernel
+from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.geometry import Joints
-from puma560_kinematics.kernels import branch_of, follow, rates
-from puma560_kinematics.kernels.arrays import PackedGeometry, floats, unpack
+from puma560_common.tuples import Joints
+from puma560_common.vectors import Row
+from puma560_kinematics.toolkit import PackedGeometry, branch_of, follow, rates, unpack
 from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.cubic import Row
 from puma560_planner.kernels.curves import tool_state
 from puma560_planner.kernels.wrist import HOLD_WITHIN, solve_damped, wrist_bend
 

@@ -9,12 +9,9 @@ damped least-squares turn is d = along * across / (along² + damping²). The ori
 import math
 
 from puma560_common.jit import inline, kernel
-from puma560_kinematics.geometry import Frame, Geometry, Joints
-from puma560_kinematics.kernels import follow, locate
-from puma560_kinematics.kernels.arrays import PackedGeometry, unpack
-from puma560_kinematics.kernels.ranges import wrist_slope
-from puma560_kinematics.kernels.trig import nearest_turn
-from puma560_kinematics.kernels.vectors import add, dot, mix, subtract
+from puma560_common.tuples import Frame, Joints
+from puma560_common.vectors import add, dot, mix, subtract
+from puma560_kinematics.toolkit import Geometry, PackedGeometry, follow, locate, nearest_turn, unpack, wrist_slope
 
 HOLD_WITHIN = 1e-12  # sin(q5) under which the bearing is mere rounding
 

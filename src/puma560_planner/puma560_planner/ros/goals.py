@@ -15,6 +15,7 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
 
+from puma560_common.arguments import number
 from puma560_common.errors import InputError
 from puma560_interfaces.action import Move
 from puma560_planner import moves
@@ -39,7 +40,7 @@ class Goal:
         """Raises `MoveRefused` for a malformed motion, and `InputError` for the rest."""
         if len(self.request.motions) > moves.MAX_MOVES:
             raise InputError(f"{len(self.request.motions):,} are over the limit of {moves.MAX_MOVES:,}", "motions")
-        moves.number(self.request.keepalive_timeout, "keepalive_timeout", 0.0, math.inf)
+        number(self.request.keepalive_timeout, "keepalive_timeout", 0.0, math.inf)
         converted = []
         for index, motion in enumerate(self.request.motions):
             try:

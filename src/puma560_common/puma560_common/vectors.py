@@ -1,7 +1,26 @@
 """Vectors and frames as tuples, which compiled code keeps in registers."""
 
+from typing import Any
+
 from puma560_common.jit import inline
-from puma560_kinematics.geometry import Frame, Vector
+from puma560_common.tuples import Frame, Joints, Vector
+
+Row = Any  # an array in compiled code; in plain Python a list, which is faster there
+
+
+@inline
+def vector_at(row: Row, at: int) -> Vector:
+    return row[at], row[at + 1], row[at + 2]
+
+
+@inline
+def joints_at(row: Row, at: int) -> Joints:
+    return row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5]
+
+
+@inline
+def frame_at(row: Row, at: int) -> Frame:
+    return vector_at(row, at), vector_at(row, at + 3), vector_at(row, at + 6), vector_at(row, at + 9)
 
 
 @inline
