@@ -87,7 +87,7 @@ def report(count):
     rng = np.random.default_rng(0)
     controller = "-m", "puma560_hw_interface.node", "--ros-args", "-p", "state_rate:=500.0"
     with private_domain(), Probe() as probe:
-        with running(*controller), running("-m", "puma560_planner.node"):
+        with running(*controller), running("-m", "puma560_planner.ros.node"):
             ours = list(planner_latencies(probe, count, rng))
         with running(__file__):
             bare = list(relay_latencies(probe, count, rng))

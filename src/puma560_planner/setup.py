@@ -11,6 +11,6 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
     ],
-    entry_points={"console_scripts": [f"planner_node = {PACKAGE}.node:main"]},
+    entry_points={"console_scripts": [f"planner_node = {PACKAGE}.ros.node:main"]},
     extras_require={"test": ["pytest"]},
 )

@@ -91,7 +91,7 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
     sensing = {"wrench_topic": options.wrench_topic or None, "sensor": options.sensor or None}
     nodes = [
         node("puma560_hw_interface", "node", "controller_node", "controller_manager", parameters=arm | hardware),
-        node("puma560_planner", "node", "planner_node", "planner", parameters=arm),
+        node("puma560_planner", "ros.node", "planner_node", "planner", parameters=arm),
         node("puma560_sensing", "ros.node", "force_sensor_node", "force_sensor", parameters=arm | sensing),
         node("puma560_kinematics", "node", "kinematics_node", "kinematics", parameters=arm, passive=True),
         node(

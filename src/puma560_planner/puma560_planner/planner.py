@@ -15,19 +15,19 @@ from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_common.tuples import Joints
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
-from puma560_planner import stream
-from puma560_planner.cell import Cell, Obstacle
-from puma560_planner.corners import lead_ins, round_corners
-from puma560_planner.follower import Follower
-from puma560_planner.jog import STILL, Jogger, Twist
-from puma560_planner.kernels.pieces import thin
+from puma560_planner.checking.corner_blends import lead_ins, round_corners
+from puma560_planner.checking.goal_check import find_spans
+from puma560_planner.look_ahead.jerk_limit import Stretch, find_stretches
 from puma560_planner.moves import MAX_MOVES, Move
-from puma560_planner.routing import find_spans
+from puma560_planner.robot import Hindrance, Robot
 from puma560_planner.settings import PlannerSettings
-from puma560_planner.smoothing import Stretch, find_stretches
-from puma560_planner.spans import Span
 from puma560_planner.status import Status
-from puma560_planner.stream import Source
+from puma560_planner.tick import timeline
+from puma560_planner.tick.follower import Follower
+from puma560_planner.tick.jogger import STILL, Jogger, Twist
+from puma560_planner.tick.pieces import thin
+from puma560_planner.tick.timeline import Source
+from puma560_planner.tracing.traced_span import Span
 
 UNDECIDED = ("", "")  # an outcome and its detail
 
@@ -49,8 +49,8 @@ class Planner:
 
     def __init__(self, arm: Puma560, settings: PlannerSettings | None = None) -> None:
         self.settings = settings or PlannerSettings()
-        self._cell = Cell(arm, self.settings)
-        self._horizon = max(self.settings.horizon, self.settings.lead + 2.0 * self._cell.period)
+        self._robot = Robot(arm, self.settings)
+        self._horizon = max(self.settings.horizon, self.settings.lead + 2.0 * self._robot.period)
         self._override = self._speed_scale = 1.0
         self._points: FloatArray | None = None
         self._before: _Before | None = None
@@ -64,11 +64,11 @@ class Planner:
     @property
     def status(self) -> Status:
         outcome, detail = ("", "") if self._active else self._ending
-        return Status(self._active, outcome, detail, self._cell, self._goal, self._known_points(), self._now)
+        return Status(self._active, outcome, detail, self._robot, self._goal, self._known_points(), self._now)
 
     def reset(self, q: Any, now: float) -> None:
         """Forget any motion, and take the arm to be at rest at `q`. The speed override stays."""
-        points = stream.resting(_angles(q, "q"), now)
+        points = timeline.resting(_angles(q, "q"), now)
         self._advance_to(now)
         self._points = points
         self._goal = self._source = self._before = None
@@ -77,7 +77,7 @@ class Planner:
     def check(self, moves: Iterable[Move], start: Any = None) -> None:
         """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
         if start is None:
-            start = stream.end_angles(self._braked(self._now + self.settings.lead))
+            start = timeline.end_angles(self._braked(self._now + self.settings.lead))
         self._route(_listed(moves), _angles(start, "start"))
 
     def start(self, moves: Iterable[Move], now: float) -> Trajectory:
@@ -90,12 +90,12 @@ class Planner:
         splice, checked = now + lead, functools.cache(functools.partial(self._route, moves))
         for patience in (1.5, math.inf, 0.0):
             braked = self._braked(splice)
-            goal = self._follower(braked, splice, *checked(stream.end_angles(braked)))
+            goal = self._follower(braked, splice, *checked(timeline.end_angles(braked)))
             later = self._time_after_checking(now)
             if later <= splice or not patience:
                 break
             # Too late for that splice. Aim for one that leaves time to check again, and failing that, for rest.
-            spared = min(later + patience * (later - now), stream.end_time(self._known_points()))
+            spared = min(later + patience * (later - now), timeline.end_time(self._known_points()))
             now, splice = later, max(later, spared) + lead
 
         self._goal = self._source = goal
@@ -108,12 +108,12 @@ class Planner:
 
         The method's five stages are spread over time, so that the limits are known ahead of the arm:
         1. the tool's pose and twist in the world, 2. the wrist centre, 3. the robot's base frame, and 4. IK and the
-        inverse Jacobian, damped near the singularity, are `kernels.tracing.joint_state`, which fills the route's table
+        inverse Jacobian, damped near the singularity, are `joint_table.joint_state`, which fills the route's table
         a window ahead. Here the speed profile picks the next place in that table, and any offset goes through stages
         1 to 4 again. 5. The controller interpolates the piece at the servo rate.
         """
         self._advance_to(now)
-        if self._source is None or self._committed > now + self._horizon - self._cell.period / 2.0:
+        if self._source is None or self._committed > now + self._horizon - self._robot.period / 2.0:
             return None
         return self._replan(now, max(self._committed, now + self.settings.lead))
 
@@ -173,7 +173,7 @@ class Planner:
                 return None
             points = self._known_points()
             source = Jogger(
-                self._cell, stream.end_angles(points), max(stream.end_time(points), now + self.settings.lead)
+                self._robot, timeline.end_angles(points), max(timeline.end_time(points), now + self.settings.lead)
             )
             source.set_speed_scale(self._speed_scale)
             self._goal, self._source, self._active, self._blocked_twist = None, source, True, STILL
@@ -195,7 +195,7 @@ class Planner:
             raise InputError(f"expected a finite time, not {now}", "now")
         self._now = float(now)
         finishing = self._source is None or self._ending != UNDECIDED
-        if self._active and finishing and now >= stream.end_time(self._known_points()):
+        if self._active and finishing and now >= timeline.end_time(self._known_points()):
             self._active, self._source, self._before = False, None, None
         return self._source
 
@@ -207,35 +207,35 @@ class Planner:
         """Replace the motion from `splice` on. If that cannot be done, the last piece's tail stands."""
         assert self._source
         points = self._known_points()
-        steps = max(round((now + self._horizon - splice) / self._cell.period), 1)
+        steps = max(round((now + self._horizon - splice) / self._robot.period), 1)
         extension = self._source.extend(points, float(splice), steps)
-        if isinstance(extension, Obstacle):
+        if isinstance(extension, Hindrance):
             self._committed, self._ending = min(self._committed, splice), UNDECIDED
-            if splice >= stream.end_time(points):
+            if splice >= timeline.end_time(points):
                 self._blocked_twist = self._source.twist if isinstance(self._source, Jogger) else STILL
                 self._source, self._ending = None, extension
             return None
         self._committed = math.inf if extension.idle else extension.committed
         self._ending = (extension.outcome, "")
-        piece = self._send(stream.spliced(points, extension.points, now), now)
-        takes_over_at_speed = splice <= self._source.begins < stream.end_time(points)
+        piece = self._send(timeline.spliced(points, extension.points, now), now)
+        takes_over_at_speed = splice <= self._source.begins < timeline.end_time(points)
         self._before = None if takes_over_at_speed else _Before(points, splice, self._source)
         return piece
 
     def _send(self, points: FloatArray, now: float) -> Trajectory:
-        self._points, self._before = stream.since(points, now), None
-        return Trajectory(self._points.item(0, 0), *thin(self._points, self._cell.limits))
+        self._points, self._before = timeline.since(points, now), None
+        return Trajectory(self._points.item(0, 0), *thin(self._points, self._robot.limits))
 
     def _braked(self, splice: float) -> FloatArray:
         """The points as they would be if the arm braked from `splice`."""
         points = self._known_points()
-        if self._source is None or splice >= stream.end_time(points):
+        if self._source is None or splice >= timeline.end_time(points):
             return points
         tail = self._source.extend(points, float(max(splice, self._source.begins)), 0)
-        return points if isinstance(tail, Obstacle) else stream.spliced(points, tail.points, self._now)
+        return points if isinstance(tail, Hindrance) else timeline.spliced(points, tail.points, self._now)
 
     def _route(self, moves: list[Move], q: Joints) -> tuple[list[Span], list[Stretch]]:
-        return find_stretches(self._cell, round_corners(find_spans(self._cell, moves, q)))
+        return find_stretches(self._robot, round_corners(find_spans(self._robot, moves, q)))
 
     def _follower(
         self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]
@@ -243,16 +243,16 @@ class Planner:
         """A follower that takes over at speed if it can, and otherwise once the arm has stopped."""
         if not spans:
             return None
-        stops = stream.end_time(braked)
+        stops = timeline.end_time(braked)
         if stops > splice and not stretches:
-            q, rates = map(to_joints, stream.sample(braked, splice))
+            q, rates = map(to_joints, timeline.sample(braked, splice))
             for first_spans, speed in lead_ins(spans[0], q, rates, stops - splice):
-                follower = Follower(self._cell, [*first_spans, *spans[1:]], [], self._override, self._speed_scale)
+                follower = Follower(self._robot, [*first_spans, *spans[1:]], [], self._override, self._speed_scale)
                 if speed <= follower.route.top_speed():
                     follower.begin(q, splice, speed)
                     return follower
-        follower = Follower(self._cell, spans, stretches, self._override, self._speed_scale)
-        follower.begin(stream.end_angles(braked), max(stops, splice))
+        follower = Follower(self._robot, spans, stretches, self._override, self._speed_scale)
+        follower.begin(timeline.end_angles(braked), max(stops, splice))
         return follower
 
 

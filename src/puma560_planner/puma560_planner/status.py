@@ -5,9 +5,9 @@ from __future__ import annotations
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Vector
 from puma560_kinematics.toolkit import to_joints
-from puma560_planner import stream
-from puma560_planner.cell import Cell, limit_names
-from puma560_planner.follower import Follower
+from puma560_planner.robot import Robot, limit_names
+from puma560_planner.tick import timeline
+from puma560_planner.tick.follower import Follower
 
 
 class Status:
@@ -17,13 +17,20 @@ class Status:
     `outcome` is "completed", "stopped", or the name of what blocked an offset or a jog, which `detail` explains.
     """
 
-    __slots__ = ("_cell", "_goal", "_limited_by", "_now", "_points", "active", "detail", "outcome")
+    __slots__ = ("_goal", "_limited_by", "_now", "_points", "_robot", "active", "detail", "outcome")
 
     def __init__(
-        self, active: bool, outcome: str, detail: str, cell: Cell, goal: Follower | None, points: FloatArray, now: float
+        self,
+        active: bool,
+        outcome: str,
+        detail: str,
+        robot: Robot,
+        goal: Follower | None,
+        points: FloatArray,
+        now: float,
     ) -> None:
         self.active, self.outcome, self.detail = active, outcome, detail
-        self._cell, self._goal, self._points, self._now = cell, goal, points, now
+        self._robot, self._goal, self._points, self._now = robot, goal, points, now
         self._limited_by = goal.limited_by if goal else 0
 
     @property
@@ -41,12 +48,12 @@ class Status:
     @property
     def joints(self) -> FloatArray:
         """The commanded angles."""
-        return stream.sample(self._points, self._now)[0]
+        return timeline.sample(self._points, self._now)[0]
 
     @property
     def position(self) -> Vector:
         """The commanded position of the tool, in base_link."""
-        return self._cell.pose(to_joints(self.joints))[3]
+        return self._robot.pose(to_joints(self.joints))[3]
 
     @property
     def limited_by(self) -> tuple[str, ...]:

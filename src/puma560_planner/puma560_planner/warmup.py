@@ -2,7 +2,7 @@
 
 from puma560_common.jit import ENABLED
 from puma560_kinematics import Puma560
-from puma560_planner.kernels.ceiling import steady_limits
+from puma560_planner.look_ahead.speed_ceiling import steady_limits
 from puma560_planner.moves import JointMove, Line, MoveRefused
 from puma560_planner.planner import Planner
 
@@ -18,7 +18,7 @@ def warm_up() -> None:
     planner.set_offset((0.0, 0.0, 0.001), 0.02)
     planner.start([Line((0.45, 0.1, 0.2))], 0.04)
     assert planner._goal
-    steady_limits(planner._goal.route.table, planner._cell.limits, 1.0)
+    steady_limits(planner._goal.route.table, planner._robot.limits, 1.0)
     planner.stop(0.05)
     planner.jog((0.01, 0.0, 0.0, 0.0, 0.0, 0.0), 0.06)
     try:

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from puma560_common.trajectory import Trajectory
 from puma560_kinematics import Puma560
 from puma560_planner import PlannerSettings
-from puma560_planner.live import LivePlanner
+from puma560_planner.live_planner import LivePlanner
 
 DOWN = (1.0, 0.0, 0.0, 0.0)
 BENT = np.radians([0, 10, 10, 0, 20, 0])  # clear of every singularity

@@ -122,7 +122,7 @@ def domain():
 def stack(namespace):
     with (
         running("puma560_hw_interface.node", namespace) as controller,
-        running("puma560_planner.node", namespace, "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]") as planner,
+        running("puma560_planner.ros.node", namespace, "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]") as planner,
         Probe(namespace) as probe,
     ):
         yield Client(probe, planner, controller)
@@ -380,7 +380,7 @@ def test_a_goal_survives_pieces_that_never_reach_the_controller(domain):
     topic = "joint_trajectory_controller/joint_trajectory"
     with (
         running("puma560_hw_interface.node", "lossy") as controller,
-        running("puma560_planner.node", "lossy", remap=f"{topic}:=pieces") as planner,
+        running("puma560_planner.ros.node", "lossy", remap=f"{topic}:=pieces") as planner,
         Probe("lossy") as probe,
     ):
         onward, count = probe.node.create_publisher(JointTrajectory, topic, 5), itertools.count()
@@ -395,6 +395,6 @@ def test_a_goal_survives_pieces_that_never_reach_the_controller(domain):
 
 
 def test_a_malformed_box_is_named_at_start(domain):
-    with running("puma560_planner.node", "boxes", "keep_out:=[0.0,0.0,1.0,1.0,1.0,0.5]") as process:
+    with running("puma560_planner.ros.node", "boxes", "keep_out:=[0.0,0.0,1.0,1.0,1.0,0.5]") as process:
         assert process.wait(60) == 2
         assert "keep_out, box 0" in process.stderr.read()

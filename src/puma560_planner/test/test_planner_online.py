@@ -10,7 +10,7 @@ from planner_rig import BENT, SERVO_PERIOD, Rig, distance_to_segment
 
 from puma560_kinematics import Puma560
 from puma560_planner import Box, JointMove, Line, SemicircleUp
-from puma560_planner.route import WINDOW
+from puma560_planner.look_ahead.route_window import WINDOW
 
 ARM = Puma560.load("kang")
 TIP = ARM.fk(BENT)[:3, 3]

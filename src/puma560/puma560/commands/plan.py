@@ -35,7 +35,8 @@ def run(args: argparse.Namespace) -> int:
     import numpy as np
     from tqdm import tqdm
 
-    from puma560_planner.program import Run, read_program
+    from puma560_planner.programs.program_file import read_program
+    from puma560_planner.programs.run import Run
 
     picture = _picture_name(args)
     _require_distinct(args.program, args.out, picture)
@@ -52,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
             if image:
                 kept.append(row)
         if image:
-            from puma560_planner.plotting import plot
+            from puma560_planner.programs.plot import plot
 
             plot(program.arm, np.array(kept), Path(args.program).name, image.buffer, image_format(picture))
 

@@ -14,7 +14,7 @@ from puma560_common.ros import NodeClock
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
-from puma560_planner.live import LivePlanner
+from puma560_planner.live_planner import LivePlanner
 from puma560_planner.moves import Move
 from puma560_planner.ros.arm_monitor import ArmMonitor
 from puma560_planner.status import Status

@@ -22,7 +22,7 @@ from puma560_planner.status import Status
 
 
 class Jogging:
-    """After any end but its own stop or an obstacle, twists are ignored until they pause or one is zero.
+    """After any end but its own stop or a hindrance, twists are ignored until they pause or one is zero.
 
     So a joystick that is still held moves nothing when a fault is reset or a goal ends.
     """

@@ -1,4 +1,4 @@
-"""Commanded motion as an array of points (see `kernels.layout`), and what generates it.
+"""Commanded motion as an array of points (see `layout`), and what generates it.
 
 An array of points is never changed once made. Before its first point and after its last, the arm is at rest.
 """
@@ -12,9 +12,9 @@ import numpy as np
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import to_joints
-from puma560_planner.cell import Obstacle
-from puma560_planner.kernels import layout
-from puma560_planner.kernels.pieces import hermite
+from puma560_planner import layout
+from puma560_planner.robot import Hindrance
+from puma560_planner.tick.pieces import hermite
 
 
 class Extension(NamedTuple):
@@ -34,7 +34,7 @@ class Source(Protocol):
     def set_speed_scale(self, speed_scale: float) -> None:
         """Use only this share of the joints' speed limits."""
 
-    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
+    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Hindrance:
         """Continue `points` from the time `splice` for `steps` ticks. With no steps, only brake."""
 
 

@@ -1,6 +1,6 @@
 """Finding where a curve meets the wrist singularity, and how joint 4 is to get through.
 
-The tool's axis as seen along the forearm (see `kernels.wrist`) is a complex number here, and the singularity is 0.
+The tool's axis as seen along the forearm (see `damped_wrist`) is a complex number here, and the singularity is 0.
 """
 
 from __future__ import annotations
@@ -15,9 +15,9 @@ import numpy as np
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import branch_of
-from puma560_planner.cell import Cell
-from puma560_planner.kernels import layout
-from puma560_planner.kernels.tracing import solve_in_passage, survey
+from puma560_planner import layout
+from puma560_planner.robot import Robot
+from puma560_planner.tracing.joint_table import solve_in_passage, survey
 
 # rad. Even with no tolerance, a miss this narrow counts as a crossing: encoder steps alone can make one, and
 # following it exactly would stop the tool to turn joint 4 by half a turn.
@@ -41,8 +41,8 @@ class Meeting(NamedTuple):
 class Survey:
     """A coarse look along a tool curve, on the arm branch of `q`."""
 
-    def __init__(self, cell: Cell, curve: FloatArray, q: Joints) -> None:
-        self._cell, self._curve, self._q = cell, curve, q
+    def __init__(self, robot: Robot, curve: FloatArray, q: Joints) -> None:
+        self._robot, self._curve, self._q = robot, curve, q
         self._length = float(curve[layout.LENGTH])
         steps = max(math.ceil(self._length / _SURVEY_STEP), 2)
         self._step = self._length / steps
@@ -134,10 +134,10 @@ class Survey:
         centre, before, after = passage[: layout.HEADING].tolist()
         low, high = max(centre - before, 0.0), min(centre + after, self._length)
         places = [centre + (end - centre) * step / 8 for end in (low, high) for step in range(9)]
-        packed, branch = self._cell.packed, branch_of(self._cell.packed, self._q)
+        packed, branch = self._robot.packed, branch_of(self._robot.packed, self._q)
         return max(solve_in_passage(packed, self._curve, passage, branch, s, self._q)[2] for s in places)
 
     def _sample(self, begin: float, step: float, count: int) -> list[list[float]]:
         samples = np.empty((count, 3))
-        survey(self._cell.packed, self._curve, self._q, begin, step, samples)
+        survey(self._robot.packed, self._curve, self._q, begin, step, samples)
         return samples.tolist()

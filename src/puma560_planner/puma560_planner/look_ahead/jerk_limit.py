@@ -16,10 +16,10 @@ import numpy as np
 
 from puma560_common.errors import require
 from puma560_common.trajectory import FloatArray
-from puma560_planner.cell import Cell
-from puma560_planner.kernels import layout
-from puma560_planner.kernels.ceiling import steady_limits
-from puma560_planner.spans import Span
+from puma560_planner import layout
+from puma560_planner.look_ahead.speed_ceiling import steady_limits
+from puma560_planner.robot import Robot
+from puma560_planner.tracing.traced_span import Span
 
 NO_SCRIPT = np.empty((0, 3))
 
@@ -84,7 +84,7 @@ class Stretch:
             self._profile = profile
 
 
-def find_stretches(cell: Cell, spans: list[Span]) -> tuple[list[Span], list[Stretch]]:
+def find_stretches(robot: Robot, spans: list[Span]) -> tuple[list[Span], list[Stretch]]:
     """The spans, with any stops that a jerk limit calls for, and the stretches that have one.
 
     Raises `MissingDependency` if there is a jerk limit but no Ruckig.
@@ -93,12 +93,12 @@ def find_stretches(cell: Cell, spans: list[Span]) -> tuple[list[Span], list[Stre
     stretches, end = [], 0.0
     for run in _runs(spans):
         jerk = min((span.path.jerk for span in run if span.path.jerk), default=0.0)
-        for part in _runs([part for span in run for part in _split(cell, span)]) if jerk else [run]:
+        for part in _runs([part for span in run for part in _split(robot, span)]) if jerk else [run]:
             begin = end
             for span in part:  # summed as the route sums them
                 end += span.length
             result += part
-            stretches += [_stretch(cell, part, begin, end, jerk)] if jerk else []
+            stretches += [_stretch(robot, part, begin, end, jerk)] if jerk else []
     return result, stretches
 
 
@@ -108,11 +108,11 @@ def _runs(spans: list[Span]) -> Iterator[list[Span]]:
     return (spans[begin:end] for begin, end in itertools.pairwise([0, *ends]))
 
 
-def _split(cell: Cell, span: Span) -> list[Span]:
+def _split(robot: Robot, span: Span) -> list[Span]:
     """Put stops round a place where the joints allow only a crawl, or all of the span would be taken at that pace."""
     table = span.table(span.begin)
     speeds = np.array(
-        [steady_limits(table[row : row + 1], cell.limits, span.path.speed)[0] for row in range(len(table))]
+        [steady_limits(table[row : row + 1], robot.limits, span.path.speed)[0] for row in range(len(table))]
     )
     if span.length / speeds.min() < 2.0 * (table[:, layout.LENGTH] / speeds).sum() + _STOPS_COST:
         return [span]
@@ -124,12 +124,12 @@ def _split(cell: Cell, span: Span) -> list[Span]:
     return parts
 
 
-def _stretch(cell: Cell, spans: list[Span], begin: float, end: float, jerk: float) -> Stretch:
+def _stretch(robot: Robot, spans: list[Span], begin: float, end: float, jerk: float) -> Stretch:
     _ruckig()
     speed, acceleration = min(span.path.speed for span in spans), min(span.path.acceleration for span in spans)
     speeds, accelerations = [(speed, layout.NOTHING)], [(acceleration, layout.NOTHING)]
     for span in spans:
-        limits = steady_limits(span.table(), cell.limits, speed)
+        limits = steady_limits(span.table(), robot.limits, speed)
         span.release()
         speeds.append(limits[:2])
         accelerations.append(limits[2:])

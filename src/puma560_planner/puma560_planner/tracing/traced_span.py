@@ -9,11 +9,12 @@ import numpy as np
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import branch_of
-from puma560_planner.cell import Cell
-from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.guard import first_intrusion
-from puma560_planner.kernels.tracing import joint_state, trace
-from puma560_planner.paths import Path
+from puma560_planner import layout
+from puma560_planner.checking.guards import first_intrusion
+from puma560_planner.geometry import cubic
+from puma560_planner.geometry.move_paths import Path
+from puma560_planner.robot import Robot
+from puma560_planner.tracing.joint_table import joint_state, trace
 
 NO_PASSAGES = np.empty((0, layout.PASSAGE_WIDTH))
 
@@ -32,7 +33,7 @@ class Blocked(Exception):
 class Span:
     """It holds all that is needed to trace it again, so a long goal need not keep its tables."""
 
-    cell: Cell
+    robot: Robot
     path: Path
     passages: FloatArray
     seed: Joints  # the angles at `begin`
@@ -48,7 +49,7 @@ class Span:
     @classmethod
     def trace(
         cls,
-        cell: Cell,
+        robot: Robot,
         path: Path,
         seed: Joints,
         passages: FloatArray = NO_PASSAGES,
@@ -57,11 +58,11 @@ class Span:
     ) -> Span:
         """Follow `path` from `seed`, by default to its end. Raises `Blocked`."""
         end = end or path.length
-        table, end_q = _trace(cell, path, passages, seed, begin, end)
-        s, q = first_intrusion(cell.packed, cell.boxes, table)
+        table, end_q = _trace(robot, path, passages, seed, begin, end)
+        s, q = first_intrusion(robot.packed, robot.boxes, table)
         if s >= 0.0:
             raise Blocked(layout.KEEP_OUT, s, q)
-        return cls(cell, path, passages, seed, begin, end, end_q, _table=table)
+        return cls(robot, path, passages, seed, begin, end, end_q, _table=table)
 
     @property
     def length(self) -> float:
@@ -80,8 +81,8 @@ class Span:
         table = self._whole_table()
         row = table[max(int(table[:, layout.START].searchsorted(s, "right")) - 1, 0)].tolist()
         near = cubic.angles(row, s - row[layout.START])
-        branch = branch_of(self.cell.packed, self.seed)
-        return joint_state(self.cell.packed, self.path.curve, self.passages, branch, s, near)[:2]
+        branch = branch_of(self.robot.packed, self.seed)
+        return joint_state(self.robot.packed, self.path.curve, self.passages, branch, s, near)[:2]
 
     def cut(self, begin: float, end: float) -> Span:
         """The part of this span from `begin` to `end`. It is traced when first needed."""
@@ -98,16 +99,16 @@ class Span:
 
     def _whole_table(self) -> FloatArray:
         if self._table is None:
-            self._table = _trace(self.cell, self.path, self.passages, self.seed, self.begin, self.end)[0]
+            self._table = _trace(self.robot, self.path, self.passages, self.seed, self.begin, self.end)[0]
         return self._table
 
 
 def _trace(
-    cell: Cell, path: Path, passages: FloatArray, seed: Joints, begin: float, end: float
+    robot: Robot, path: Path, passages: FloatArray, seed: Joints, begin: float, end: float
 ) -> tuple[FloatArray, Joints]:
     for capacity in (256, _MOST_INTERVALS):
         table = np.empty((capacity, layout.INTERVAL_WIDTH))
-        count, code, s, q = trace(cell.packed, cell.limits, path.curve, passages, seed, begin, end, table)
+        count, code, s, q = trace(robot.packed, robot.limits, path.curve, passages, seed, begin, end, table)
         if code == layout.NOTHING:
             return table[:count].copy(), q
         if count < capacity:

@@ -14,16 +14,17 @@ from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Frame, Joints, Vector
 from puma560_common.vectors import frame_at, joints_at, mix, scale, subtract, vector_at
 from puma560_kinematics.toolkit import branch_of, factors, rates
-from puma560_planner import stream
-from puma560_planner.cell import Cell, Obstacle
-from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.curves import displaced
-from puma560_planner.kernels.guard import obstacle_in
-from puma560_planner.kernels.offset import ZERO, most_of
-from puma560_planner.kernels.pieces import TAIL_STEP
-from puma560_planner.kernels.wrist import NEAR_DAMPING, NEAR_SINGULAR, solve_damped
-from puma560_planner.passages import LEAST_TOLERANCE
-from puma560_planner.stream import Extension
+from puma560_planner import layout
+from puma560_planner.checking.guards import hindrance_in
+from puma560_planner.geometry import cubic
+from puma560_planner.geometry.tool_motion import displaced
+from puma560_planner.robot import Hindrance, Robot
+from puma560_planner.tick import timeline
+from puma560_planner.tick.offset import ZERO, most_of
+from puma560_planner.tick.pieces import TAIL_STEP
+from puma560_planner.tick.timeline import Extension
+from puma560_planner.tracing.damped_wrist import NEAR_DAMPING, NEAR_SINGULAR, solve_damped
+from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE
 
 Twist = tuple[Vector, Vector]  # of the tool, in base_link: linear, then angular
 STILL: Twist = (ZERO, ZERO)
@@ -50,11 +51,11 @@ class _Halt(Exception):
 class Jogger:
     """A `Source` that starts from rest. Every piece is checked, and tried again more gently if it fails."""
 
-    def __init__(self, cell: Cell, q: Joints, begins: float) -> None:
-        self._cell = cell
-        self._origin = _State(begins, q, cell.pose(q), STILL, q[3])
-        self._branch = branch_of(cell.packed, q)
-        self._limits = cell.limits.tolist()
+    def __init__(self, robot: Robot, q: Joints, begins: float) -> None:
+        self._robot = robot
+        self._origin = _State(begins, q, robot.pose(q), STILL, q[3])
+        self._branch = branch_of(robot.packed, q)
+        self._limits = robot.limits.tolist()
         self.twist = STILL
         self._expires = begins
         self._speed_scale = 1.0
@@ -65,15 +66,15 @@ class Jogger:
 
     def command(self, twist: Twist, now: float) -> bool:
         """Returns whether that is a change. A twist faster than the default speeds is slowed to them."""
-        settings = self._cell.settings
+        settings = self._robot.settings
         excess = max(math.hypot(*twist[0]) / settings.speed, math.hypot(*twist[1]) / settings.angular_speed, 1.0)
         twist = _scaled(1.0 / excess, twist)
-        changed = twist != self.twist or self._expires < now + settings.horizon + self._cell.period
+        changed = twist != self.twist or self._expires < now + settings.horizon + self._robot.period
         self.twist, self._expires = twist, now + settings.jog_timeout
         return changed
 
-    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
-        cell = self._cell
+    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Hindrance:
+        robot = self._robot
         start = self._origin._replace(time=splice) if splice <= self.begins + 1e-9 else self._state_at(points, splice)
         for effort in _EFFORTS:
             try:
@@ -82,12 +83,12 @@ class Jogger:
                 code, q = halt.args
                 continue
             code, q = (
-                obstacle_in(cell.packed, cell.limits, cell.boxes, extension.points),
-                stream.end_angles(extension.points),
+                hindrance_in(robot.packed, robot.limits, robot.boxes, extension.points),
+                timeline.end_angles(extension.points),
             )
             if code == layout.NOTHING:
                 return extension
-        return cell.obstacle(code, q)
+        return robot.hindrance(code, q)
 
     def _generate(self, state: _State, steps: int, effort: float) -> Extension:
         state, first = self._solve(state)
@@ -96,7 +97,7 @@ class Jogger:
             wanted = _scaled(effort, self.twist) if state.time < self._expires else STILL
             if state.twist == wanted == STILL:
                 break
-            state, point = self._solve(self._step(state, wanted, self._cell.period, effort, gently=True))
+            state, point = self._solve(self._step(state, wanted, self._robot.period, effort, gently=True))
             points.append(point)
         committed, idle = state.time, state.twist == wanted == STILL
         while state.twist != STILL:
@@ -115,27 +116,27 @@ class Jogger:
         share = _ACCELERATION_SHARE * (1.0 if wanted == STILL else max(effort, 0.4))
         needed = 1.0 / self._most(state.q, change, layout.MAX_ACCELERATION, share)  # s, to make the whole change
         if gently:
-            settings = self._cell.settings
+            settings = self._robot.settings
             linear, angular = math.hypot(*change[0]), math.hypot(*change[1])
             needed = max(needed, linear / settings.acceleration, angular / settings.angular_acceleration)
         twist = wanted if needed <= step else _between(state.twist, wanted, step / needed)
         return _moved(state, twist, step)
 
     def _most(self, q: Joints, twist: Twist, limit: int, share: float) -> float:
-        return most_of(rates(self._cell.packed, q, *twist, 1e-6, NEAR_SINGULAR), self._limits[limit], share)
+        return most_of(rates(self._robot.packed, q, *twist, 1e-6, NEAR_SINGULAR), self._limits[limit], share)
 
     def _solve(self, state: _State) -> tuple[_State, list[float]]:
         """The state with its angles brought up to date, and its point."""
         q = self._angles(state)
         soon = q if state.twist == STILL else self._angles(_moved(state._replace(q=q), state.twist, _INSTANT))
-        clear = abs(factors(self._cell.packed, q)[2]) > NEAR_SINGULAR
+        clear = abs(factors(self._robot.packed, q)[2]) > NEAR_SINGULAR
         state = state._replace(q=q, heading=q[3] if clear else state.heading)
         pose, twist = (value for axis in state.pose for value in axis), (*state.twist[0], *state.twist[1])
         return state, [state.time, *q, *cubic.quotient(soon, q, _INSTANT), *pose, *twist, state.heading]
 
     def _angles(self, state: _State) -> Joints:
         q, miss, error = solve_damped(
-            self._cell.packed, state.pose, self._branch, state.q, state.heading, NEAR_DAMPING, NEAR_SINGULAR
+            self._robot.packed, state.pose, self._branch, state.q, state.heading, NEAR_DAMPING, NEAR_SINGULAR
         )
         if miss or error > LEAST_TOLERANCE:
             raise _Halt(layout.OUT_OF_REACH if miss else layout.WRIST_SINGULARITY, q)
@@ -143,7 +144,7 @@ class Jogger:
 
     @staticmethod
     def _state_at(points: FloatArray, time: float) -> _State:
-        index = stream.index_at(points, time)
+        index = timeline.index_at(points, time)
         before, after = _state(points[index].tolist()), _state(points[min(index + 1, len(points) - 1)].tolist())
         past = max(time - before.time, 0.0)
         return _moved(before, _between(before.twist, after.twist, past / max(after.time - before.time, 1e-9)), past)

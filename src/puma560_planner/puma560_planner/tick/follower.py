@@ -10,14 +10,14 @@ import numpy as np
 
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints, Vector
-from puma560_planner import stream
-from puma560_planner.cell import Cell, Obstacle
-from puma560_planner.kernels import layout, pieces
-from puma560_planner.kernels.guard import obstacle_in
-from puma560_planner.route import Route
-from puma560_planner.smoothing import NO_SCRIPT, Stretch
-from puma560_planner.spans import Span
-from puma560_planner.stream import Extension
+from puma560_planner import layout
+from puma560_planner.checking.guards import hindrance_in
+from puma560_planner.look_ahead.jerk_limit import NO_SCRIPT, Stretch
+from puma560_planner.look_ahead.route_window import Route
+from puma560_planner.robot import Hindrance, Robot
+from puma560_planner.tick import pieces, timeline
+from puma560_planner.tick.timeline import Extension
+from puma560_planner.tracing.traced_span import Span
 
 _MOST_POINTS = 2048  # in one piece
 _REMEMBERED_RESTS = 256
@@ -43,22 +43,22 @@ class Follower:
     """A `Source` for one goal. Each piece with an offset is checked, and tried again more gently if it fails."""
 
     def __init__(
-        self, cell: Cell, spans: list[Span], stretches: list[Stretch], override: float, speed_scale: float
+        self, robot: Robot, spans: list[Span], stretches: list[Stretch], override: float, speed_scale: float
     ) -> None:
-        self._cell, self._stretches = cell, stretches
+        self._robot, self._stretches = robot, stretches
         self._override, self._speed_scale = override, speed_scale
         self._has_offset = False
         self._controls = np.zeros(pieces.PERIOD + 1)
-        self._controls[pieces.PERIOD] = cell.period
+        self._controls[pieces.PERIOD] = robot.period
         self._out = np.empty((_MOST_POINTS, layout.POINT_WIDTH))
         self._origin = self._out[:0]
         self._rests: deque[FloatArray] = deque(maxlen=_REMEMBERED_RESTS)  # the last point of each recent piece
-        self.route = Route(cell, spans, override, self._shares())
+        self.route = Route(robot, spans, override, self._shares())
         self.begins = 0.0
         self.limited_by = 0
 
     def begin(self, q: Joints, time: float, speed: float = 0.0) -> None:
-        self._origin = stream.resting(q, time)
+        self._origin = timeline.resting(q, time)
         self._origin[0, layout.PATH_SPEED] = speed
         self.begins = time
         self._rests.extend([] if speed else self._origin)
@@ -98,29 +98,29 @@ class Follower:
         gaps = np.abs(rests[:, layout.ANGLES : layout.RATES] - q).max(axis=1)
         return rests[[gaps.argmin()]] if gaps.min(initial=np.inf) < _SAME_REST else None
 
-    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Obstacle:
+    def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Hindrance:
         previous = self._origin if splice <= self.begins + 1e-9 else points
         if not self.route.is_whole:
             self._look_ahead(points, previous, splice)
         script, halt = self._script(previous, splice, steps) if self._stretches else (NO_SCRIPT, len(self.route.table))
-        cell, route, controls, out = self._cell, self.route, self._controls, self._out
+        robot, route, controls, out = self._robot, self.route, self._controls, self._out
         for effort in _OFFSET_EFFORTS if self._has_offset else _PATH_EFFORTS:
             controls[pieces.OVERRIDE] = self._override * effort.speed
             controls[pieces.SHARE], controls[pieces.OFFSET_SHARE] = effort.acceleration, effort.offset
             count, committed, waiting, limited_by, code = pieces.generate(
-                cell.packed, cell.limits, route.table, route.first_interval, halt, controls,
+                robot.packed, robot.limits, route.table, route.first_interval, halt, controls,
                 script, previous, splice, len(script) or steps, out,
             )  # fmt: skip
             if code == layout.NOTHING and (self._has_offset or len(script)):
                 # A script's points fall between the table's, so the cubics through them are not the table's either.
-                code = obstacle_in(
-                    cell.packed, cell.limits, cell.boxes, out[: count if self._has_offset else committed]
+                code = hindrance_in(
+                    robot.packed, robot.limits, robot.boxes, out[: count if self._has_offset else committed]
                 )
             if code == layout.NOTHING:
                 self.limited_by |= limited_by
                 return self._extension(out[:count].copy(), committed, waiting)
             script = NO_SCRIPT
-        return cell.obstacle(code, stream.end_angles(out[:count]))
+        return robot.hindrance(code, timeline.end_angles(out[:count]))
 
     def _extension(self, points: FloatArray, committed: int, waiting: bool) -> Extension:
         """A motion that is `waiting` is over, or paused, or only about to change its kind of profile."""
@@ -136,7 +136,7 @@ class Follower:
     def _look_ahead(self, points: FloatArray, previous: FloatArray, splice: float) -> None:
         """An event can go back as far as the first of `points`, so the intervals from there on are kept."""
         oldest = int(points[0, layout.INTERVAL]) if points[0, layout.TIME] > self.begins else self.route.first_interval
-        self.route.look_ahead(oldest, int(previous[stream.index_at(previous, splice), layout.INTERVAL]))
+        self.route.look_ahead(oldest, int(previous[timeline.index_at(previous, splice), layout.INTERVAL]))
 
     def _script(self, points: FloatArray, splice: float, steps: int) -> tuple[FloatArray, int]:
         """Any jerk-limited steps from `splice`, and the interval at which to halt for a change of profile."""
@@ -151,7 +151,7 @@ class Follower:
         script = NO_SCRIPT
         if steps:
             top_speed = min(stretch.speed * self._override, stretch.top_speed * self._shares()[0] / _PATH_SHARES[0])
-            times = [splice + step * self._cell.period for step in range(1, steps + 1)]
+            times = [splice + step * self._robot.period for step in range(1, steps + 1)]
             script = stretch.script(splice, distance, speed, top_speed, times)
             self.limited_by |= stretch.limited_by
         return script, self.route.interval_at(stretch.end)
@@ -159,7 +159,7 @@ class Follower:
     @staticmethod
     def _progress(points: FloatArray, time: float) -> tuple[float, float]:
         """The distance and the speed at `time`."""
-        index = stream.index_at(points, time)
+        index = timeline.index_at(points, time)
         rows = points[index : index + 2, [layout.TIME, layout.DISTANCE, layout.PATH_SPEED]].tolist()
         (start_time, *start), (end_time, *end) = rows[0], rows[-1]
         if end_time - start_time < 1e-6:

@@ -1,5 +1,7 @@
 """The columns of the arrays that the planner's Python and its kernels share. Importing this loads no Numba.
 
+Kernels, which Numba compiles when it is installed, do not check their input.
+
 Distance along a path, `s`, is in metres: the tool's travel, or `METRES_PER_RADIAN` times the angle that the tool (in a
 joint move, the furthest joint) turns, if that is more. Speed profiles are reckoned in the square of ds/dt, here called
 energy, because a constant acceleration makes it linear in `s`.

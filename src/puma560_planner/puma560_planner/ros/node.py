@@ -16,7 +16,7 @@ from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
-from puma560_planner.live import LivePlanner
+from puma560_planner.live_planner import LivePlanner
 from puma560_planner.messages import to_point
 from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.delay import DelayPublisher

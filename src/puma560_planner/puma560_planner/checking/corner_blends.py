@@ -10,13 +10,13 @@ import numpy as np
 
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
-from puma560_planner import paths
-from puma560_planner.cell import Cell
-from puma560_planner.kernels import layout
-from puma560_planner.passages import LEAST_TOLERANCE, Survey
-from puma560_planner.paths import Path
-from puma560_planner.route import WINDOW
-from puma560_planner.spans import Blocked, Span
+from puma560_planner import layout
+from puma560_planner.geometry import move_paths
+from puma560_planner.geometry.move_paths import Path
+from puma560_planner.look_ahead.route_window import WINDOW
+from puma560_planner.robot import Robot
+from puma560_planner.tracing.traced_span import Blocked, Span
+from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, Survey
 
 # How much the joints' slopes differ across a junction, as a share of their size.
 _TANGENT = 1e-5
@@ -51,7 +51,7 @@ def _join(first: Span, second: Span, largest_radius: float) -> list[Span]:
         return [first, second]
     radius = max(first.blend, _SMOOTHING_RADIUS if kink < _NEARLY_TANGENT else 0.0)
     if radius and (first.path.in_joint_space or second.path.in_joint_space):
-        radius /= max(1.0, _tool_speed(first.cell, q, leaving)[0], _tool_speed(first.cell, q, entering)[0])
+        radius /= max(1.0, _tool_speed(first.robot, q, leaving)[0], _tool_speed(first.robot, q, entering)[0])
     radius = min(radius, largest_radius)
     rounds = radius > _SMALLEST_RADIUS and _cosine(leaving, entering) > _DOUBLING_BACK
     blend = _blend(first, second, radius) if rounds else None
@@ -65,14 +65,14 @@ def _join(first: Span, second: Span, largest_radius: float) -> list[Span]:
 
 
 def _blend(first: Span, second: Span, radius: float) -> Span | None:
-    cell, start, end = first.cell, first.state(first.end - radius), second.state(second.begin + radius)
+    robot, start, end = first.robot, first.state(first.end - radius), second.state(second.begin + radius)
     jerk = min((jerk for jerk in (first.path.jerk, second.path.jerk) if jerk), default=0.0)
     rates = min(first.path.speed, second.path.speed), min(first.path.acceleration, second.path.acceleration), jerk
     try:
         if not (first.path.in_joint_space or second.path.in_joint_space):
-            curve = paths.blend(first.path.curve, second.path.curve, radius)
+            curve = move_paths.blend(first.path.curve, second.path.curve, radius)
             span = Span.trace(
-                cell, Path(curve, *rates), start[0], Survey(cell, curve, start[0]).passages(LEAST_TOLERANCE)
+                robot, Path(curve, *rates), start[0], Survey(robot, curve, start[0]).passages(LEAST_TOLERANCE)
             )
             if _fit_ends(span, start, end):
                 return span
@@ -80,7 +80,7 @@ def _blend(first: Span, second: Span, radius: float) -> Span | None:
         pass
     # Near the singularity the blend's own wrist may not come out where the next span's is.
     if first.path.in_joint_space or second.path.in_joint_space or len(first.passages) or len(second.passages):
-        return _bridge(cell, Path(paths.bridge(2.0 * radius, start, end), *rates), start[0])
+        return _bridge(robot, Path(move_paths.bridge(2.0 * radius, start, end), *rates), start[0])
     return None
 
 
@@ -98,8 +98,8 @@ def lead_ins(first: Span, q: Joints, rates: Joints, stop_time: float) -> Iterato
 
     Each is the spans that replace `first`, and the speed at their start.
     """
-    cell, per_radian = first.cell, layout.METRES_PER_RADIAN
-    linear, angular = _tool_speed(cell, q, rates)
+    robot, per_radian = first.robot, layout.METRES_PER_RADIAN
+    linear, angular = _tool_speed(robot, q, rates)
     speed = per_radian * max(map(abs, rates)) if first.path.in_joint_space else max(linear, per_radian * angular)
     radius = speed * stop_time / 2.0
     if first.stands_alone or min(radius, first.length / 2.0) < _SMALLEST_RADIUS:
@@ -112,22 +112,22 @@ def lead_ins(first: Span, q: Joints, rates: Joints, stop_time: float) -> Iterato
     nearest = min(radius, first.length / 2.0)
     wide = [(3.0 * join, join) for join in (2.0 * radius, 4.0 * radius) if join < 0.9 * first.length]
     for length, join in [(radius + nearest, nearest), *wide]:
-        path = first.path._replace(curve=paths.bridge(length, start, first.state(first.begin + join)))
-        if span := _bridge(cell, path, q):
+        path = first.path._replace(curve=move_paths.bridge(length, start, first.state(first.begin + join)))
+        if span := _bridge(robot, path, q):
             span.index, span.ends_at_rest = first.index, False
             yield [span, first.cut(first.begin + join, first.end)], speed
 
 
-def _bridge(cell: Cell, path: Path, q: Joints) -> Span | None:
+def _bridge(robot: Robot, path: Path, q: Joints) -> Span | None:
     try:
-        return Span.trace(cell, path, q)
+        return Span.trace(robot, path, q)
     except Blocked:
         return None
 
 
-def _tool_speed(cell: Cell, q: Joints, rates: Joints) -> tuple[float, float]:
+def _tool_speed(robot: Robot, q: Joints, rates: Joints) -> tuple[float, float]:
     """The tool's linear and angular speed."""
-    twist: FloatArray = cell.arm.jacobian(q) @ np.array(rates)
+    twist: FloatArray = robot.arm.jacobian(q) @ np.array(rates)
     return math.hypot(*twist[:3]), math.hypot(*twist[3:])
 
 

@@ -7,8 +7,8 @@ from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints, Vector
 from puma560_common.vectors import Row, add, dot, mix, scale, subtract
 from puma560_kinematics.toolkit import PackedGeometry, branch_of, locate, rates
-from puma560_planner.kernels import layout
-from puma560_planner.kernels.wrist import NEAR_DAMPING, NEAR_SINGULAR, solve_damped
+from puma560_planner import layout
+from puma560_planner.tracing.damped_wrist import NEAR_DAMPING, NEAR_SINGULAR, solve_damped
 
 ZERO = (0.0, 0.0, 0.0)
 

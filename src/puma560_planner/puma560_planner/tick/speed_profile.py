@@ -10,8 +10,8 @@ from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_common.vectors import Row
-from puma560_planner.kernels import layout
-from puma560_planner.kernels.ceiling import acceleration_terms
+from puma560_planner import layout
+from puma560_planner.look_ahead.speed_ceiling import acceleration_terms
 
 _HARDEST = 500.0  # m/s²; only binds where the joints barely move
 

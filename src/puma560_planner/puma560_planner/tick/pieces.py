@@ -12,9 +12,10 @@ from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints, Vector
 from puma560_common.vectors import Row, dot, joints_at, mix, scale, subtract, vector_at
 from puma560_kinematics.toolkit import PackedGeometry
-from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.offset import ZERO, shifted, steer
-from puma560_planner.kernels.profile import next_phase
+from puma560_planner import layout
+from puma560_planner.geometry import cubic
+from puma560_planner.tick.offset import ZERO, shifted, steer
+from puma560_planner.tick.speed_profile import next_phase
 
 TAIL_STEP = 0.016  # s between the points of a braking tail, at most
 
@@ -150,7 +151,7 @@ def generate(
 
     The motion waits at the start of interval `halt`. If there is a `script`, whose rows are a time, a distance and a
     speed, then its rows are the steps. Returns the number of points written to `out`, how many of them are committed,
-    whether nothing is left to do after those, a bit for each joint limit that shaped them, and any obstacle.
+    whether nothing is left to do after those, a bit for each joint limit that shaped them, and any hindrance.
     """
     control = floats(controls)
     state = _state_at(table, first_interval, previous, splice)

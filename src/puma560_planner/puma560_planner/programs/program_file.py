@@ -1,31 +1,25 @@
-"""Motion programs: reading one from YAML, and running it through the planner against a simulated clock."""
+"""Reading a motion program from YAML."""
 
 from __future__ import annotations
 
 import dataclasses
-import itertools
 import math
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from puma560_common.errors import InputError, Refused
-from puma560_common.trajectory import FloatArray
+from puma560_common.errors import InputError
 from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import JOINT_NAMES, MODEL_NAMES
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560, pose_from, pose_to
-from puma560_planner import stream
-from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, MoveRefused, SemicircleUp
-from puma560_planner.planner import Planner
+from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp
 from puma560_planner.settings import MAX_BOXES, NUMBERS, Box, PlannerSettings
 
 FORMAT_VERSION = 1
-MAX_SAMPLES = 1_000_000  # over two hours at the default rate
 
 _KINDS: dict[str, type[Move]] = {"line": Line, "arc": Arc, "semicircle_up": SemicircleUp, "joint": JointMove}
 _DEFAULTS = ("speed", "acceleration", "angular_speed", "angular_acceleration", "joint_speed", "joint_acceleration")
@@ -41,32 +35,6 @@ class Program:
     start: tuple[float, ...]
     moves: list[Move]
     places: list[str]  # the file and line of each move
-
-
-class Run:
-    """A program that has been checked; raises `Refused` if it cannot be run. Iterate for rows of t, q and qd."""
-
-    def __init__(self, program: Program) -> None:
-        self.planner = Planner(program.arm, program.settings)
-        self.planner.reset(program.start, 0.0)
-        try:
-            self._piece = self.planner.start(program.moves, 0.0)
-        except MoveRefused as refusal:
-            raise Refused(f"{program.places[refusal.index]}: {refusal.cause}") from None
-        goal = self.planner._goal
-        if goal and goal.route.least_duration * program.settings.rate > MAX_SAMPLES:
-            raise Refused(
-                f"the program would take over the limit of {MAX_SAMPLES:,} samples; raise a speed, or lower the rate"
-            )
-
-    def __iter__(self) -> Iterator[FloatArray]:
-        """One row a tick, read off the pieces as the controller would."""
-        for tick in itertools.count():
-            now = tick / self.planner.settings.rate
-            self._piece = self.planner.tick(now) or self._piece
-            yield np.concatenate([[now], *stream.sample_piece(self._piece, now)])
-            if not self.planner.status.active:
-                return
 
 
 def read_program(path: str | os.PathLike[str]) -> Program:

@@ -7,9 +7,10 @@ from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_common.vectors import Row
 from puma560_kinematics.toolkit import PackedGeometry, branch_of, follow, rates, unpack
-from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.curves import tool_state
-from puma560_planner.kernels.wrist import HOLD_WITHIN, solve_damped, wrist_bend
+from puma560_planner import layout
+from puma560_planner.geometry import cubic
+from puma560_planner.geometry.tool_motion import tool_state
+from puma560_planner.tracing.damped_wrist import HOLD_WITHIN, solve_damped, wrist_bend
 
 RANGE_SLACK = 1e-9  # rad; rounding, for a move that ends on a joint's limit
 

@@ -10,8 +10,9 @@ from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints, Vector
 from puma560_common.vectors import Row, dot, joints_at
 from puma560_kinematics.toolkit import PackedGeometry, locate, unpack
-from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.tracing import RANGE_SLACK
+from puma560_planner import layout
+from puma560_planner.geometry import cubic
+from puma560_planner.tracing.joint_table import RANGE_SLACK
 
 PARTS = ("tip", "wrist", "elbow")
 
@@ -100,7 +101,7 @@ def _broken_limit(limits: Row, before: Row, after: Row) -> int:
 
 
 @kernel
-def obstacle_in(packed: PackedGeometry, joint_limits: FloatArray, boxes: FloatArray, points: FloatArray) -> int:
+def hindrance_in(packed: PackedGeometry, joint_limits: FloatArray, boxes: FloatArray, points: FloatArray) -> int:
     """What is wrong with a motion that no table has vouched for, or NOTHING."""
     limits, before = floats(joint_limits), floats(points[0])
     gap_before = clearance(packed, boxes, joints_at(before, layout.ANGLES))[0]

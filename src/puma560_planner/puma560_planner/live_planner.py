@@ -11,7 +11,7 @@ from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_common.tuples import Vector
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
-from puma560_planner.kernels import layout
+from puma560_planner import layout
 from puma560_planner.planner import UNDECIDED, Planner
 from puma560_planner.settings import PlannerSettings
 
@@ -55,7 +55,7 @@ class LivePlanner(Planner):
         """Up to `count` positions along the tool's path, as far ahead as it is traced, for display."""
         angles = self._goal.route.angles() if self._goal else np.empty((0, 6))
         chosen = np.linspace(0, len(angles) - 1, min(count, len(angles))).round().astype(int)
-        return [self._cell.pose(to_joints(q))[3] for q in angles[chosen]]
+        return [self._robot.pose(to_joints(q))[3] for q in angles[chosen]]
 
     def _time_after_checking(self, now: float) -> float:
         return self._clock()

@@ -3,7 +3,7 @@
 from puma560_common.jit import inline
 from puma560_common.tuples import Joints
 from puma560_common.vectors import Row
-from puma560_planner.kernels.layout import CUBIC, LENGTH
+from puma560_planner.layout import CUBIC, LENGTH
 
 
 @inline

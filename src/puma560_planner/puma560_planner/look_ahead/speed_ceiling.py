@@ -12,7 +12,8 @@ import numpy as np
 from puma560_common.jit import floats, inline, kernel
 from puma560_common.trajectory import FloatArray
 from puma560_common.vectors import Row
-from puma560_planner.kernels import cubic, layout
+from puma560_planner import layout
+from puma560_planner.geometry import cubic
 
 _UNBOUNDED = 400.0  # m²/s²
 _BULGE = 1.008  # by how much a joint's speed may exceed, inside an interval, the limit that it keeps to at the ends

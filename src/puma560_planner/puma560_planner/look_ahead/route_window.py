@@ -8,10 +8,11 @@ import itertools
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_planner.cell import Cell
-from puma560_planner.kernels import cubic, layout
-from puma560_planner.kernels.ceiling import set_ceiling, set_wishes
-from puma560_planner.spans import Span
+from puma560_planner import layout
+from puma560_planner.geometry import cubic
+from puma560_planner.look_ahead.speed_ceiling import set_ceiling, set_wishes
+from puma560_planner.robot import Robot
+from puma560_planner.tracing.traced_span import Span
 
 WINDOW = 400  # intervals; at least half as many are always known ahead, which is several braking distances
 
@@ -19,9 +20,9 @@ WINDOW = 400  # intervals; at least half as many are always known ahead, which i
 class Route:
     """Distances count from the first span's start, and intervals from its first interval."""
 
-    def __init__(self, cell: Cell, spans: list[Span], override: float, shares: tuple[float, float]) -> None:
+    def __init__(self, robot: Robot, spans: list[Span], override: float, shares: tuple[float, float]) -> None:
         """`shares` are those of the joints' speed and acceleration limits that the path may use."""
-        self._cell, self._override, self._shares = cell, override, shares
+        self._robot, self._override, self._shares = robot, override, shares
         self.spans = spans
         self.starts = [0.0, *itertools.accumulate(span.length for span in spans)]
         self.table: FloatArray = np.empty((0, layout.INTERVAL_WIDTH))
@@ -76,9 +77,9 @@ class Route:
 
     def set_shares(self, shares: tuple[float, float]) -> None:
         self._shares = shares
-        set_ceiling(self.table, self._cell.limits, *shares)
+        set_ceiling(self.table, self._robot.limits, *shares)
         self.set_override(self._override)
 
     def set_override(self, override: float) -> None:
         self._override = override
-        set_wishes(self.table, self._cell.limits, self._shares[1], override)
+        set_wishes(self.table, self._robot.limits, self._shares[1], override)

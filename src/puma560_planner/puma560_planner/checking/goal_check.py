@@ -17,17 +17,17 @@ import numpy as np
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import DOWN, LEFT, branch_of, factors, write_frame
-from puma560_planner import paths
-from puma560_planner.cell import Cell
-from puma560_planner.kernels import layout
-from puma560_planner.kernels.curves import tool_state
-from puma560_planner.kernels.tracing import joint_state
-from puma560_planner.kernels.wrist import half_turned
+from puma560_planner import layout
+from puma560_planner.geometry import move_paths
+from puma560_planner.geometry.move_paths import Path
+from puma560_planner.geometry.tool_motion import tool_state
+from puma560_planner.look_ahead.route_window import WINDOW
 from puma560_planner.moves import JointMove, Move, MoveRefused, ToolMove
-from puma560_planner.passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
-from puma560_planner.paths import Path
-from puma560_planner.route import WINDOW
-from puma560_planner.spans import NO_PASSAGES, Blocked, Span
+from puma560_planner.robot import Robot
+from puma560_planner.tracing.damped_wrist import half_turned
+from puma560_planner.tracing.joint_table import joint_state
+from puma560_planner.tracing.traced_span import NO_PASSAGES, Blocked, Span
+from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
 
 _MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
 _WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
@@ -46,8 +46,8 @@ class _Made(NamedTuple):
 class _Search:
     """A depth-first search for one way through all the moves."""
 
-    def __init__(self, cell: Cell, moves: Sequence[Move]) -> None:
-        self._cell, self._moves = cell, moves
+    def __init__(self, robot: Robot, moves: Sequence[Move]) -> None:
+        self._robot, self._moves = robot, moves
         self._blocked: tuple[int, Path, Blocked] | None = None
 
     def run(self, q: Joints) -> list[Span]:
@@ -89,10 +89,10 @@ class _Search:
 
     def _ways(self, index: int, q: Joints) -> Iterator[list[Span]]:
         """Each way of making one move from `q`, the best first."""
-        move, settings = self._moves[index], self._cell.settings
+        move, settings = self._moves[index], self._robot.settings
         if isinstance(move, JointMove):
             rates = move.speed or settings.joint_speed, move.acceleration or settings.joint_acceleration
-            path = paths.joint_path(q, move.joints, *rates, move.jerk or 0.0)
+            path = move_paths.joint_path(q, move.joints, *rates, move.jerk or 0.0)
             if path is None:
                 yield []
             elif span := self._trace(index, path, q):
@@ -100,8 +100,8 @@ class _Search:
                 yield [span]
             return
         try:
-            candidates = paths.tool_paths(self._cell.pose(q), move, settings)
-        except paths.NoSuchPath as error:
+            candidates = move_paths.tool_paths(self._robot.pose(q), move, settings)
+        except move_paths.NoSuchPath as error:
             raise MoveRefused(index, str(error)) from None
         if not candidates:
             yield []
@@ -112,7 +112,7 @@ class _Search:
                 yield spans
 
     def _tool_ways(self, index: int, move: ToolMove, path: Path, q: Joints) -> Iterator[list[Span]]:
-        survey = Survey(self._cell, path.curve, q)
+        survey = Survey(self._robot, path.curve, q)
         if survey.worst_miss:
             self._note(index, path, Blocked(layout.OUT_OF_REACH, survey.worst_place, q))
             return
@@ -144,14 +144,14 @@ class _Search:
 
     def _wrist_starts(self, path: Path, passages: FloatArray, s: float, q: Joints) -> list[Joints]:
         """The angles from which the path can go on at `s`. Off the singularity that is only `q` itself."""
-        cell = self._cell
-        if not len(passages) or abs(factors(cell.packed, q)[2]) > 2.0 * ON_SINGULARITY:
+        robot = self._robot
+        if not len(passages) or abs(factors(robot.packed, q)[2]) > 2.0 * ON_SINGULARITY:
             return [q]
-        nearest = joint_state(cell.packed, path.curve, passages, branch_of(cell.packed, q), s, q)[0]
-        if abs(factors(cell.packed, nearest)[2]) > ON_SINGULARITY:
+        nearest = joint_state(robot.packed, path.curve, passages, branch_of(robot.packed, q), s, q)[0]
+        if abs(factors(robot.packed, nearest)[2]) > ON_SINGULARITY:
             return [q]
-        starts = [half_turned(cell.packed, nearest, turns) for turns in range(-2, 3)]
-        lower, upper = cell.limits[: layout.MAX_SPEED, 3]
+        starts = [half_turned(robot.packed, nearest, turns) for turns in range(-2, 3)]
+        lower, upper = robot.limits[: layout.MAX_SPEED, 3]
         return sorted(
             [start for start in starts if lower <= start[3] <= upper] or [nearest],
             key=lambda start: abs(start[3] - q[3]),
@@ -159,8 +159,8 @@ class _Search:
 
     def _turn_in_place(self, index: int, q: Joints, start: Joints) -> list[Span] | None:
         """The span, if any is needed, that brings the wrist from `q` to `start`; None if it cannot get there."""
-        speed, acceleration = (_WRIST_TURN_SHARE * self._cell.limits[layout.MAX_SPEED :, 3]).tolist()
-        path = paths.joint_path(q, start, speed, acceleration)
+        speed, acceleration = (_WRIST_TURN_SHARE * self._robot.limits[layout.MAX_SPEED :, 3]).tolist()
+        path = move_paths.joint_path(q, start, speed, acceleration)
         if path is None:
             return []
         span = self._trace(index, path, q)
@@ -179,7 +179,7 @@ class _Search:
         end: float = 0.0,
     ) -> Span | None:
         try:
-            return Span.trace(self._cell, path, q, passages, begin, end)
+            return Span.trace(self._robot, path, q, passages, begin, end)
         except Blocked as blocked:
             self._note(index, path, blocked)
             return None
@@ -193,39 +193,41 @@ class _Search:
     def _refusal(self) -> MoveRefused:
         assert self._blocked
         index, path, blocked = self._blocked
-        return MoveRefused(index, _explain(self._cell, path, blocked))
+        return MoveRefused(index, _explain(self._robot, path, blocked))
 
 
-def find_spans(cell: Cell, moves: Sequence[Move], q: Joints) -> list[Span]:
+def find_spans(robot: Robot, moves: Sequence[Move], q: Joints) -> list[Span]:
     """The spans that make `moves` from rest at `q`, each ending at rest. Raises `MoveRefused`."""
-    return _Search(cell, moves).run(q)
+    return _Search(robot, moves).run(q)
 
 
-def _explain(cell: Cell, path: Path, blocked: Blocked) -> str:
-    tip = cell.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
+def _explain(robot: Robot, path: Path, blocked: Blocked) -> str:
+    tip = robot.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
     place = f"{blocked.s / path.length:.0%} of the way, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f})"
-    cause = cell.obstacle(blocked.code, blocked.q).detail
+    cause = robot.hindrance(blocked.code, blocked.q).detail
     if blocked.code == layout.OUT_OF_REACH:
-        miss = Survey(cell, path.curve, blocked.q).worst_miss
+        miss = Survey(robot, path.curve, blocked.q).worst_miss
         cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"
     if path.in_joint_space:
         return f"{place}, {cause}"
-    return f"{place}, {cause}{_other_branch(cell, path, blocked.q) or _near_miss(cell, path, blocked)}"
+    return f"{place}, {cause}{_other_branch(robot, path, blocked.q) or _near_miss(robot, path, blocked)}"
 
 
-def _near_miss(cell: Cell, path: Path, blocked: Blocked) -> str:
+def _near_miss(robot: Robot, path: Path, blocked: Blocked) -> str:
     """A hint, if the wrist runs out of range on a path that makes it swing round its singularity."""
-    miss = Survey(cell, path.curve, blocked.q).narrowest_miss(_NEAR_MISS) if blocked.code in _WRIST_RANGES else math.inf
+    miss = (
+        Survey(robot, path.curve, blocked.q).narrowest_miss(_NEAR_MISS) if blocked.code in _WRIST_RANGES else math.inf
+    )
     if not LEAST_TOLERANCE < miss < math.inf:
         return ""
     return f"; the path passes {miss:.3f} rad from the wrist singularity, so an orientation_tolerance above that may do"
 
 
-def _other_branch(cell: Cell, path: Path, q: Joints) -> str:
+def _other_branch(robot: Robot, path: Path, q: Joints) -> str:
     """A hint, if the path's end is within the joints' ranges only with the shoulder or elbow the other way."""
     pose = np.empty((4, 4))
     write_frame(tool_state(path.curve, path.length)[0], pose)
-    solutions, own = cell.arm.ik(pose, q), branch_of(cell.packed, q) & (LEFT | DOWN)
+    solutions, own = robot.arm.ik(pose, q), branch_of(robot.packed, q) & (LEFT | DOWN)
     if not solutions or any(solution.branch & (LEFT | DOWN) == own for solution in solutions):
         return ""
     branch = f"shoulder {solutions[0].shoulder}, elbow {solutions[0].elbow}"

@@ -1,0 +1,1 @@
+"""Stage 2: a curve becomes a table of short cubics in joint space."""
