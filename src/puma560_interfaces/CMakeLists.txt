@@ -11,6 +11,10 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/MoveUntilForce.action
   msg/HardwareStatus.msg
   msg/Motion.msg
+  msg/Obstacle.msg
+  msg/Scene.msg
+  srv/ChangeScene.srv
+  srv/CheckCollisions.srv
   srv/ComputeFk.srv
   srv/ComputeJacobian.srv
   srv/SolveIk.srv

@@ -48,6 +48,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, _compile(function)) if ENABLED else function
 
 
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that cannot allocate, and so need not count references each time that it takes a row of an array."""
+    return cast(Function, _compile(function, _nrt=False)) if ENABLED else function
+
+
 def typed_kernel(result: str, *parameters: str) -> Callable[[Function], Function]:
     """Compile a function for Python to call, now, for the types given, and never again. It cannot allocate.
 

@@ -9,7 +9,8 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import yaml
 
@@ -23,6 +24,8 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # What word processors and web pages put in place of spaces and minus signs, and the end-of-file mark of DOS.
 _LOOKALIKES = str.maketrans({"\u00a0": " ", "\u2212": "-", "\x1a": None})
+
+Built = TypeVar("Built")
 
 
 def read_yaml(path: str | os.PathLike[str]) -> Section:
@@ -100,6 +103,20 @@ class Section:
                 hint = "write decimals with a point, not a comma" if key.isdigit() else suggest(key, keys)
                 raise self.error(f"unknown key; {hint}", key)
         return self
+
+    def one_of(self, *keys: str) -> str:
+        """Which of `keys`, that exclude each other, is given; empty if none is."""
+        first, *others = [key for key in keys if key in self] or [""]
+        if others:
+            raise self.error(f"give this or '{first}', not both", others[0])
+        return first
+
+    def build(self, kind: Callable[..., Built], **values: object) -> Built:
+        """Call a constructor, and give its complaint about an argument the file and line of that key."""
+        try:
+            return kind(**values)
+        except InputError as error:
+            raise self.error(error.cause, error.place) from None
 
     def format_version(self, latest: int) -> int:
         """The file's `format_version`, whose absence means 1. Call this first: a newer file may have new keys."""

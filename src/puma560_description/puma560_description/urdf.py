@@ -15,6 +15,7 @@ from puma560_description.model import DATA_DIRECTORY, Model, load_model
 from puma560_description.names import JOINT_NAMES
 
 MAX_KNIFE_LENGTH = 1.0  # m
+KNIFE_HEEL = "From the flange to the edge of a flat blade, m; 0 for a pointed knife."  # describes a parameter
 
 _XACRO_FILE = DATA_DIRECTORY / "urdf" / "puma560.urdf.xacro"
 _PREFIX = re.compile(r"([A-Za-z][\w/-]*)?", re.ASCII)

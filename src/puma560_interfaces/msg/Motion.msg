@@ -4,9 +4,10 @@ uint8 LINE=0
 uint8 ARC=1
 uint8 SEMICIRCLE_UP=2
 uint8 JOINT=3
+uint8 TRAVEL=4  # finds its own way: to the joints if they are given, and else to the position, on any branch
 uint8 type
 
-# Where a LINE, ARC or SEMICIRCLE_UP ends.
+# Where a LINE, ARC, SEMICIRCLE_UP or TRAVEL ends.
 geometry_msgs/Point position
 
 # The orientation at its end, as x, y, z, w. Empty keeps the current one.
@@ -15,10 +16,10 @@ float64[] quaternion
 # A point that an ARC passes through.
 geometry_msgs/Point via
 
-# The six angles at which a JOINT move ends.
+# The six angles at which a JOINT move or a TRAVEL ends.
 float64[] joints
 
-# Along the path; for a JOINT move, of the joint that turns furthest. 0 takes the planner's default.
+# Along the path; for a JOINT move or a TRAVEL, of the joint that turns furthest. 0 takes the planner's default.
 float64 speed
 float64 acceleration
 

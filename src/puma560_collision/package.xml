@@ -1,0 +1,25 @@
+<?xml version="1.0"?>
+<?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
+<package format="3">
+  <name>puma560_collision</name>
+  <version>0.1.0</version>
+  <description>Collision checks of the PUMA 560's whole body, against itself and its surroundings.</description>
+  <maintainer email="maintainers@example.org">PUMA 560 maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>puma560_common</exec_depend>
+  <exec_depend>puma560_description</exec_depend>
+  <exec_depend>puma560_interfaces</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-scipy</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,1 @@
+"""The arithmetic, compiled by Numba when it is installed. Nothing here checks its input."""

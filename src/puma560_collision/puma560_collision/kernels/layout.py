@@ -1,0 +1,25 @@
+"""The columns of the two tables that the kernels take. They also work in them, so threads cannot share a table."""
+
+# The table of shapes begins with a row for each link, from base_link to link_6.
+LINK_ROWS = 7
+ORIGIN, PLACED = 0, 12  # frames: in the link before it at an angle of 0, and in base_link at the angles in hand
+# Then comes a row for each solid.
+POSE, HALVES, DISC, BALL, RADIUS, LINK = 0, 12, 15, 16, 17, 18
+SHAPE_WIDTH = 24
+
+# A pair is two rows of that table, the larger solid first.
+LARGER, SMALLER = 0, 1
+GROUP = 2  # the first pair of the same two bodies
+BONUS = 3  # added to their distance, for those that may just touch
+MARGIN = 4  # any nearer, and they are in contact
+ENCLOSED = 5  # if the smaller is only an envelope: how many of the next pairs it stands for while it is clear
+LEVERS = 6  # six: the most that their distance changes for a radian of each joint
+# What a sweep keeps of each pair...
+SHORTFALL, FREE, RATE, DUE = 12, 13, 14, 15  # under the margin; room to approach, its speed, and when it is used up
+# ...of each group, in its first pair...
+ALLOWED, WORST = 16, 17  # shortfalls
+# ...and the list of pairs that may yet meet.
+WATCHED = 18
+PAIR_WIDTH = 19
+
+NO_PAIR, UNSOUND = -1, -2

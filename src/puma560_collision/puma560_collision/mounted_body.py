@@ -1,0 +1,83 @@
+"""An arm's solids where its base and tool put them. Working these out takes a quarter of a second, so they are kept."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from puma560_collision.self_pairs import SelfPair, find_self_pairs
+from puma560_collision.solids import Solid, translation
+from puma560_collision.urdf_body import KNIFE, read_body
+from puma560_common.errors import InputError
+from puma560_common.trajectory import FloatArray
+from puma560_description import Model
+
+WRIST_LINK = 4
+
+
+class MountedBody(NamedTuple):
+    model: Model
+    origins: FloatArray
+    solids: tuple[Solid, ...]
+    self_pairs: list[SelfPair]
+    flange: FloatArray  # in link_6
+    points: tuple[Solid, ...]  # that keep-out boxes are for
+    envelope: Solid  # a ball that holds the wrist and the flange, however they turn
+    stands_on_pedestal: bool
+
+
+class _ByTable:
+    """Lets models with the same table share a cache's entry."""
+
+    def __init__(self, model: Model) -> None:
+        columns = np.array([model.alpha, model.a, model.d, model.theta_offset, model.lower, model.upper])
+        self.model, self._key = model, (model.convention, model.pedestal, model.flange, columns.tobytes())
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByTable) and self._key == other._key
+
+
+def mounted_body(model: Model, base: Any, tool: Any, knife_length: float, knife_heel: float) -> MountedBody:
+    mounting = _numbers(base, model.pedestal, "base"), _numbers(tool, model.flange, "tool")
+    return _mount(_ByTable(model), *mounting, knife_length, knife_heel)
+
+
+@functools.lru_cache(maxsize=32)
+def _mount(table: _ByTable, base: Any, tool: Any, knife_length: float, knife_heel: float) -> MountedBody:
+    model, base, tool = table.model, np.reshape(base, (4, 4)), np.reshape(tool, (4, 4))
+    body = read_body(model, knife_length, knife_heel)
+    stand = base @ translation(0.0, 0.0, -model.pedestal)
+    flange = body.flange @ translation(0.0, 0.0, -model.flange) @ tool
+    origins = np.array([stand @ body.origins[0], *body.origins[1:]])
+    moved = {"pedestal": stand, KNIFE: flange @ np.linalg.inv(body.flange)}
+    solids = tuple(solid._replace(pose=moved.get(solid.body, np.eye(4)) @ solid.pose) for solid in body.solids)
+    points = (
+        Solid("tip", "the tip", 6, flange @ translation(0.0, 0.0, knife_length)),
+        Solid("wrist", "the wrist", WRIST_LINK, np.eye(4)),
+        Solid("elbow", "the elbow", 3, np.eye(4)),
+    )
+    offsets = np.linalg.norm(origins[:, :3, 3], axis=1)
+    radius = max(solid.reach() + offsets[WRIST_LINK : solid.link].sum() for solid in solids if is_of_wrist(solid))
+    envelope = points[1]._replace(ball=float(radius))
+    pairs = find_self_pairs(model, origins, solids)
+    return MountedBody(model, origins, solids, pairs, flange, points, envelope, bool(base[2, 3] > 0.0))
+
+
+def is_of_wrist(solid: Solid) -> bool:
+    return solid.link >= WRIST_LINK and solid.body != KNIFE
+
+
+def _numbers(transform: Any, default_z: float, name: str) -> tuple[float, ...]:
+    try:
+        matrix = translation(0.0, 0.0, default_z) if transform is None else np.array(transform, dtype=float)
+        rigid = matrix.shape == (4, 4) and np.allclose(matrix[:3, :3].T @ matrix[:3, :3], np.eye(3), atol=1e-6)
+    except (TypeError, ValueError):
+        rigid = False
+    if not (rigid and np.isfinite(matrix).all()):
+        raise InputError("expected a rigid transform, 4 x 4", name)
+    return tuple(matrix.round(12).ravel().tolist())

@@ -1,0 +1,85 @@
+"""How nodes come by a scene: its messages, its topic and its parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from geometry_msgs.msg import Point, Pose, Quaternion
+from rclpy.node import Node
+
+from puma560_collision.scene import MAX_OBSTACLES, NOTHING, SHAPES, Obstacle, Scene
+from puma560_collision.scene_file import load_scene
+from puma560_common.errors import InputError
+from puma560_common.ros import LATCHED, declare
+from puma560_interfaces import msg
+
+SCENE_TOPIC = "planner/scene"
+
+
+def pose_of(shape: Obstacle) -> Pose:
+    (x, y, z), (qx, qy, qz, qw) = shape.position, shape.quaternion
+    return Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
+
+
+def obstacle_to_message(shape: Obstacle) -> msg.Obstacle:
+    kind = next(kind for kind, name in enumerate(SHAPES) if getattr(shape, name))
+    sizes = list(shape.box or shape.cylinder or [shape.sphere])
+    return msg.Obstacle(name=shape.name, type=kind, dimensions=sizes, pose=pose_of(shape), may_touch=shape.may_touch)
+
+
+def scene_to_message(scene: Scene, floor: float) -> msg.Scene:
+    obstacles, payload = (list(map(obstacle_to_message, shapes)) for shapes in (scene.obstacles, scene.payload))
+    return msg.Scene(obstacles=obstacles, payload=payload, floor=floor)
+
+
+def scene_from_messages(obstacles: Sequence[msg.Obstacle], payload: Sequence[msg.Obstacle]) -> Scene:
+    """Raises `InputError`, naming the field."""
+    return Scene(_shapes(obstacles, "obstacles"), _shapes(payload, "payload"))
+
+
+def declare_scene(node: Node) -> Scene:
+    path = declare(node, "scene", "", "A YAML file of the obstacles and payload to begin with.")
+    return load_scene(path) if path else Scene()
+
+
+def follow_scene(node: Node, callback: Callable[[Scene, float], None]) -> None:
+    """Call back with the planner's scene and floor, now and at each change."""
+
+    def on_message(message: msg.Scene) -> None:
+        try:
+            callback(scene_from_messages(message.obstacles, message.payload), message.floor)
+        except InputError as error:
+            node.get_logger().warning(f"{SCENE_TOPIC} ignored: {error}")
+
+    node.create_subscription(msg.Scene, SCENE_TOPIC, on_message, LATCHED)
+
+
+def _shapes(messages: Sequence[msg.Obstacle], field: str) -> tuple[Obstacle, ...]:
+    if len(messages) > MAX_OBSTACLES:
+        raise InputError(f"{len(messages):,} shapes are over the limit of {MAX_OBSTACLES}", field)
+    shapes = []
+    for index, message in enumerate(messages):
+        try:
+            shapes.append(_shape(message))
+        except InputError as error:
+            place = "dimensions" if error.place in SHAPES else error.place
+            raise InputError(error.cause, f"{field}[{index}].{place}") from None
+    return tuple(shapes)
+
+
+def _shape(message: msg.Obstacle) -> Obstacle:
+    if message.type >= len(SHAPES):
+        raise InputError(f"{message.type} is none of BOX (0), CYLINDER (1) and SPHERE (2)", "type")
+    if not message.name:
+        raise InputError("expected a name, by which it can be changed or removed", "name")
+    kind, sizes = SHAPES[message.type], list(message.dimensions)
+    if kind == "sphere" and len(sizes) != 1:
+        raise InputError(f"expected 1 number, not {len(sizes)}", "dimensions")
+    at, turn = message.pose.position, message.pose.orientation
+    return Obstacle(
+        **{kind: sizes[0] if kind == "sphere" else sizes},
+        position=(at.x, at.y, at.z),
+        quaternion=(turn.x, turn.y, turn.z, turn.w),
+        name=message.name,
+        may_touch=message.may_touch or NOTHING,
+    )

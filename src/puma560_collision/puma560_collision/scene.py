@@ -1,0 +1,91 @@
+"""What stands round the arm, and what it carries. Metres."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from puma560_common.arguments import number, unit_quaternion, vector
+from puma560_common.errors import InputError, suggest
+
+MAX_OBSTACLES, MAX_PAYLOAD = 200, 20
+SIZES = (1e-4, 20.0)  # m; the most is low enough to catch millimetres
+SHAPES = ("box", "cylinder", "sphere")
+MAY_TOUCH = NOTHING, TOOL, ARM = ("nothing", "tool", "arm")
+
+_LONGEST_NAME = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Obstacle:
+    """A `box` (its three sizes), a `cylinder` (radius, then length along z) or a `sphere` (radius).
+
+    `position` is its centre. `may_touch` is "tool" if the knife and payload may enter it, and "arm" if any part may;
+    a `Travel` goes round it all the same. Shapes that share a `name` are one body.
+    """
+
+    position: Any
+    box: Any = None
+    cylinder: Any = None
+    sphere: Any = None
+    quaternion: Any = (0.0, 0.0, 0.0, 1.0)
+    name: str = ""
+    may_touch: str = NOTHING
+
+    def __post_init__(self) -> None:
+        given = [shape for shape in SHAPES if getattr(self, shape) is not None]
+        if len(given) != 1:
+            raise InputError("expected exactly one of box, cylinder and sphere", given[-1] if given else "")
+        shape = given[0]
+        if shape == "sphere":
+            object.__setattr__(self, shape, number(self.sphere, shape, *SIZES))
+        else:
+            sizes = vector(getattr(self, shape), shape, 3 if shape == "box" else 2)
+            object.__setattr__(self, shape, tuple(number(size, shape, *SIZES) for size in sizes))
+        object.__setattr__(self, "position", vector(self.position, "position", 3))
+        object.__setattr__(self, "quaternion", unit_quaternion(self.quaternion))
+        if not (isinstance(self.name, str) and self.name.isprintable() and len(self.name) <= _LONGEST_NAME):
+            raise InputError(f"expected one line of up to {_LONGEST_NAME} characters, not {self.name!r:.70}", "name")
+        if self.may_touch not in MAY_TOUCH:
+            hint = suggest(str(self.may_touch), MAY_TOUCH)
+            raise InputError(f"unknown value {self.may_touch!r:.40}; {hint}", "may_touch")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`obstacles` stand in base_link. `payload` is fixed to the flange, and placed in tool0.
+
+    A shape without a name gets one from its place in the list, such as "obstacle_0" or "payload_0".
+    """
+
+    obstacles: tuple[Obstacle, ...] = ()
+    payload: tuple[Obstacle, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "obstacles", _named(self.obstacles, "obstacles", "obstacle", MAX_OBSTACLES))
+        object.__setattr__(self, "payload", _named(self.payload, "payload", "payload", MAX_PAYLOAD))
+        for index, shape in enumerate(self.payload):
+            if shape.may_touch != NOTHING:
+                raise InputError("is for the obstacle that a payload may touch", f"payload[{index}].may_touch")
+
+    def changed(self, added: Scene, removed: Iterable[str] = ()) -> Scene:
+        """Without the bodies named in `removed`, and with those of `added` in place of any of the same name."""
+        known, gone = [shape.name for shape in (*self.obstacles, *self.payload)], set(removed)
+        for name in sorted(gone - set(known)):
+            hint = suggest(name, dict.fromkeys(known)) if known else "the scene is empty"
+            raise InputError(f"nothing is named {name[:_LONGEST_NAME]!r}; {hint}", "remove")
+        gone |= {shape.name for shape in (*added.obstacles, *added.payload)}
+        return Scene(
+            (*(shape for shape in self.obstacles if shape.name not in gone), *added.obstacles),
+            (*(shape for shape in self.payload if shape.name not in gone), *added.payload),
+        )
+
+
+def _named(shapes: Any, place: str, stem: str, most: int) -> tuple[Obstacle, ...]:
+    shapes = tuple(shapes) if isinstance(shapes, Iterable) else (None,)
+    if not all(isinstance(shape, Obstacle) for shape in shapes):
+        raise InputError("expected a list of Obstacle", place)
+    if len(shapes) > most:
+        raise InputError(f"{len(shapes):,} shapes are over the limit of {most}", place)
+    return tuple(shape if shape.name else replace(shape, name=f"{stem}_{at}") for at, shape in enumerate(shapes))

@@ -1,0 +1,113 @@
+"""An arm with all that is round it, and the pairs of solids that must stay apart."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from puma560_collision.kernels import layout
+from puma560_collision.mounted_body import WRIST_LINK, MountedBody, is_of_wrist
+from puma560_collision.scene import ARM, TOOL, Scene
+from puma560_collision.self_pairs import find_self_pairs, levers_of
+from puma560_collision.solids import Solid, translation
+from puma560_collision.tables import pair_table, shape_table
+from puma560_common.trajectory import FloatArray
+
+Corners = tuple[Sequence[float], Sequence[float]]  # of a keep-out box: the lowest, and the highest
+
+_FLOOR, _FLOOR_HALF = "floor", 200.0  # m
+_SPARE_REACH = 0.2  # m; more than any margin
+
+
+class _Pair(NamedTuple):
+    inner: int
+    outer: int
+    levers: FloatArray
+    is_bound: bool = False  # with the floor or a keep-out box, which may just be touched
+    enclosed: int = 0
+
+
+class World:
+    """The first `forbidden` rows of `pairs` must always stay apart; the scene allows the rest to touch."""
+
+    def __init__(self, body: MountedBody, scene: Scene, floor: float, keep_out: Sequence[Corners]) -> None:
+        self._body = body
+        self._solids = solids = [*body.solids]
+        solids += (Solid.of(shape, f"the payload {shape.name!r}", 6, body.flange) for shape in scene.payload)
+        own = body.self_pairs
+        if scene.payload:
+            own = own + find_self_pairs(body.model, body.origins, solids, len(body.solids))
+        moving = [index for index, solid in enumerate(solids) if solid.link]
+        self._wrist = {index for index, solid in enumerate(body.solids) if is_of_wrist(solid)}
+        tool = {index for index in moving if solids[index].link == 6} - self._wrist
+        self._envelope, self._points = len(solids), range(len(solids) + 1, len(solids) + 1 + len(body.points))
+        solids += body.envelope, *body.points
+        self._levers = [levers_of(solid, body.origins) for solid in solids]
+
+        forbidden = [*self._bounds(floor, keep_out, moving), *(_Pair(*pair) for pair in own)]
+        allowed: list[_Pair] = []
+        for shape in scene.obstacles:
+            for pair in self._place(Solid.of(shape, f"the obstacle {shape.name!r}", 0, np.eye(4)), moving[::-1]):
+                may_touch = shape.may_touch == ARM or (shape.may_touch == TOOL and pair.outer in tool)
+                (allowed if may_touch else forbidden).append(pair)
+        forbidden = self._with_envelopes(forbidden)
+        self._members, self.forbidden = forbidden + self._with_envelopes(allowed), len(forbidden)
+        self.shapes = shape_table(body.origins, solids)
+        self.pairs = self._table()
+
+    def describe(self, index: int) -> tuple[tuple[str, str], str]:
+        """A pair's bodies, and a clause that says that they meet."""
+        pair = self._members[index]
+        inner, outer = self._solids[pair.inner], self._solids[pair.outer]
+        verb = ("go below" if inner.body == _FLOOR else "enter") if pair.is_bound else "hit"
+        return (outer.body, inner.body), f"{outer.words} would {verb} {inner.words}"
+
+    def _bounds(self, floor: float, keep_out: Sequence[Corners], moving: list[int]) -> list[_Pair]:
+        pairs = []
+        for index, box in enumerate(keep_out):
+            pairs += self._place(_box(box, f"keep-out box {index}"), self._points)
+        if floor > -math.inf:
+            corners = (-_FLOOR_HALF, -_FLOOR_HALF, floor - 2.0 * _FLOOR_HALF), (_FLOOR_HALF, _FLOOR_HALF, floor)
+            ground = _box(corners, f"the floor at z = {floor:g} m")._replace(body=_FLOOR)
+            pairs += self._place(ground, [*self._points, *moving])
+        return [pair._replace(is_bound=True) for pair in pairs]
+
+    def _place(self, solid: Solid, others: Sequence[int]) -> list[_Pair]:
+        """Add a fixed solid, and pair it with those that can reach it."""
+        self._solids.append(solid)
+        waist = self._body.origins[0]
+        away = math.hypot(*((solid.pose[:3, 3] - waist[:3, 3]) @ waist[:3, :2])) - solid.radius - _SPARE_REACH
+        near = (other for other in others if away < self._levers[other][0] + self._solids[other].radius)
+        return [_Pair(len(self._solids) - 1, other, self._levers[other]) for other in near]
+
+    def _with_envelopes(self, pairs: list[_Pair]) -> list[_Pair]:
+        """The wrist is six small solids, and most things are far from them all."""
+        result = []
+        for (inner, of_wrist), group in itertools.groupby(pairs, lambda pair: (pair.inner, pair.outer in self._wrist)):
+            run, link = list(group), self._solids[inner].link
+            if of_wrist and len(run) > 1 and link < WRIST_LINK - 1:
+                levers = self._levers[self._envelope] * (np.arange(6) >= link)
+                result.append(_Pair(inner, self._envelope, levers, run[0].is_bound, len(run)))
+            result += run
+        return result
+
+    def _table(self) -> FloatArray:
+        members, solids = self._members, self._solids
+        table = pair_table(self.shapes, [pair[:2] for pair in members], [pair.levers for pair in members])
+        table[:, layout.BONUS] = [pair.is_bound for pair in members]
+        table[:, layout.ENCLOSED] = [pair.enclosed for pair in members]
+        groups: dict[tuple[str, str] | None, int] = {}
+        for index, pair in enumerate(members):
+            # The three points and all the boxes are one group: what counts is the point that is deepest in any.
+            names = None if pair.outer in self._points else (solids[pair.inner].words, solids[pair.outer].words)
+            table[index, layout.GROUP] = groups.setdefault(names, index)
+        return table
+
+
+def _box(corners: Corners, words: str) -> Solid:
+    lower, upper = np.array(corners)
+    return Solid(words, words, 0, translation(*(lower + upper) / 2.0), ((upper - lower) / 2.0).tolist())
