@@ -9,6 +9,7 @@
 
   <exec_depend>fishcut_task</exec_depend>
   <exec_depend>puma560_bringup</exec_depend>
+  <exec_depend>puma560_collision</exec_depend>
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_kinematics</exec_depend>

@@ -10,6 +10,7 @@
   <exec_depend>control_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>puma560_collision</exec_depend>
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_interfaces</exec_depend>

@@ -8,6 +8,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>puma560_collision</exec_depend>
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_interfaces</exec_depend>

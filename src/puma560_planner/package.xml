@@ -9,6 +9,7 @@
 
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>puma560_collision</exec_depend>
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_interfaces</exec_depend>
@@ -20,6 +21,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>trajectory_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>action_msgs</test_depend>
   <test_depend>python3-pytest</test_depend>

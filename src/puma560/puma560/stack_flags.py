@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 def add_stack_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--calibration", default="", metavar="FILE", help="a real arm's calibration")
     parser.add_argument("--wrench-topic", default="", metavar="TOPIC", help="where your force sensor publishes")
+    parser.add_argument("--scene", default="", metavar="FILE", help="obstacles and payload")
     parser.add_argument("--namespace", default="", help="the namespace of every node and topic")
     parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
 
@@ -27,6 +28,7 @@ def arm_options(args: argparse.Namespace, knife_length: float, sensor: str = "")
         knife_length=knife_length,
         wrench_topic=args.wrench_topic,
         sensor=sensor,
+        scene=args.scene,
         namespace=args.namespace,
         params_file=args.params_file,
         viewer=args.viewer,

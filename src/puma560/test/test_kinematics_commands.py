@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -182,3 +183,11 @@ def test_no_file_is_replaced_unasked_or_left_half_written(run, tmp_path):
         raise KeyboardInterrupt
     assert (tmp_path / "kept.csv").read_text() == "kept"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["angles.csv", "kept.csv"]
+
+
+def test_ik_can_leave_out_what_hits_a_scene(run):
+    Path("scene.yaml").write_text("obstacles: [{name: ball, sphere: {radius: 0.05}, position: [0.45, 0.1, 0.25]}]")
+    pose = [0.45, 0.1, 0.25, 1, 0, 0, 0]
+    assert run("ik", pose, "--clear")[0] == 0
+    status, out, err = run("ik", pose, "--scene", "scene.yaml")
+    assert status == 1 and "would hit the obstacle 'ball'" in out + err

@@ -105,3 +105,19 @@ def test_the_plot_has_its_three_views_even_for_no_motion(plan):
     assert status == 0 and output.out.splitlines()[1] == ",".join(["0"] * 13)
     picture = Path("still.svg").read_text(encoding="utf-8")
     assert all(title in picture for title in ("Path of the tool", "Joint speeds", "Distance to the singularities"))
+
+
+@pytest.mark.parametrize(
+    ("move", "status", "words"),
+    [
+        ("line: {position: [0.5, 0, 0.3]}", 1, "would hit the obstacle 'crate'"),
+        ("travel: {position: [0.5, 0, 0.3]}", 1, "the goal failed: no branch is clear"),
+        ("travel: {speed: 1}", 2, "expected one of: joints, joints_deg, position"),
+        ("travel: {joints: [0, 0, 0, 0, 0, 0], position: [0.5, 0, 0.3]}", 2, "not both"),
+        ("travel: {joints: [0, 0, 0, 0, 0, 0], rpy_deg: [0, 0, 0]}", 2, "rpy_deg: goes with a position"),
+    ],
+)
+def test_a_move_that_meets_an_obstacle_or_has_no_target_is_named_with_its_line(plan, move, status, words):
+    crate = "obstacles:\n  - {name: crate, box: [0.1, 0.1, 0.1], position: [0.5, 0, 0.3]}\n"
+    result, output = plan(f"{crate}moves:\n  - {move}\n")
+    assert result == status and "program.yaml:4: moves[0]" in output.err and words in output.err

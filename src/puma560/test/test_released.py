@@ -16,6 +16,7 @@ import pytest
 
 from fishcut_task.recipe import load_recipe
 from puma560.main import build_parser, main
+from puma560_collision import load_scene
 from puma560_description import load_model
 from puma560_hw_interface.backends.linuxcnc.calibration import load_calibration
 from puma560_sensing.sensor_file import Sensor, load_sensor
@@ -37,6 +38,7 @@ def parameters(function):
 
 def fields_digest(path):
     fields = [line.partition("#")[0].split() for line in path.read_text().splitlines()]
+    fields = [words for words in fields if f"{path.name} {' '.join(words)}" not in lines("added_constants.txt")]
     return hashlib.sha256(repr(list(filter(None, fields))).encode()).hexdigest()[:16]
 
 
@@ -91,6 +93,17 @@ class TestFormatsOfVersion1:
         first, second, *_, last = table("samples.csv")
         assert list(first) == ["t", *(f"{name}{joint}" for name in ("q", "qd") for joint in range(1, 7))]
         assert (float(second["t"]), float(first["q5"]), float(last["q1"])) == pytest.approx((0.01, np.radians(20), 0.1))
+
+    def test_a_scene(self):
+        (wall, log), (camera,) = vars(load_scene("scene.yaml")).values()
+        assert (wall.name, wall.box, wall.position) == ("wall", (0.6, 0.02, 0.6), (0.65, 0, 0.3))
+        assert (log.cylinder, log.quaternion, log.may_touch) == ((0.04, 0.2), (0, 0.6, 0, 0.8), "tool")
+        assert (camera.name, camera.sphere) == ("camera", 0.02)
+
+    def test_a_motion_program_that_travels(self):
+        assert main(["plan", "travel_program.yaml", "--out", "samples.csv"]) == 0
+        rows = table("samples.csv")
+        assert max(float(row["q1"]) for row in rows) > 1.0 and float(rows[-1]["q1"]) == pytest.approx(-0.7)
 
     def test_a_recipe_and_a_fish(self):
         recipe = load_recipe("recipe.yaml")

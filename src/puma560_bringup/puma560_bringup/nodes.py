@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from puma560_collision import load_scene
 from puma560_common import InputError
 from puma560_common.yaml_input import read_yaml
 from puma560_description import load_model
@@ -71,6 +72,7 @@ class ArmOptions:
     viewer_interactive: bool = True  # whether the page may move the arm
     wrench_topic: str = ""  # where a force sensor publishes; empty for the usual place
     sensor: str = ""  # its file
+    scene: str = ""  # a YAML file of obstacles and payload
 
 
 def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
@@ -81,6 +83,8 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
 
     _check(options)
     arm = {"model": options.model or DEFAULT_MODEL, "knife_length": float(options.knife_length)}
+    body = arm | {"knife_heel": options.knife_heel or None}
+    in_scene = body | {"scene": options.scene or None}
     hardware = {"model": options.model, "hardware": options.hardware, "calibration": options.calibration or None}
     view = {
         "port": options.viewer_port,
@@ -90,16 +94,16 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
     }
     sensing = {"wrench_topic": options.wrench_topic or None, "sensor": options.sensor or None}
     nodes = [
-        node("puma560_hw_interface", "node", "controller_node", "controller_manager", parameters=arm | hardware),
-        node("puma560_planner", "ros.node", "planner_node", "planner", parameters=arm),
+        node("puma560_hw_interface", "node", "controller_node", "controller_manager", parameters=body | hardware),
+        node("puma560_planner", "ros.node", "planner_node", "planner", parameters=in_scene),
         node("puma560_sensing", "ros.node", "force_sensor_node", "force_sensor", parameters=arm | sensing),
-        node("puma560_kinematics", "node", "kinematics_node", "kinematics", parameters=arm, passive=True),
+        node("puma560_kinematics", "node", "kinematics_node", "kinematics", parameters=in_scene, passive=True),
         node(
             "puma560_bringup",
             "state_publisher",
             "state_publisher_node",
             "robot_state_publisher",
-            parameters=arm | {"hardware": options.hardware, "knife_heel": options.knife_heel or None},
+            parameters=body | {"hardware": options.hardware},
             remappings=TF_REMAPPINGS,
             passive=True,
         ),
@@ -130,6 +134,8 @@ def _check(options: ArmOptions) -> None:
         read_yaml(options.params_file)
     if options.sensor:
         load_sensor(options.sensor)
+    if options.scene:
+        load_scene(options.scene)
     if options.wrench_topic:
         check_topic(options.wrench_topic)
 

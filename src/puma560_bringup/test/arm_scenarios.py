@@ -1,5 +1,8 @@
 """What a running arm must do, whoever started it. Each scenario takes a `Probe` and leaves the arm ready."""
 
+import math
+from pathlib import Path
+
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
@@ -13,6 +16,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import JointTrajectoryPoint
+from visualization_msgs.msg import MarkerArray
 
 from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.starter import Starter
@@ -21,12 +25,13 @@ from puma560_common.ros import LATCHED, to_duration
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion
-from puma560_interfaces.srv import ComputeFk, SolveIk
+from puma560_interfaces.srv import ChangeScene, CheckCollisions, ComputeFk, SolveIk
 
 # None of these is a default, so a node that misses one of them fails a scenario.
 MODEL = "corke"
 KNIFE_LENGTH = 0.1
 NAMESPACE = "left/arm"
+SCENE = str(Path(__file__).with_name("scene.yaml"))
 
 BENT = [0.2, 0.3, -0.2, 0.1, 0.5, -0.1]
 SETTLED = 1e-3  # rad; ten encoder steps
@@ -92,6 +97,26 @@ def an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it(probe):
     move(probe, Motion(type=Motion.JOINT, joints=start))
 
 
+def every_node_knows_the_scene_file_and_then_its_changes(probe):
+    into_the_post = [-math.pi / 2, *BENT[1:]]
+    request = SolveIk.Request(poses=[compute_fk(probe, into_the_post)])
+    assert probe.call(SolveIk, "kinematics/solve_ik", request).counts[0] > 0
+    assert probe.call(SolveIk, "kinematics/solve_clear_ik", request).failures == ["collision"]
+    move(probe, Motion(type=Motion.TRAVEL, joints=into_the_post), expect="refused")
+    assert [marker.ns for marker in next_message(probe, MarkerArray, "planner/markers", LATCHED).markers] == [
+        "",
+        "post",
+    ]
+
+    def bodies():
+        request = CheckCollisions.Request(positions=into_the_post)
+        return probe.call(CheckCollisions, "kinematics/check_collisions", request).bodies
+
+    assert bodies()[1] == "post"
+    assert probe.call(ChangeScene, "planner/change_scene", ChangeScene.Request(remove=["post"])).success
+    probe.wait_for(lambda: bodies() == ["", ""], "the kinematics node to hear of it")
+
+
 SCENARIOS = (
     names_stay_in_the_namespace,
     a_second_stack_in_the_namespace_is_refused,
@@ -99,6 +124,7 @@ SCENARIOS = (
     the_planner_and_the_kinematics_agree_on_a_line,
     the_planner_goes_on_from_where_the_controller_action_left_the_arm,
     an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it,
+    every_node_knows_the_scene_file_and_then_its_changes,
 )
 
 

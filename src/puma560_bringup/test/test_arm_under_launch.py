@@ -20,7 +20,7 @@ from puma560_common.ros_testing import Probe  # noqa: E402
 @pytest.mark.launch_test
 def generate_test_description():
     arguments = {"model": arm.MODEL, "knife_length": str(arm.KNIFE_LENGTH), "namespace": arm.NAMESPACE}
-    return launch_test_description("puma560_bringup", "arm.launch.py", viewer="false", **arguments)
+    return launch_test_description("puma560_bringup", "arm.launch.py", viewer="false", scene=arm.SCENE, **arguments)
 
 
 class TestRunningArm(unittest.TestCase):

@@ -17,7 +17,7 @@ from puma560_interfaces.msg import Motion
 
 pytestmark = pytest.mark.ros
 
-OPTIONS = ArmOptions(model=arm.MODEL, knife_length=arm.KNIFE_LENGTH, viewer=False)
+OPTIONS = ArmOptions(model=arm.MODEL, knife_length=arm.KNIFE_LENGTH, scene=arm.SCENE, viewer=False)
 
 
 @pytest.fixture(scope="module")

@@ -23,19 +23,23 @@ _STANDSTILL = 0.05  # rad/s
 class ControlLoop:
     """One arm under control. Call `step` `rate` times a second. It is not thread-safe.
 
-    `settings` are the node's parameters `rate`, `following_error`, `following_lag`, `feedback_timeout` and
-    `overrun_timeout`. Every `now` is in seconds, on one clock.
+    `settings` are the node's parameters `rate`, `following_error`, `following_lag`, `feedback_timeout`,
+    `overrun_timeout` and `knife_heel`. Every `now` is in seconds, on one clock.
 
     Deactivation and every fault end alike: the command brakes to rest, then the motors go off. A fault stays in
     `fault` until `reset`.
     """
 
     def __init__(self, model: Model, hardware: HardwareComponent, **settings: float) -> None:
+        # It loads Numba, which a program that only wants a back end's name need not wait for.
+        from puma560_hw_interface.self_collision import SelfCollision
+
         _check_interfaces(hardware)
         self.model = model
         self.hardware = hardware
         self.settings = LoopSettings(**settings)
         self.feedback = Feedback(hardware, self.settings)
+        self.self_collision = SelfCollision(model, hardware.info.knife_length, self.settings.knife_heel)
         self.fault: Fault | None = None
         self.configured = False
         self.active = False
@@ -133,6 +137,11 @@ class ControlLoop:
             self._last_command = now
         self._controller.submit(trajectory, now, self.feedback.position, goal)
 
+    def examine(self, trajectory: Trajectory) -> None:
+        """Before `submit`, so that a long trajectory need not hold up `step`. May raise `Refused`."""
+        if controller := self._controller:
+            controller.examine(trajectory)
+
     def cancel(self, goal: Goal, now: float) -> None:
         """Brake, if `goal` is still running."""
         if self._controller:
@@ -223,7 +232,7 @@ class ControlLoop:
             _refuse_on_error(self.hardware.error)
             raise
         limits = JointLimits(self.model, self.hardware.speed_scale, self.position)
-        self._controller = TrajectoryController(limits, self.position, now)
+        self._controller = TrajectoryController(limits, self.self_collision, self.position, now)
 
     def _power_off(self) -> None:
         if not self._controller:

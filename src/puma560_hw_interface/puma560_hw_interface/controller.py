@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import dist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from puma560_hw_interface.component import AT_REST, Joints
 from puma560_hw_interface.goal import Goal, Outcome
 from puma560_hw_interface.motions import Brake, Motion, Pursuit, Rejoin, coincide
 from puma560_hw_interface.spline import Sample, Spline
+
+if TYPE_CHECKING:
+    from puma560_hw_interface.self_collision import SelfCollision
 
 _AT_ONCE = 0.005  # s; a first point due this soon is where the trajectory starts, not somewhere to travel to
 _START_TOLERANCE = 0.01  # rad
@@ -37,14 +41,15 @@ class TrajectoryController:
     eases onto a trajectory or smooths one that the drives could not follow.
     """
 
-    def __init__(self, limits: JointLimits, position: Joints, now: float) -> None:
-        self._limits = limits
+    def __init__(self, limits: JointLimits, body: SelfCollision, position: Joints, now: float) -> None:
+        self._limits, self._body = limits, body
         self.output: Sample = (position, AT_REST)
         self._motion: Motion = Brake(self.output, now, limits)
         self._reference: Motion = self._motion
         self._time = now
         self._goal: Goal | None = None
         self._canceling = False
+        self._examined: Trajectory | None = None
         self.moving = False
 
     @property
@@ -60,6 +65,14 @@ class TrajectoryController:
         if self._goal:
             self._judge(self._goal, now, measured)
 
+    def examine(self, trajectory: Trajectory) -> None:
+        """Make the slow part of `submit`'s checks ahead of it. This may run while another thread calls `update`."""
+        check_form(trajectory)
+        spline = Spline(trajectory)
+        self._limits.check(spline)
+        self._body.check(spline)
+        self._examined = trajectory
+
     def submit(self, trajectory: Trajectory, now: float, measured: Joints, goal: Goal | None = None) -> None:
         """Replace what runs, or raise `Refused` and leave it alone."""
         check_form(trajectory)
@@ -73,7 +86,9 @@ class TrajectoryController:
             _check_start(trajectory, start, now, measured)
             spline = Spline(_lead_in(trajectory, start, now))
             target = spline.sample(now)
-        if not self._limits.check(spline):
+        is_smooth = self._limits.check(spline)
+        self._body.check(spline, 1 if trajectory is self._examined else None)  # a lead-in would be the first segment
+        if not is_smooth:
             self._motion = Pursuit(spline, start, now, self._limits)
         else:
             self._motion = spline if coincide(start, target) else Rejoin(spline, start, now, self._limits)

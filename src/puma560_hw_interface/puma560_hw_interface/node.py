@@ -18,6 +18,7 @@ from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
+from puma560_collision.ros.messages import follow_scene
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import NodeClock, declare, run_node
 from puma560_description import MODEL_NAMES, load_model
@@ -49,6 +50,7 @@ class ControllerNode(LifecycleNode):
         self._server = TrajectoryServer(self, self._servo, clock, GoalSettings(**declare_settings(self, GoalSettings)))
         self._health = HealthPublisher(self, self._servo, name, lambda: self._server.last_refusal)
         self._offer_hardware_interface(hardware)
+        follow_scene(self, lambda scene, _: self._loop.self_collision.carry(scene.payload))
         self._transition_error: Exception = Refused("the transition failed")
         self._activation_timer = self.create_timer(0.1, self._retry_activation, autostart=False)
         self.create_timer(1.0, self._check_servo_thread)

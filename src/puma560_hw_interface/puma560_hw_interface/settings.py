@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import TypeVar
 
 from puma560_common.errors import InputError
+from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 
 Value = TypeVar("Value", bool, int, float, str, tuple[float, ...])
 
@@ -35,6 +36,7 @@ class LoopSettings(Settings):
     following_lag: float = setting(0.05, "In motion the gap may grow by this much travel, s.", (0.0, 0.5))
     feedback_timeout: float = setting(0.1, "Longest time without new feedback, s.", (0.01, 2.0))
     overrun_timeout: float = setting(0.25, "Longest pause between two cycles while the arm moves, s.", (0.02, 2.0))
+    knife_heel: float = setting(0.0, KNIFE_HEEL, (0.0, MAX_KNIFE_LENGTH))
 
 
 @dataclass

@@ -211,7 +211,11 @@ def _start_a_random_move(random):
     arm = Lockstep(model=model)
     target = np.clip(random.uniform(-1.5, 1.5, 6), model.lower, model.upper)
     move = fastest_move(np.zeros(6), target, model)
-    goal = arm.submit(move, make_goal())
+    try:
+        goal = arm.submit(move, make_goal())
+    except Refused as refusal:
+        assert "would hit" in str(refusal)
+        return _start_a_random_move(random)
     arm.run(random.uniform(0.0, move.times[-1] - 0.11))  # the slowest fault to show, a lost link, takes 0.1 s
     return arm, goal, int(np.argmax(np.abs(target - arm.hardware.position) / model.max_acceleration))
 

@@ -81,7 +81,9 @@ def test_an_absurd_force_is_refused(force):
 def test_every_model_follows_a_move_at_its_limits_on_uneven_cycles(name):
     model, random = load_model(name), np.random.default_rng(0)
     arm = Lockstep("mujoco", model=model, knife_length=KNIFE)
-    goal = arm.submit(fastest_move(np.zeros(6), [1.0, 0.7, 0.7, 2.0, 1.5, 3.0], model), make_goal())
+    goal = arm.submit(
+        fastest_move(np.zeros(6), [1.0, -0.7 if name == "craig" else 0.7, 0.7, 2.0, 1.5, 3.0], model), make_goal()
+    )
     while not goal.outcome:
         arm.step(random.choice([0.0002, 0.002, 0.002, 0.005]))
     assert goal.outcome is Outcome.SUCCEEDED

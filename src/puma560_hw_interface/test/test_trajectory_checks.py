@@ -3,12 +3,13 @@ import pytest
 from hw_lockstep import MODEL, Lockstep, make_goal, through
 from scipy.interpolate import BPoly
 
+from puma560_collision import Obstacle
 from puma560_common import Refused, Trajectory
 from puma560_hw_interface.checks import MAX_POINTS, JointLimits
 from puma560_hw_interface.goal import Outcome
 from puma560_hw_interface.spline import Spline
 
-J2 = np.eye(6)[1]
+J2, J3 = np.eye(6)[1:3]
 
 REFUSALS = {
     "has no points": through([], []),
@@ -55,7 +56,28 @@ def test_a_rounding_error_in_the_final_velocity_counts_as_rest():
 
 def test_the_very_end_of_the_range_is_inside():
     arm = Lockstep()
-    assert arm.finish(arm.submit(through([5], [MODEL.lower], [0]), make_goal())) is Outcome.SUCCEEDED
+    for ends in ([0, 1, 1, 0, 0, 0], np.where(J3, 1, MODEL.lower), np.where(J2, 1, MODEL.lower * J3)):
+        # Joints 2 and 3 at once would fold the wrist into the pedestal.
+        assert arm.finish(arm.submit(through([5], [ends], [0]), make_goal())) is Outcome.SUCCEEDED
+
+
+@pytest.mark.parametrize("derivatives", [(), ([0, 0],), ([0, 0], [0, 0])], ids=["linear", "cubic", "quintic"])
+def test_a_way_through_the_arm_itself_is_refused(derivatives):
+    arm = Lockstep(knife_length=0.15)
+    with pytest.raises(Refused, match=r"the knife would hit the pedestal after \d\.\d+ s"):
+        arm.submit(through([0, 5], [0, np.radians([107, -18, -29, 88, 13, 134])], *derivatives))
+    arm.run(0.1)
+    assert not np.any(arm.commands)
+
+
+def test_a_payload_counts_and_an_arm_in_contact_may_move_out():
+    folded = np.radians([0, -10, -10, 0, 0, 0])
+    arm = Lockstep()
+    assert arm.finish(arm.submit(through([2], [folded], [0]), make_goal())) is Outcome.SUCCEEDED
+    arm.loop.self_collision.carry([Obstacle(name="drum", sphere=0.2, position=(0, 0, 0.2))])
+    with pytest.raises(Refused, match="the payload 'drum' would hit the pedestal"):
+        arm.submit(through([2], [1.5 * folded], [0]))
+    assert arm.finish(arm.submit(through([2], [0], [0]), make_goal())) is Outcome.SUCCEEDED
 
 
 def test_the_hardware_s_speed_scale_lowers_the_limit():
@@ -90,3 +112,13 @@ def test_refuses_just_those_curves_that_scipy_finds_beyond_a_limit(derivatives):
             assert excess > -1e-3
         verdicts.append(excess > 0)
     assert 2 < sum(verdicts) < 78
+
+
+def test_a_trajectory_that_was_examined_ahead_still_has_its_lead_in_checked():
+    arm, beyond = Lockstep(knife_length=0.15), np.radians([107, -18, -29, 88, 13, 134])
+    with pytest.raises(Refused, match="would hit"):
+        arm.loop.examine(through([0, 5], [0, beyond], [0, 0]))
+    at_rest_there = through([5, 6], [beyond, beyond], [0, 0])
+    arm.loop.examine(at_rest_there)
+    with pytest.raises(Refused, match="would hit"):
+        arm.submit(at_rest_there)

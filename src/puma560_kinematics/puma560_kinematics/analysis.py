@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
 from puma560_common.vectors import out_of
 from puma560_description import JOINT_NAMES, Model
+from puma560_kinematics.codes import COUNT_BITS
 from puma560_kinematics.geometry import Geometry, to_frame, to_joints
 from puma560_kinematics.kernels import single
 from puma560_kinematics.kernels.arrays import PackedGeometry
@@ -17,6 +19,9 @@ from puma560_kinematics.kernels.forward import chain_at, reference_frame
 from puma560_kinematics.kernels.inverse import reach_miss, wrist_target
 from puma560_kinematics.kernels.ranges import wrist_slope
 from puma560_kinematics.results import NoSolution, Singularities, Singularity, Solutions
+
+if TYPE_CHECKING:
+    from puma560_collision import CollisionChecker
 
 
 class Analysis:
@@ -27,6 +32,18 @@ class Analysis:
 
     def flags(self, q: FloatArray) -> int:
         return single.flags(self._packed, q)
+
+    def clear_of(self, checker: CollisionChecker, q: FloatArray, listing: int) -> Solutions:
+        """Those of some solutions that are in contact with nothing."""
+        found = Solutions(self, q, listing, None)
+        contacts = [checker.contact(angles) for angles in q % math.tau]
+        kept = [row for row, contact in enumerate(contacts) if not contact]
+        branches = sum(found[row].branch << 3 * place for place, row in enumerate(kept))
+        failure = None
+        if not kept and (contact := contacts[0]):
+            detail = f"no branch is clear; on the nearest ({found[0].label}), {contact}"
+            failure = NoSolution("collision", max(-contact.distance, 0.0), "", detail)
+        return Solutions(self, q[kept], branches << COUNT_BITS | len(kept), failure)
 
     def singularities(self, q: FloatArray) -> Singularities:
         joints = to_joints(q)

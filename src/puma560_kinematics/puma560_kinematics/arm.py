@@ -8,7 +8,7 @@ it objects does `checks` look for the reason.
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy import empty, ndarray
@@ -23,6 +23,9 @@ from puma560_kinematics.conversion import convert_angles
 from puma560_kinematics.reduction import reduce_model
 from puma560_kinematics.results import JointRates, NoSolution, Singularities, Solutions, branches_with
 
+if TYPE_CHECKING:
+    from puma560_collision import CollisionChecker, Scene
+
 ModelSource = str | os.PathLike[str] | Model
 
 _FLOAT = np.dtype(float)
@@ -35,15 +38,15 @@ class Puma560:
     Malformed input raises `InputError`, naming the argument and the cause.
     """
 
-    __slots__ = ("_analysis", "_base", "_model", "_packed", "_single", "_tool")
+    __slots__ = ("_analysis", "_base", "_knife", "_model", "_packed", "_single", "_tool")
 
-    def __init__(self, model: Model, base: ArrayLike, tool: ArrayLike) -> None:
+    def __init__(self, model: Model, base: ArrayLike, tool: ArrayLike, knife: tuple[float, float] = (0.0, 0.0)) -> None:
         # Numba takes half a second to load, which a program that only converts poses need not pay.
         from puma560_kinematics.analysis import Analysis
         from puma560_kinematics.kernels import single
         from puma560_kinematics.kernels.arrays import pack
 
-        self._model = model
+        self._model, self._knife = model, knife
         self._base, self._tool = checks.transforms(base, "base"), checks.transforms(tool, "tool")
         self._base.flags.writeable = self._tool.flags.writeable = False
         geometry = reduce_model(model, self._base, self._tool)
@@ -58,15 +61,18 @@ class Puma560:
         tool: ArrayLike | None = None,
         *,
         knife_length: float = 0.0,
+        knife_heel: float = 0.0,
     ) -> Puma560:
         """An arm from a model's name or YAML file.
 
         `base` and `tool` (4 x 4) replace the model's pedestal and flange. `knife_length` extends the tool along its z.
+        `knife_heel` makes that knife a flat blade, as in the URDF, which only collision checks care about.
         """
         model = load_model(model)
         base = _along_z(model.pedestal) if base is None else base
         tool = _along_z(model.flange) if tool is None else checks.transforms(tool, "tool")
-        return cls(model, base, tool @ _along_z(checks.within(knife_length, "knife_length", 0.0, MAX_KNIFE_LENGTH)))
+        length = checks.within(knife_length, "knife_length", 0.0, MAX_KNIFE_LENGTH)
+        return cls(model, base, tool @ _along_z(length), (length, checks.within(knife_heel, "knife_heel", 0.0, length)))
 
     @property
     def model(self) -> Model:
@@ -86,7 +92,15 @@ class Puma560:
         return f"<Puma560 {self._model.name}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._model, self._base, self._tool)
+        return type(self), (self._model, self._base, self._tool, self._knife)
+
+    def checker(self, scene: Scene | None = None, **options: Any) -> CollisionChecker:
+        """A `CollisionChecker` of this arm, with its base and knife. `options` go to that class."""
+        from puma560_collision import CollisionChecker
+
+        length, heel = self._knife
+        mounting: dict[str, Any] = {"base": self._base, "tool": self._tool @ _along_z(-length)}
+        return CollisionChecker(self._model, scene, **mounting, knife_length=length, knife_heel=heel, **options)
 
     def fk(self, q: ArrayLike) -> FloatArray:
         """The tool's pose in base_link, `base @ A1..A6 @ tool`: (6,) -> (4, 4), or (N, 6) -> (N, 4, 4)."""
@@ -112,12 +126,14 @@ class Puma560:
         shoulder: str | None = None,
         elbow: str | None = None,
         wrist: str | None = None,
+        avoid: CollisionChecker | None = None,
     ) -> Solutions:
         """One solution for each branch that reaches `pose` (4 x 4), nearest the `seed` first; no seed means q = 0.
 
         Each angle is the turn nearest the seed's that its joint's range allows, and a branch with no such turn is left
         out. Without `respect_limits` it is kept, and a given seed alone chooses the turns. `shoulder` ("right",
         "left"), `elbow` ("up", "down") and `wrist` ("noflip", "flip") keep only the branches with that label.
+        With a checker to `avoid`, branches that it finds in contact are left out too.
         If no solution is left, the result is empty and its `failure` says why.
         """
         if type(pose) is not ndarray or pose.dtype is not _FLOAT or pose.shape != (4, 4):
@@ -137,6 +153,8 @@ class Puma560:
             pose = checks.transforms(pose, "pose")
             listing = self._single.ik(self._packed, pose, checks.finite(seed, "seed"), options, table)
         count = listing & COUNT_MASK
+        if avoid is not None and count:
+            return self._analysis.clear_of(avoid, table[:count], listing)
         return Solutions(self._analysis, table[:count], listing, None if count else self._explain(pose, seed, options))
 
     def _explain(self, pose: FloatArray, seed: FloatArray, options: int) -> NoSolution:

@@ -26,9 +26,16 @@ def frame_name(name: str, field: str, known: tuple[str, ...]) -> str:
 class ArmFrames:
     """An arm with one base, tool and knife. `arms` has its kinematics for each of `TOOL_FRAMES`."""
 
-    def __init__(self, model: Model, base: FloatArray | None, tool: FloatArray | None, knife_length: float) -> None:
+    def __init__(
+        self,
+        model: Model,
+        base: FloatArray | None,
+        tool: FloatArray | None,
+        knife_length: float,
+        knife_heel: float = 0.0,
+    ) -> None:
         self._bare = Puma560.load(model, base, tool)
-        with_knife = Puma560.load(model, base, tool, knife_length=knife_length)
+        with_knife = Puma560.load(model, base, tool, knife_length=knife_length, knife_heel=knife_heel)
         self.arms = {"tcp": with_knife, "tool0": self._bare, "flange": self._bare}
 
     def locate(self, frame: str, q: FloatArray) -> FloatArray:

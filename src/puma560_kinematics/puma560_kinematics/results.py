@@ -119,8 +119,8 @@ class Solution:
 class NoSolution:
     """Why a pose has no solution. `str()` of it is a sentence."""
 
-    cause: str  # "too_far", "too_near" or "out_of_range"
-    excess: float  # metres by which the wrist centre misses the reach, or radians by which the joint misses its range
+    cause: str  # "too_far", "too_near", "out_of_range" or "collision"
+    excess: float  # metres by which the wrist centre misses the reach or two bodies overlap; radians out of range
     joint: str  # for "out_of_range", the worst joint of the branch that comes nearest; otherwise ""
     detail: str
 

@@ -1,4 +1,4 @@
-"""The answers to the three services' requests. Each raises `BadValue` for a request that it cannot answer."""
+"""The answers to the services' requests. Each raises `BadValue` for a request that it cannot answer."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion
 
+from puma560_collision import CollisionChecker, Scene
 from puma560_common import Refused
 from puma560_common.arguments import ROUNDED_QUATERNION
 from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
 from puma560_description.names import TOOL_FRAMES
-from puma560_interfaces.srv import ComputeFk, ComputeJacobian, SolveIk
+from puma560_interfaces.srv import CheckCollisions, ComputeFk, ComputeJacobian, SolveIk
 from puma560_kinematics import checks
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.checks import BadValue
@@ -29,12 +30,28 @@ _WRIST = "wrist"
 
 
 class KinematicsServices:
-    def __init__(self, model: Model, knife_length: float) -> None:
-        self._model, self._knife_length = model, knife_length
-        self._standard = ArmFrames(model, None, None, knife_length)
+    def __init__(self, model: Model, knife_length: float, knife_heel: float, scene: Scene) -> None:
+        self._model, self._knife = model, (knife_length, knife_heel)
+        self._standard = ArmFrames(model, None, None, *self._knife)
         self._mounted = functools.lru_cache(maxsize=16)(self._mount)
+        self.set_scene(scene, None)
 
-    def solve_ik(self, request: SolveIk.Request, response: SolveIk.Response) -> None:
+    def set_scene(self, scene: Scene, floor: float | None) -> None:
+        self._checker = functools.lru_cache(maxsize=16)(lambda frames: frames.arms["tcp"].checker(scene, floor=floor))
+
+    def solve_clear_ik(self, request: SolveIk.Request, response: SolveIk.Response) -> None:
+        self.solve_ik(request, response, self._checker(self._arm(request)[0]))
+
+    def check_collisions(self, request: CheckCollisions.Request, response: CheckCollisions.Response) -> None:
+        q = _groups(request.positions, "positions", 6)
+        for contact in map(self._checker(self._standard).contact, np.remainder(q, math.tau)):
+            response.clear.append(contact is None)
+            response.reasons.append(contact.detail if contact else "")
+            response.bodies.extend(contact.bodies if contact else ("", ""))
+
+    def solve_ik(
+        self, request: SolveIk.Request, response: SolveIk.Response, avoid: CollisionChecker | None = None
+    ) -> None:
         frames, arm = self._arm(request)
         poses = _requested_poses(request)
         seeds = _for_each(request.seed, "seed", len(poses)) if request.seed else None
@@ -49,7 +66,7 @@ class KinematicsServices:
         shoulder, elbow, wrist = request.shoulder or None, request.elbow or None, request.wrist or None
         for index in range(len(poses)):
             seed = None if seeds is None else seeds[index]
-            solutions = arm.ik(poses[index], seed, limits, shoulder=shoulder, elbow=elbow, wrist=wrist)
+            solutions = arm.ik(poses[index], seed, limits, shoulder=shoulder, elbow=elbow, wrist=wrist, avoid=avoid)
             _append_solutions(response, solutions, min(len(solutions), 1 if request.nearest_only else 8))
 
     def compute_fk(self, request: ComputeFk.Request, response: ComputeFk.Response) -> None:
@@ -100,7 +117,7 @@ class KinematicsServices:
 
     def _mount(self, base: tuple[float, ...], tool: tuple[float, ...]) -> ArmFrames:
         base_pose, tool_pose = (pose_from_numbers(numbers, POSE_FORMS) if numbers else None for numbers in (base, tool))
-        return ArmFrames(self._model, base_pose, tool_pose, self._knife_length)
+        return ArmFrames(self._model, base_pose, tool_pose, *self._knife)
 
 
 @functools.cache

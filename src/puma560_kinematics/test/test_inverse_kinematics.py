@@ -16,6 +16,7 @@ from kinematics_helpers import (
 )
 from numpy.testing import assert_allclose
 
+from puma560_collision import Obstacle, Scene
 from puma560_description import MODEL_NAMES
 from puma560_kinematics import Puma560
 
@@ -211,3 +212,17 @@ def test_solutions_are_a_sequence(kang):
     assert repr(solutions[0]) == "<Solution right up noflip q=[0.3, 0.5, 0.2, 0.7, 0.6, -0.3]>"
     with pytest.raises(IndexError):
         solutions[8]
+
+
+def test_branches_that_collide_can_be_left_out():
+    arm = Puma560.load("kang", knife_length=0.1)
+    pose = arm.fk(np.radians([0, 60, 10, 0, 40, 0]))
+    everyone = arm.ik(pose, respect_limits=False)
+    at_an_elbow = Obstacle(sphere=0.05, position=arm.model.link_frames(everyone[0].q)[3][:3, 3])
+    checker = arm.checker(Scene([at_an_elbow]))
+    clear = arm.ik(pose, respect_limits=False, avoid=checker)
+    expected = [(solution.label, solution.q.tolist()) for solution in everyone if not checker.contact(solution.q)]
+    assert [(solution.label, solution.q.tolist()) for solution in clear] == expected and 0 < len(clear) <= 6
+
+    failure = arm.ik(pose, avoid=arm.checker(Scene([Obstacle(name="ball", sphere=0.02, position=pose[:3, 3])]))).failure
+    assert failure.cause == "collision" and "the knife would hit the obstacle 'ball'" in str(failure)

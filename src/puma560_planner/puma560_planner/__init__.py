@@ -2,13 +2,24 @@
 
 from typing import TYPE_CHECKING, Any
 
-from puma560_planner.moves import Arc, JointMove, Line, MoveRefused, SemicircleUp
+from puma560_planner.moves import Arc, JointMove, Line, MoveRefused, SemicircleUp, Travel, TravelRefused
 from puma560_planner.settings import Box, PlannerSettings
 
 if TYPE_CHECKING:
     from puma560_planner.planner import Planner
 
-__all__ = ["Arc", "Box", "JointMove", "Line", "MoveRefused", "Planner", "PlannerSettings", "SemicircleUp"]
+__all__ = [
+    "Arc",
+    "Box",
+    "JointMove",
+    "Line",
+    "MoveRefused",
+    "Planner",
+    "PlannerSettings",
+    "SemicircleUp",
+    "Travel",
+    "TravelRefused",
+]
 
 
 def __getattr__(name: str) -> Any:

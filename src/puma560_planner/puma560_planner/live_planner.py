@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,8 +12,12 @@ from puma560_common.tuples import Vector
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
-from puma560_planner.planner import UNDECIDED, Planner
+from puma560_planner.checking.goal_check import Step
+from puma560_planner.moves import Move
+from puma560_planner.planner import UNDECIDED, Planner, listed
 from puma560_planner.settings import PlannerSettings
+from puma560_planner.travel.finding import find_ways
+from puma560_planner.travel.way import Search
 
 _STALE = 0.01  # s after its splice; a controller smooths over a piece that is less late
 
@@ -25,6 +29,21 @@ class LivePlanner(Planner):
         super().__init__(arm, settings)
         self._clock = clock
 
+    @property
+    def floor(self) -> float:
+        return self._robot.collisions.floor
+
+    def seek_ways(self, moves: Sequence[Move]) -> Search[list[Step]]:
+        """The search that `start` would make, to be advanced between ticks. Its result is for `take` or `rehearse`."""
+        return find_ways(self._robot, listed(moves), self._soonest_rest())
+
+    def take(self, steps: Sequence[Step], now: float) -> Trajectory:
+        """As `start`. Raises `WayLost` if the arm has since moved to where the search must be made again."""
+        return self._start(steps, now)
+
+    def rehearse(self, steps: Sequence[Step]) -> None:
+        self._route(steps, self._soonest_rest())
+
     def refresh(self, now: float) -> Trajectory | None:
         """Just before the last piece is sent: one to send instead, if we were held up until that is stale.
 
@@ -32,12 +51,12 @@ class LivePlanner(Planner):
         """
         if self._before is None or now < self._before.splice + _STALE:
             return None
-        stopping = self._source is None
+        stopping, ending = self._source is None, self._ending
         self._points, splice, self._source = self._before
         self._now, self._committed = float(now), -math.inf
         if splice <= self._source.begins and not stopping:
             self._source.begins = now + self.settings.lead
-        return (self.stop(now) if stopping else self._react(now)) or self._send(self._points, now)
+        return (self._halt(ending, now) if stopping else self._react(now)) or self._send(self._points, now)
 
     def rewind(self, q: FloatArray, now: float) -> Trajectory | None:
         """The arm rests at `q`, because pieces came too late to be played: go on from there.

@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from puma560_common.arguments import number, unit_quaternion, vector
-from puma560_common.errors import Refused
+from puma560_common.errors import InputError, Refused
 
 MAX_MOVES = 10_000  # in one goal
 
@@ -37,6 +37,14 @@ class MoveRefused(Refused):
         return f"move {self.index}: {self.cause}"
 
 
+class TravelRefused(MoveRefused):
+    """A `Travel` has no way. `failed` says what is to blame: the "start", the "goal" or the "search"."""
+
+    def __init__(self, index: int, failed: str, cause: str) -> None:
+        super().__init__(index, f"the {failed} failed: {cause}")
+        self.args, self.failed = (index, failed, cause), failed
+
+
 class _Checked:
     """Checks a move's fields, and keeps its vectors as tuples of floats."""
 
@@ -44,7 +52,7 @@ class _Checked:
         for name, value in vars(self).items():
             if name in OPTION_RANGES and not (value is None and OPTION_RANGES[name][0] > 0.0):
                 object.__setattr__(self, name, number(value, name, *OPTION_RANGES[name]))
-            elif name in ("position", "via", "joints"):
+            elif name in ("position", "via", "joints") and not (value is None and isinstance(self, Travel)):
                 object.__setattr__(self, name, vector(value, name, 6 if name == "joints" else 3))
             elif name == "quaternion" and value is not None:
                 object.__setattr__(self, name, unit_quaternion(value))
@@ -105,5 +113,29 @@ class JointMove(_Checked):
     jerk: float | None = None
 
 
+@dataclass(frozen=True)
+class Travel(_Checked):
+    """A move that finds its own way round what is in it: to `joints`, or to `position` on any branch.
+
+    Without a `quaternion` the tool ends with the orientation that it began with. The rest is as for a `JointMove`.
+    """
+
+    joints: Any = None
+    position: Any = None
+    quaternion: Any = None
+    speed: float | None = None
+    acceleration: float | None = None
+    blend: float = 0.0
+    _: KW_ONLY
+    jerk: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.joints is None) == (self.position is None):
+            raise InputError("expected either joints or a position", "position")
+        if self.joints is not None and self.quaternion is not None:
+            raise InputError("goes with a position, not with joints", "quaternion")
+        super().__post_init__()
+
+
 ToolMove = Line | Arc | SemicircleUp
-Move = Line | Arc | SemicircleUp | JointMove
+Move = Line | Arc | SemicircleUp | JointMove | Travel

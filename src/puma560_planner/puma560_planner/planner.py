@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from puma560_collision import Scene
 from puma560_common.arguments import number, vector
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import FloatArray, Trajectory
@@ -16,7 +17,7 @@ from puma560_common.tuples import Joints
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner.checking.corner_blends import lead_ins, round_corners
-from puma560_planner.checking.goal_check import find_spans
+from puma560_planner.checking.goal_check import Step, find_spans
 from puma560_planner.look_ahead.jerk_limit import Stretch, find_stretches
 from puma560_planner.moves import MAX_MOVES, Move
 from puma560_planner.robot import Hindrance, Robot
@@ -28,6 +29,7 @@ from puma560_planner.tick.jogger import STILL, Jogger, Twist
 from puma560_planner.tick.pieces import thin
 from puma560_planner.tick.timeline import Source
 from puma560_planner.tracing.traced_span import Span
+from puma560_planner.travel.finding import find_ways, finish
 
 UNDECIDED = ("", "")  # an outcome and its detail
 
@@ -66,6 +68,10 @@ class Planner:
         outcome, detail = ("", "") if self._active else self._ending
         return Status(self._active, outcome, detail, self._robot, self._goal, self._known_points(), self._now)
 
+    @property
+    def scene(self) -> Scene:
+        return self._robot.collisions.scene
+
     def reset(self, q: Any, now: float) -> None:
         """Forget any motion, and take the arm to be at rest at `q`. The speed override stays."""
         points = timeline.resting(_angles(q, "q"), now)
@@ -77,31 +83,15 @@ class Planner:
     def check(self, moves: Iterable[Move], start: Any = None) -> None:
         """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
         if start is None:
-            start = timeline.end_angles(self._braked(self._now + self.settings.lead))
-        self._route(_listed(moves), _angles(start, "start"))
+            start = self._soonest_rest()
+        self._route(listed(moves), _angles(start, "start"))
 
     def start(self, moves: Iterable[Move], now: float) -> Trajectory:
         """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.
 
         The first move starts where the arm could stop soonest, and the corner there is rounded if the limits allow.
         """
-        moves, lead = _listed(moves), self.settings.lead
-        self._advance_to(now)
-        splice, checked = now + lead, functools.cache(functools.partial(self._route, moves))
-        for patience in (1.5, math.inf, 0.0):
-            braked = self._braked(splice)
-            goal = self._follower(braked, splice, *checked(timeline.end_angles(braked)))
-            later = self._time_after_checking(now)
-            if later <= splice or not patience:
-                break
-            # Too late for that splice. Aim for one that leaves time to check again, and failing that, for rest.
-            spared = min(later + patience * (later - now), timeline.end_time(self._known_points()))
-            now, splice = later, max(later, spared) + lead
-
-        self._goal = self._source = goal
-        self._active, self._ending, self._blocked_twist = True, ("completed", ""), STILL
-        self._points, self._now = braked, float(now)
-        return (self._replan(now, goal.begins) if goal else None) or self._send(braked, now)
+        return self._start(listed(moves), now)
 
     def tick(self, now: float) -> Trajectory | None:
         """Commit one more step of the motion. Returns None if the last piece still covers the horizon.
@@ -120,12 +110,19 @@ class Planner:
     def stop(self, now: float) -> Trajectory | None:
         """Brake along the path, as hard as the joints allow, and end the goal or jog."""
         self._advance_to(now)
-        if not self._active:
-            return None
-        splice, source, points = now + self.settings.lead, self._source, self._known_points()
-        piece = self._send(self._braked(splice), now)
-        self._source, self._ending = None, ("stopped", "")
-        self._before = _Before(points, splice, source) if source else None
+        return self._halt(("stopped", ""), now) if self._active else None
+
+    def set_scene(self, scene: Scene, now: float) -> Trajectory | None:
+        """Replace the obstacles and the payload. If they are in the way of what is running, brake and end that."""
+        checker, source, piece = self._robot.collisions.in_scene(scene), self._advance_to(now), None
+        if source:
+            points = timeline.since(self._known_points(), now)
+            hindrance = self._robot.contact_in(points, checker)
+            if isinstance(source, Follower):
+                hindrance = hindrance or source.hindrance_ahead(points, now, checker)
+            # Brake in the old scene: the new one would refuse a tail that touches, and leave a longer one standing.
+            piece = self._halt(hindrance, now) if hindrance else None
+        self._robot.surround(checker)
         return piece
 
     def set_speed(self, fraction: float, now: float) -> Trajectory | None:
@@ -180,6 +177,25 @@ class Planner:
         changed = source.command(twist, now)
         return self._react(now) if changed else None
 
+    def _start(self, moves: Sequence[Move | Step], now: float) -> Trajectory:
+        lead = self.settings.lead
+        self._advance_to(now)
+        splice, checked = now + lead, functools.cache(functools.partial(self._route, moves))
+        for patience in (1.5, math.inf, 0.0):
+            braked = self._braked(splice)
+            goal = self._follower(braked, splice, *checked(timeline.end_angles(braked)))
+            later = self._time_after_checking(now)
+            if later <= splice or not patience:
+                break
+            # Too late for that splice. Aim for one that leaves time to check again, and failing that, for rest.
+            spared = min(later + patience * (later - now), timeline.end_time(self._known_points()))
+            now, splice = later, max(later, spared) + lead
+
+        self._goal = self._source = goal
+        self._active, self._ending, self._blocked_twist = True, ("completed", ""), STILL
+        self._points, self._now = braked, float(now)
+        return (self._replan(now, goal.begins) if goal else None) or self._send(braked, now)
+
     def _time_after_checking(self, now: float) -> float:
         """On a simulated clock, checking a goal takes no time."""
         return now
@@ -198,6 +214,16 @@ class Planner:
         if self._active and finishing and now >= timeline.end_time(self._known_points()):
             self._active, self._source, self._before = False, None, None
         return self._source
+
+    def _halt(self, ending: tuple[str, str], now: float) -> Trajectory:
+        splice, source, points = now + self.settings.lead, self._source, self._known_points()
+        piece = self._send(self._braked(splice), now)
+        self._source, self._ending = None, ending
+        self._before = _Before(points, splice, source) if source else None
+        return piece
+
+    def _soonest_rest(self) -> Joints:
+        return timeline.end_angles(self._braked(self._now + self.settings.lead))
 
     def _react(self, now: float) -> Trajectory | None:
         assert self._source
@@ -234,8 +260,9 @@ class Planner:
         tail = self._source.extend(points, float(max(splice, self._source.begins)), 0)
         return points if isinstance(tail, Hindrance) else timeline.spliced(points, tail.points, self._now)
 
-    def _route(self, moves: list[Move], q: Joints) -> tuple[list[Span], list[Stretch]]:
-        return find_stretches(self._robot, round_corners(find_spans(self._robot, moves, q)))
+    def _route(self, moves: Sequence[Move | Step], q: Joints) -> tuple[list[Span], list[Stretch]]:
+        steps = finish(find_ways(self._robot, moves, q))
+        return find_stretches(self._robot, round_corners(find_spans(self._robot, steps, q)))
 
     def _follower(
         self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]
@@ -260,7 +287,7 @@ def _angles(values: Any, name: str) -> Joints:
     return to_joints(list(vector(values, name, 6)))
 
 
-def _listed(moves: Iterable[Move]) -> list[Move]:
+def listed(moves: Iterable[Move]) -> list[Move]:
     if not isinstance(moves, Iterable):
         raise InputError("expected a list of moves", "moves")
     moves = list(moves)
@@ -268,7 +295,9 @@ def _listed(moves: Iterable[Move]) -> list[Move]:
         raise InputError(f"expected 1 to {MAX_MOVES:,} moves, not {len(moves):,}", "moves")
     for index, move in enumerate(moves):
         if not isinstance(move, Move):
-            raise InputError(f"expected a Line, Arc, SemicircleUp or JointMove, not {move!r:.40}", f"moves[{index}]")
+            raise InputError(
+                f"expected a Line, Arc, SemicircleUp, JointMove or Travel, not {move!r:.40}", f"moves[{index}]"
+            )
     return moves
 
 

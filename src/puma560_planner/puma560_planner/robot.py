@@ -7,17 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_collision.checker import CollisionChecker
+from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Frame, Joints
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
-from puma560_kinematics.toolkit import factors, locate, packed_geometry
+from puma560_kinematics.toolkit import factors, locate, packed_geometry, to_joints
 from puma560_planner import layout
-from puma560_planner.checking.guards import PARTS, clearance
+from puma560_planner.checking.piece_check import broken_limit_in, cubics_through
+from puma560_planner.geometry import cubic
 from puma560_planner.settings import PlannerSettings
 
-_FAR = 1e6  # m
+# m that bodies which start in contact may close in: a table's own error, and less where each tick could add as much.
+_PATH_SLACK, _PIECE_SLACK = 1e-5, 1e-7
 _SINGULARITIES = ("shoulder", "elbow", "wrist")
 _NEAR_SINGULAR = 0.03  # m, or a sine
+_ON_SINGULAR = 0.005  # m; within this the shoulder or elbow is to blame, however straight the wrist is
 
 
 class Hindrance(NamedTuple):
@@ -25,6 +30,16 @@ class Hindrance(NamedTuple):
 
     name: str
     detail: str
+
+
+class Collision(NamedTuple):
+    """A hindrance's name and detail, and its place: the table's row, the distance within that, and the angles."""
+
+    name: str
+    detail: str
+    row: int
+    s: float
+    q: Joints
 
 
 class Robot:
@@ -35,29 +50,55 @@ class Robot:
         self.period = 1.0 / settings.rate
         self.packed = packed_geometry(arm)
         self.limits = np.array([model.lower, model.upper, model.max_velocity, model.max_acceleration])
-        self._floor = 0.0 if settings.floor is None and arm.base[2, 3] > 0.0 else settings.floor
-        boxes = [(*box.lower, *box.upper) for box in settings.keep_out]
-        if self._floor is not None:
-            boxes.append((-_FAR, -_FAR, -_FAR, _FAR, _FAR, self._floor))
-        self.boxes = np.array(boxes, dtype=float).reshape(-1, 6)
+        boxes = [(box.lower, box.upper) for box in settings.keep_out]
+        self.surround(arm.checker(settings.scene, floor=settings.floor, keep_out=boxes))
+
+    def surround(self, collisions: CollisionChecker) -> None:
+        self.collisions = collisions
+        self.untouchable = collisions.untouchable().standing_off(0.0)  # for a travel
 
     def pose(self, q: Joints) -> Frame:
         return locate(self.packed, q)[0]
 
+    def place(self, q: Joints) -> str:
+        return "with the tool at ({:.3f}, {:.3f}, {:.3f})".format(*self.pose(q)[3])
+
+    def contact_on(
+        self, cubics: FloatArray, checker: CollisionChecker | None = None, slack: float = _PATH_SLACK
+    ) -> Collision | None:
+        """The first contact along the rows of a table."""
+        hit = (checker or self.collisions).sweep(cubics, 4, slack)
+        if hit is None:
+            return None
+        name = "keep_out" if hit.bounds else "collision"
+        return Collision(name, str(hit.contact), hit.curve, hit.s, cubic.angles(cubics[hit.curve].tolist(), hit.s))
+
+    def hindrance_on(
+        self, cubics: FloatArray, checker: CollisionChecker | None = None, slack: float = _PATH_SLACK
+    ) -> Hindrance | None:
+        """The same, as the reason for a stop."""
+        found = self.contact_on(cubics, checker, slack)
+        return found and Hindrance(found.name, f"{found.detail}, {self.place(found.q)}")
+
+    def contact_in(self, points: FloatArray, checker: CollisionChecker | None = None) -> Hindrance | None:
+        """The same, for a motion that no table has vouched for."""
+        return self.hindrance_on(cubics_through(points), checker, _PIECE_SLACK)
+
+    def broken_limit_in(self, points: FloatArray) -> Hindrance | None:
+        if (code := broken_limit_in(self.limits, points)) == layout.NOTHING:
+            return None
+        return self.hindrance(code, to_joints(points[-1, layout.ANGLES : layout.RATES]))
+
     def hindrance(self, code: int, q: Joints) -> Hindrance:
         """What a kernel's code means for an arm at `q`."""
-        if layout.JOINT_RANGE <= code < layout.KEEP_OUT:
+        if layout.JOINT_RANGE <= code < layout.CONTACT:
             joint = code - layout.JOINT_RANGE
             lower, upper = (math.degrees(end) for end in self.limits[: layout.MAX_SPEED, joint])
             return Hindrance("joint_range", f"{JOINT_NAMES[joint]} would leave its range of {lower:g}° to {upper:g}°")
-        if code == layout.KEEP_OUT:
-            _, part, box = clearance(self.packed, self.boxes, q)
-            if box == len(self.settings.keep_out):
-                return Hindrance("keep_out", f"the {PARTS[part]} would go below the floor at z = {self._floor:g} m")
-            return Hindrance("keep_out", f"the {PARTS[part]} would enter keep-out box {box}")
         if code == layout.OUT_OF_REACH:
             return Hindrance("out_of_reach", "the tool would leave the arm's reach")
-        distance, nearest = min(zip(map(abs, factors(self.packed, q)), _SINGULARITIES, strict=True))
+        *of_arm, of_wrist = zip(map(abs, factors(self.packed, q)), _SINGULARITIES, strict=True)
+        distance, nearest = min(of_arm) if min(of_arm)[0] < _ON_SINGULAR else min(*of_arm, of_wrist)
         if code == layout.WRIST_SINGULARITY or distance < _NEAR_SINGULAR:
             nearest = "wrist" if code == layout.WRIST_SINGULARITY else nearest
             return Hindrance(f"{nearest}_singularity", f"the arm cannot move that way at its {nearest} singularity")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from puma560_collision import Scene
 from puma560_common.arguments import MAX_COORDINATE, number, vector
 from puma560_common.errors import InputError
 from puma560_planner.moves import OPTION_RANGES
@@ -24,6 +25,8 @@ NUMBERS = {
     "joint_acceleration": ("Default acceleration of a joint move, rad/s².", OPTION_RANGES["acceleration"]),
     "max_offset": ("The longest offset accepted, m.", (0.0, 0.5)),
     "jog_timeout": ("Seconds without a twist after which a jog stops.", (0.01, 5.0)),
+    "travel_timeout": ("Seconds that a travel may search for a way.", (0.001, 600.0)),
+    "travel_clearance": ("How far a travel stays from what it goes round, where it can, m.", (0.0, 0.1)),
 }
 
 
@@ -46,8 +49,8 @@ class Box:
 class PlannerSettings:
     """`NUMBERS` explains the numbers. The default speeds are also the fastest that a jog goes.
 
-    `floor` is the height that tip, wrist and elbow stay above. None puts it at 0 for an arm that stands on a pedestal,
-    and leaves other arms without one.
+    `floor` is the height that the whole arm stays above. None puts it at 0 for an arm that stands on a pedestal,
+    and leaves other arms without one. `scene` is the one to begin with.
     """
 
     rate: float = 125.0
@@ -63,6 +66,9 @@ class PlannerSettings:
     jog_timeout: float = 0.2
     floor: float | None = None
     keep_out: tuple[Box, ...] = ()
+    scene: Scene = field(default_factory=Scene)
+    travel_timeout: float = 5.0
+    travel_clearance: float = 0.01
 
     def __post_init__(self) -> None:
         for name, (_, limits) in NUMBERS.items():

@@ -27,12 +27,15 @@ class Rig:
         self.period = 1.0 / self.planner.settings.rate
         self.now = 0.0
         self.pieces = []  # each with the time at which it was sent
+        self.scenes = [(0.0, self.planner.scene)]  # likewise
 
     def send(self, name, *arguments):
         """Call one of the planner's methods now."""
         piece = getattr(self.planner, name)(*arguments, self.now)
         if piece is not None:
             self.pieces.append((self.now, piece))
+        if self.planner.scene is not self.scenes[-1][1]:
+            self.scenes.append((self.now, self.planner.scene))
         return self
 
     def wait(self, seconds, each_tick=None):

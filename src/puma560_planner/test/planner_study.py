@@ -6,23 +6,33 @@ planner's own geometry.
 
 import functools
 import importlib.util
+import itertools
+import sys
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
+import pytest
 from planner_rig import Rig, distance_to_segment, quaternion_of
 from scipy.spatial.transform import Rotation, Slerp
 
+from puma560_collision import Scene
+from puma560_common.jit import ENABLED
 from puma560_kinematics import Puma560
-from puma560_planner import Arc, JointMove, Line, MoveRefused, SemicircleUp
+from puma560_planner import Arc, JointMove, Line, MoveRefused, SemicircleUp, Travel
+
+sys.path.insert(0, str(Path(__file__).parents[2] / "puma560_collision" / "test"))  # for coal_oracle
 
 HAS_RUCKIG = importlib.util.find_spec("ruckig") is not None
 INTERRUPTIONS = ("speed", "pause", "stall", "stop", "kill", "replace", "offset", "jog")
+IN_JOINT_SPACE = JointMove | Travel
 ON_PATH = ("speed", "pause", "stall", "stop", "kill")  # those after which the tool must still be on the first path
 
 
 @dataclass
 class Findings:
     refusals: int = 0
+    collisions: int = 0  # of those refusals
     events: tuple = ()
     outcome: str = ""
     speed: float = 0.0  # the greatest share of a limit
@@ -34,6 +44,21 @@ class Findings:
 @functools.cache
 def arm_for(model, knife_length):
     return Puma560.load(model, knife_length=knife_length)
+
+
+def coal():
+    pytest.importorskip("pinocchio")
+    return importlib.import_module("coal_oracle")
+
+
+def oracle_for(arm, scene=None, floor=-1e-3):
+    """The arm may touch the floor, so the oracle's is a little lower."""
+    knife_length = round(arm.tool[2, 3] - arm.model.flange, 9)
+    return coal().Oracle(arm.model.name, scene, knife_length, floor=floor if arm.model.pedestal else None)
+
+
+def shape_near_the_tool(rng, arm, q):
+    return coal().random_shape(rng, arm.fk(q)[:3, 3], 0.3, 0.15)
 
 
 def random_joints(rng, arm, near=None):
@@ -120,7 +145,7 @@ def poses_along(start, move, count):
     return poses
 
 
-def is_plainly_possible(arm, q, move):
+def is_plainly_possible(arm, scene, q, move):
     """Whether the library's batch IK follows a tool move in 2,000 steps without a jump, and with room to spare."""
     model, branch = arm.model, arm.ik(arm.fk(q), q)[0].branch
     poses = poses_along(arm.fk(q), move, 2000)
@@ -135,22 +160,35 @@ def is_plainly_possible(arm, q, move):
     ):
         return False
     wrists = (poses @ np.linalg.inv(arm.tool))[:, 2, 3]
-    return not model.pedestal or min(poses[:, 2, 3].min(), wrists.min()) > 1e-3
+    if model.pedestal and min(poses[:, 2, 3].min(), wrists.min()) <= 1e-3:
+        return False
+    oracle = oracle_for(arm, scene)
+    return oracle.first_collision(path) is None and min(map(oracle.distance, path[::10])) > 0.005
 
 
 def accepted_program(rng, rig, findings):
     for _ in range(200):
         q = rig.planner.status.joints
         moves = random_program(rng, rig.arm, q)
+        if rig.planner.scene.obstacles:
+            moves = [Travel(**vars(move)) if isinstance(move, JointMove) else move for move in moves]
         try:
             rig.send("start", moves)
             return moves
         except MoveRefused as refusal:
             findings.refusals += 1
+            findings.collisions += "would hit" in refusal.cause
             assert "at its wrist singularity" not in refusal.cause, f"the wrist can always get by: {refusal}"
             first = moves[0]
-            if refusal.index == 0 and not rig.pieces and not isinstance(first, JointMove) and not first.independent:
-                assert not is_plainly_possible(rig.arm, q, first), f"a valid move was refused: {refusal}"
+            if (
+                refusal.index == 0
+                and not rig.pieces
+                and not isinstance(first, IN_JOINT_SPACE)
+                and not first.independent
+            ):
+                assert not is_plainly_possible(rig.arm, rig.planner.scene, q, first), (
+                    f"a valid move was refused: {refusal}"
+                )
     return []
 
 
@@ -158,8 +196,8 @@ def off_path(played, rig, moves, indices):
     """The tip's greatest distance from the tool moves, outside the radii of their blends."""
     tips, start, distance = played.tips, rig.arm.fk(rig.start_q)[:3, 3], np.full(len(played.t), np.inf)
     for index, move in enumerate(moves):
-        end = rig.arm.fk(move.joints)[:3, 3] if isinstance(move, JointMove) else np.array(move.position)
-        if isinstance(move, JointMove):
+        end = rig.arm.fk(move.joints)[:3, 3] if isinstance(move, IN_JOINT_SPACE) else np.array(move.position)
+        if isinstance(move, IN_JOINT_SPACE):
             during = [time for time, running in indices if running == index]
             if during or not indices:
                 margin = 0.35  # a stall or a dead planner reports no index
@@ -199,6 +237,12 @@ def interrupt(rng, rig, event, findings, note):
         for _ in range(rng.integers(1, 4)):
             twist = rng.normal(0.0, [0.2] * 3 + [1.0] * 3) * (rng.random(6) < 0.6)
             rig.wait(rng.uniform(0.05, 0.3), lambda twist=twist: rig.send("jog", twist))
+    elif event == "obstacle":
+        # Anywhere that the arm can still avoid, which is clear of the piece that it has been sent.
+        shape = replace(shape_near_the_tool(rng, rig.arm, rig.planner.status.joints), name=f"new {len(rig.scenes)}")
+        ahead = rig.pieces[-1][1].positions
+        if min(map(oracle_for(rig.arm, Scene([shape]), None).distance, ahead)) > 0.01:
+            rig.send("set_scene", rig.planner.scene.changed(Scene([shape])))
     return None
 
 
@@ -208,13 +252,18 @@ def run(seed):
     arm = arm_for(str(rng.choice(["kang", "kang", "craig", "paul", "corke", "robodk"])), rng.choice([0.0, 0.15]))
     moves = []
     while not moves:
-        rig = Rig(random_joints(rng, arm), arm)
-        moves = latest = accepted_program(rng, rig, findings)
+        q = random_joints(rng, arm)
+        scene = Scene([shape_near_the_tool(rng, arm, q) for _ in range((8, 3, 0)[seed % 3])])
+        if oracle_for(arm, scene).distance(q) > 0.002:
+            rig = Rig(q, arm, scene=scene, travel_timeout=0.2 if ENABLED else 5.0)
+            moves = latest = accepted_program(rng, rig, findings)
 
     def note():
         indices.append((rig.now, rig.planner.status.index))
 
     events = [str(event) for event in rng.choice(ON_PATH if seed % 2 else INTERRUPTIONS, rng.integers(0, 5))]
+    if scene.obstacles and not seed % 2:
+        events.insert(rng.integers(len(events) + 1), "obstacle")
     events = events[: events.index("kill") + 1] if "kill" in events else events
     for event in events:
         rig.wait(rng.uniform(0.0, 0.6), note)
@@ -224,16 +273,19 @@ def run(seed):
 
     played, status = rig.played().assert_within_limits(), rig.planner.status
     assert not arm.model.pedestal or played.tips[:, 2].min() > -1e-3, "the tip went through the floor"
+    for (begin, scene), (end, _) in itertools.pairwise([*rig.scenes, (np.inf, None)]):
+        during = played.q[(played.t >= begin) & (played.t <= end + 0.002)]
+        assert not len(during) or oracle_for(arm, scene).first_collision(during, 0.001) is None, "it collided"
     if set(events) <= set(ON_PATH):
         findings.off_path = off_path(played, rig, moves, indices)
         assert findings.off_path < 1e-4, f"{1000 * findings.off_path:.3f} mm off the path"
-        if not any(isinstance(move, JointMove) for move in moves):
+        if not any(isinstance(move, IN_JOINT_SPACE) for move in moves):
             findings.tool_speed = played.speeds.max() / max(move.speed for move in moves)
             assert findings.tool_speed < 1.01, f"{findings.tool_speed:.3f} of the programmed speed"
-    if not set(events) & {"stop", "kill", "offset", "jog"}:
+    if not set(events) & {"stop", "kill", "offset", "jog", "obstacle"}:
         assert status.outcome == "completed", status.detail
         last = latest[-1]
-        end = arm.fk(last.joints)[:3, 3] if isinstance(last, JointMove) else last.position
+        end = arm.fk(last.joints)[:3, 3] if isinstance(last, IN_JOINT_SPACE) else last.position
         assert np.linalg.norm(played.tips[-1] - end) < 1e-7, "it ended elsewhere"
     speed, acceleration = played.usage()
     return replace(findings, events=tuple(events), outcome=status.outcome, speed=speed, acceleration=acceleration)

@@ -24,12 +24,15 @@ from std_msgs.msg import Empty, Float64, String
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
+from puma560_collision import Obstacle
+from puma560_collision.ros.messages import obstacle_to_message
 from puma560_common.ros import LATCHED
 from puma560_common.ros_testing import Probe, private_domain
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion
+from puma560_interfaces.srv import ChangeScene
 from puma560_kinematics import Puma560
-from puma560_planner import Arc, JointMove, Line, SemicircleUp
+from puma560_planner import Arc, JointMove, Line, SemicircleUp, Travel
 from puma560_planner.messages import motion_from_message, motion_to_message
 
 pytestmark = pytest.mark.ros
@@ -122,7 +125,9 @@ def domain():
 def stack(namespace):
     with (
         running("puma560_hw_interface.node", namespace) as controller,
-        running("puma560_planner.ros.node", namespace, "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]") as planner,
+        running(
+            "puma560_planner.ros.node", namespace, "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]", "travel_timeout:=60.0"
+        ) as planner,
         Probe(namespace) as probe,
     ):
         yield Client(probe, planner, controller)
@@ -163,6 +168,8 @@ def twist(linear=(0.0, 0.0, 0.0), angular=(0.0, 0.0, 0.0), frame=""):
         Arc((1, 2, 3), (4, 5, 6), (0, 0, 1, 0), 0.1, 0.2, 0.03, jerk=4.0, orientation_tolerance=0.1, independent=True),
         SemicircleUp((0, 0, 0), angular_speed=0.3, angular_acceleration=0.4),
         JointMove([1, 2, 3, 4, 5, 6], 0.5, blend=0.1),
+        Travel([1, 2, 3, 4, 5, 6], speed=0.5),
+        Travel(position=(0, 0, 0), quaternion=(0, 1, 0, 0)),
     ],
 )
 def test_a_move_survives_its_message(move):
@@ -398,3 +405,47 @@ def test_a_malformed_box_is_named_at_start(domain):
     with running("puma560_planner.ros.node", "boxes", "keep_out:=[0.0,0.0,1.0,1.0,1.0,0.5]") as process:
         assert process.wait(60) == 2
         assert "keep_out, box 0" in process.stderr.read()
+
+
+def change_scene(client, *obstacles, **fields):
+    request = ChangeScene.Request(obstacles=list(map(obstacle_to_message, obstacles)), **fields)
+    return client.probe.call(ChangeScene, "planner/change_scene", request)
+
+
+@pytest.fixture
+def emptied(client):
+    yield client
+    assert change_scene(client, remove_all=True).success
+
+
+def test_a_new_obstacle_stops_the_goal_and_a_travel_goes_round_it(emptied):
+    client, plate = emptied, Obstacle(name="plate", box=(0.2, 0.002, 0.1), position=START + 0.6 * (FAR - START))
+    handle = client.under_way()
+    assert change_scene(client, plate).success
+    result = client.answer(handle).result
+    assert result.outcome == "collision" and "the obstacle 'plate'" in result.detail
+    assert client.rest()[1] < plate.position[1] - 0.05
+    assert client.run(Line(FAR)).outcome == "refused"
+    assert client.run(Travel(position=FAR)).outcome == "completed"
+    assert client.rest() == pytest.approx(FAR, abs=5e-4)
+
+
+def test_a_long_search_leaves_the_running_goal_alone_and_can_be_cancelled(emptied):
+    client = emptied
+    assert change_scene(client, Obstacle(name="stop", sphere=0.01, position=(-0.2, -0.09, 0.67))).success
+    hopeless = Travel(np.radians([-135, 10, 10, 0, 20, 0]))  # the shoulder cannot pass that
+    running = client.under_way(speed=0.15)
+    searching = client.send(hopeless)
+    assert client.answer(running).result.outcome == "completed" and not searching.answer.done()
+    searching.cancel_goal_async()
+    assert client.answer(searching).result.outcome == "stopped"
+
+
+def test_a_bad_change_of_scene_says_why_and_changes_nothing(emptied):
+    ball = Obstacle(name="ball", sphere=0.05, position=FAR)
+    assert "nothing is named 'crate'" in change_scene(emptied, ball, remove=["crate"]).message
+    flat = obstacle_to_message(ball)
+    flat.dimensions = [-1.0]
+    answer = change_scene(emptied, payload=[flat])
+    assert not answer.success and answer.message.startswith("payload[0].dimensions: -1 is outside")
+    assert emptied.run(Line(FAR), check_only=True).outcome == "completed"

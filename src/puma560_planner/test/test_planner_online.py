@@ -26,7 +26,8 @@ def speed_at(played, time):
     return played.speeds[round(time / SERVO_PERIOD)]
 
 
-@pytest.mark.parametrize("seed", [*range(60), 10268, 11402])  # the last two: jerk at a limit; two singularities
+# The last five: jerk at a limit; three times two singularities at once; a jog taken up again beside the wrist's.
+@pytest.mark.parametrize("seed", [*range(60), 10268, 11402, 10608, 11217, 11330])
 def test_random_programs_with_random_interruptions_keep_every_guarantee(seed):
     findings = planner_study.run(seed)
     assert max(findings.speed, findings.acceleration) <= 1.0 and findings.off_path < 1e-4
@@ -168,7 +169,8 @@ def test_an_offset_is_reached_quickly_without_overshoot_and_the_goal_ends_displa
 def test_an_offset_that_would_hit_something_stops_short_with_the_cause():
     rig = cruising(0.06, keep_out=[Box(TIP + np.array([-0.1, 0.0, -0.1]), TIP + np.array([0.1, 0.4, -0.01]))])
     played = rig.send("set_offset", -0.03 * Z).finish().played().assert_within_limits()
-    assert (rig.planner.status.outcome, rig.planner.status.detail) == ("keep_out", "the tip would enter keep-out box 0")
+    assert rig.planner.status.outcome == "keep_out"
+    assert rig.planner.status.detail.startswith("the tip would enter keep-out box 0, with the tool at (")
     assert played.tips[:, 2].min() > TIP[2] - 0.0101
 
 

@@ -17,7 +17,7 @@ from puma560_viewer.ghost import Ghost
 from puma560_viewer.robot import Robot
 
 _SAME_ANGLE = 0.005  # rad
-_OUT_OF_RANGE = (165, 165, 165)
+_OUT_OF_RANGE, _COLLIDING = (165, 165, 165), (192, 38, 45)
 # Flipping the wrist moves no link's origin, so two branches share each stick figure, and its colour.
 _COLOURS = {
     "right up": (0, 114, 178),
@@ -33,6 +33,11 @@ class Branch:
     q: Sequence[float]
     within_limits: bool
     singular: str
+    collision: str = ""  # what it would hit
+
+    @property
+    def is_possible(self) -> bool:
+        return self.within_limits and not self.collision
 
     @property
     def positions(self) -> dict[str, float]:
@@ -44,7 +49,9 @@ class Branch:
 
     @property
     def colour(self) -> tuple[int, int, int]:
-        return _COLOURS.get(self.arm_label, (0, 0, 0)) if self.within_limits else _OUT_OF_RANGE
+        if self.is_possible:
+            return _COLOURS.get(self.arm_label, (0, 0, 0))
+        return _COLLIDING if self.within_limits else _OUT_OF_RANGE
 
 
 class BranchView:
@@ -64,8 +71,10 @@ class BranchView:
     def show_figures(self, branches: Sequence[Branch]) -> None:
         self._sticks.visible = bool(branches)
         if branches:
-            # Of two that share a figure, one within limits comes last and so gives the colour.
-            figures = {b.arm_label: b for b in sorted(branches, key=lambda b: b.within_limits)}.values()
+            # Of two that share a figure, one that is possible comes last and so gives the colour.
+            figures = {
+                b.arm_label: b for b in sorted(branches, key=lambda b: (b.is_possible, b.within_limits))
+            }.values()
             self._sticks.points = np.concatenate([self._segments(branch) for branch in figures])
             colours = line_colours(np.array([branch.colour for branch in figures]) / 255)
             self._sticks.colors = colours.repeat(2 * (len(self._chain) - 1), axis=0).reshape(-1, 2, 3)
@@ -87,9 +96,10 @@ def branch_table(branches: Sequence[Branch], chosen: Branch | None) -> str:
 
 def _row(branch: Branch, is_chosen: bool) -> str:
     style = f"color: rgb{branch.colour}; font-weight: {'bold' if is_chosen else 'normal'}"
-    if not branch.within_limits:
+    if not branch.is_possible:
         style += "; text-decoration: line-through"
-    hint = "" if branch.within_limits else "A joint is out of range"
+    hint = html.escape(branch.collision) if branch.within_limits else "A joint is out of range"
     angles = "".join(f"<td>{round(math.degrees(angle))}</td>" for angle in branch.q)
-    label = f'<td style="text-align: left">{html.escape(branch.label)}</td>'
+    mark = " (collides)" if branch.within_limits and branch.collision else ""
+    label = f'<td style="text-align: left">{html.escape(branch.label)}{mark}</td>'
     return f'<tr style="{style}" title="{hint}">{label}{angles}</tr>'

@@ -1,4 +1,4 @@
-"""Joint moves through the planner's action."""
+"""Moves that find their own way, through the planner's action."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Mover:
         if not self._client.server_is_ready():
             self._notice.show("The planner is not running.", BAD)
             return
-        motion = Motion(type=Motion.JOINT, joints=list(q), speed=SPEED)
+        motion = Motion(type=Motion.TRAVEL, joints=list(q), speed=SPEED)
         self._request = self._client.send_goal_async(Move.Goal(motions=[motion], keepalive_timeout=_KEEPALIVE_TIMEOUT))
         self._request.add_done_callback(self._on_answer)
         self._is_cancelled = False

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+
 import viser
 from geometry_msgs.msg import Point, Pose, Quaternion
 from rclpy.node import Node
 from rclpy.task import Future
 
 from puma560_description import JOINT_NAMES
-from puma560_interfaces.srv import SolveIk
+from puma560_interfaces.srv import CheckCollisions, SolveIk
 from puma560_viewer.branch_view import Branch, BranchView, branch_table
 from puma560_viewer.inbox import Inbox
 from puma560_viewer.mover import Mover
@@ -22,11 +24,12 @@ _NEAREST = "nearest"
 
 
 class TargetPanel:
-    """Knows no kinematics: the branches come from the IK service, and the planner checks the move."""
+    """Knows no kinematics: the branches and their collisions come from services, and the planner finds the way."""
 
     def __init__(self, node: Node, server: viser.ViserServer, inbox: Inbox, arm: RobotView) -> None:
         self._arm = arm
         self._solver = node.create_client(SolveIk, "kinematics/solve_ik")
+        self._checker = node.create_client(CheckCollisions, "kinematics/check_collisions")
         self._question: Future | None = None
         self._needs_solving = True
         self._branches: list[Branch] = []
@@ -34,7 +37,7 @@ class TargetPanel:
 
         gui = server.gui
         with gui.add_folder("Target"):
-            self._handle = TargetHandle(server, arm.path_of(BASE), inbox, self._on_target_moved)
+            self._handle = TargetHandle(server, arm.path_of(BASE), inbox, self.solve_again)
             gui.add_button("Put the target at the tool", color="gray").on_click(inbox.deferred(self._place_at_tool))
             self._verdict = Notice(gui)
             self._table = gui.add_html("")
@@ -54,7 +57,7 @@ class TargetPanel:
 
     def draw(self) -> None:
         """Asks one question at a time, about the newest pose, however fast the target is dragged."""
-        if not self._solver.service_is_ready():
+        if not (self._solver.service_is_ready() and self._checker.service_is_ready()):
             self._question, self._needs_solving = None, True
             self._verdict.show("The kinematics node is not running.", BAD)
         elif self._needs_solving and self._question is None:
@@ -64,12 +67,12 @@ class TargetPanel:
         self._move_button.disabled = not self._can_move()
         self._cancel_button.visible = self.mover.is_moving
 
+    def solve_again(self) -> None:
+        self._needs_solving = True
+
     def _place_at_tool(self) -> None:
         poses = self._arm.robot.link_poses(self._arm.positions)
         self._handle.place(poses[BASE].inverse() @ poses[TIP])
-
-    def _on_target_moved(self) -> None:
-        self._needs_solving = True
 
     def _ask(self) -> None:
         qw, qx, qy, qz, x, y, z = self._handle.pose.wxyz_xyz.tolist()
@@ -83,12 +86,19 @@ class TargetPanel:
         answer = question.result()
         if question is not self._question:  # asked of a kinematics node that has since gone
             return
+        self._question = self._checker.call_async(CheckCollisions.Request(positions=answer.positions))
+        self._question.add_done_callback(functools.partial(self._on_collisions, answer))
+
+    def _on_collisions(self, answer: SolveIk.Response, question: Future) -> None:
+        reasons = question.result().reasons
+        if question is not self._question:
+            return
         self._question = None
         self._branches = [
-            Branch(label, answer.positions[6 * i : 6 * i + 6], answer.within_limits[i], answer.singular[i])
-            for i, label in enumerate(answer.branches)
+            Branch(label, answer.positions[6 * i : 6 * i + 6], answer.within_limits[i], answer.singular[i], reason)
+            for i, (label, reason) in enumerate(zip(answer.branches, reasons, strict=False))
         ]
-        labels = sorted(branch.label for branch in self._branches if branch.within_limits)
+        labels = sorted(branch.label for branch in self._branches if branch.is_possible)
         self._choice.options = [_NEAREST, *labels]
         self._show_branches()
         if not self._branches:
@@ -98,16 +108,22 @@ class TargetPanel:
         chosen = self._chosen()
         self._branch_view.show_figures(self._branches)
         self._table.content = branch_table(self._branches, chosen)
+        colliding = [branch for branch in self._branches if branch.within_limits and branch.collision]
         if chosen:
             count = sum(branch.within_limits for branch in self._branches)
             singular = f" Singular: {chosen.singular}." if chosen.singular else ""
-            self._verdict.show(f"Branches within the joints' ranges: {count} of {len(self._branches)}.{singular}")
+            blocked = f" In collision: {len(colliding)}." if colliding else ""
+            self._verdict.show(
+                f"Branches within the joints' ranges: {count} of {len(self._branches)}.{blocked}{singular}"
+            )
+        elif colliding:
+            self._verdict.show(f"No branch is clear. On the nearest, {colliding[0].collision}.", BAD)
         elif self._branches:
             self._verdict.show("Every branch takes a joint out of its range.", BAD)
 
     def _chosen(self) -> Branch | None:
         """The service gives the nearest first."""
-        allowed = (branch for branch in self._branches if branch.within_limits)
+        allowed = (branch for branch in self._branches if branch.is_possible)
         return next((branch for branch in allowed if self._choice.value in (_NEAREST, branch.label)), None)
 
     def _can_move(self) -> bool:

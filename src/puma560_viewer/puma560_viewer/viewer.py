@@ -57,6 +57,7 @@ class Viewer(Node):
         self._force_plot = ForcePlot(self._server.gui) if self._wrench_topic else None
         self._target_panel: TargetPanel | None = None
         self._path = MarkerLayer(self._server.scene, self._warn)
+        self._obstacles = MarkerLayer(self._server.scene, self._warn)
         self._layers = {topic: MarkerLayer(self._server.scene, self._warn) for topic in marker_topics}
 
         self._undiscovered = set(marker_topics)
@@ -94,6 +95,7 @@ class Viewer(Node):
         self._while_watched = [
             self.create_subscription(JointState, "joint_states", self._on_joint_states, _NEWEST),
             self.create_subscription(Path, "planner/path", self._on_path, LATCHED),
+            self.create_subscription(MarkerArray, "planner/markers", self._on_obstacles, LATCHED),
         ]
         if self._force_plot:
             self._while_watched.append(
@@ -139,6 +141,11 @@ class Viewer(Node):
     def _on_path(self, message: Path) -> None:
         self._path.receive(path_to_markers(message))
 
+    def _on_obstacles(self, message: MarkerArray) -> None:
+        self._obstacles.receive(message)
+        if self._target_panel:
+            self._target_panel.solve_again()
+
     def _on_wrench(self, message: WrenchStamped) -> None:
         if self._force_plot:
             force, stamp = message.wrench.force, self._time.from_stamp(message.header.stamp)
@@ -153,7 +160,7 @@ class Viewer(Node):
             return
         with self._server.atomic():
             self._arm.move(self._positions)
-            for layer in (self._path, *self._layers.values()):
+            for layer in (self._path, self._obstacles, *self._layers.values()):
                 layer.draw(self._arm)
         self._positions.clear()
         if self._target_panel:

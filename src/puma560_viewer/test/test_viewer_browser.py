@@ -24,10 +24,13 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import ColorRGBA, Empty, Float64, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
+from puma560_collision import Obstacle
+from puma560_collision.ros.messages import obstacle_to_message
 from puma560_common.ros import LATCHED
 from puma560_common.ros_testing import Probe, private_domain
 from puma560_description import JOINT_NAMES, load_model, robot_description
 from puma560_interfaces.msg import HardwareStatus
+from puma560_interfaces.srv import ChangeScene
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 MODEL = load_model("kang")
@@ -41,7 +44,8 @@ pytestmark = [pytest.mark.ros, pytest.mark.skipif(not CHROMIUM, reason="Chromium
 @contextlib.contextmanager
 def running(package, *parameters):
     arguments = [word for parameter in parameters for word in ("-p", parameter)]
-    command = [sys.executable, "-m", f"{package}.node", "--ros-args", "-r", f"__ns:={NAMESPACE}", *arguments]
+    module = "ros.node" if package == "puma560_planner" else "node"
+    command = [sys.executable, "-m", f"{package}.{module}", "--ros-args", "-r", f"__ns:={NAMESPACE}", *arguments]
     with subprocess.Popen(command) as process:
         try:
             yield process
@@ -203,6 +207,23 @@ class TestWithTheArm:
         session.type_target(2.0)
         session.see("No solution")
         expect(session.page.get_by_role("button", name="Move the arm there")).to_be_disabled()
+
+    def test_an_obstacle_is_drawn_and_the_branches_that_hit_it_are_marked(self, session):
+        def change(**fields):
+            assert session.probe.call(ChangeScene, "planner/change_scene", ChangeScene.Request(**fields)).success
+
+        session.type_target(0.6, 0.4, 0.3, 180, 0, 0)
+        session.see("Branches within")
+        before = picture(session.page, clip=SCENE)
+        change(obstacles=[obstacle_to_message(Obstacle(name="<b>ball", sphere=0.12, position=(0.6, 0.4, 0.3)))])
+        session.see("would hit the obstacle '<b>ball'")
+        assert session.page.locator("tbody tr", has_text="(collides)").count()
+        expect(session.page.get_by_role("button", name="Move the arm there")).to_be_disabled()
+        session.wait_for(
+            lambda: (np.abs(picture(session.page, clip=SCENE) - before).sum(axis=2) > 60).sum() > 1500, "it"
+        )
+        change(remove_all=True)
+        session.see("Branches within")
 
     @pytest.mark.parametrize("how", ["the button", "closing the page"])
     def test_a_move_is_cancelled_by(self, session, how):

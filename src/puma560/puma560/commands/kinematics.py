@@ -71,6 +71,8 @@ def _add_branch_choice(group: Any) -> None:
     group.add_argument("--elbow", choices=("up", "down"))
     group.add_argument("--wrist", choices=("noflip", "flip"))
     group.add_argument("--ignore-limits", action="store_true", help="keep the branches that break a joint's range")
+    group.add_argument("--clear", action="store_true", help="leave out branches that hit the arm or the floor")
+    group.add_argument("--scene", metavar="FILE", help="and those that hit this file's obstacles; implies --clear")
     how_many = group.add_mutually_exclusive_group()
     how_many.add_argument("--all", action="store_true", help="every solution (the default for one pose)")
     how_many.add_argument("--nearest", action="store_true", help="only the nearest (the default for a file)")

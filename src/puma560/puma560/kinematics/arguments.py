@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from puma560_collision import load_scene
 from puma560_common import InputError
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import Puma560, Solutions, checks
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers
 from puma560_kinematics.tolerances import RANGE_TOLERANCE
+
+if TYPE_CHECKING:
+    from puma560_collision import CollisionChecker
 
 JOINTS = ("q1", "q2", "q3", "q4", "q5", "q6")
 ANGLES = frozenset(JOINTS).union(*(form.angles for form in FORMS.values()))
@@ -75,7 +81,15 @@ def given_forms(args: argparse.Namespace) -> list[str]:
 
 
 def solve(arm: Puma560, pose: FloatArray, seed: FloatArray | None, args: argparse.Namespace) -> Solutions:
-    return arm.ik(pose, seed, not args.ignore_limits, shoulder=args.shoulder, elbow=args.elbow, wrist=args.wrist)
+    avoid = _checker(arm, args.scene) if args.clear or args.scene else None
+    return arm.ik(
+        pose, seed, not args.ignore_limits, shoulder=args.shoulder, elbow=args.elbow, wrist=args.wrist, avoid=avoid
+    )
+
+
+@functools.lru_cache(maxsize=1)
+def _checker(arm: Puma560, scene: str | None) -> CollisionChecker:
+    return arm.checker(load_scene(scene) if scene else None)
 
 
 def source_arm(args: argparse.Namespace) -> Puma560 | None:

@@ -24,6 +24,7 @@ from puma560_hw_interface.servo_thread import ServoThread
 from puma560_hw_interface.settings import GoalSettings
 
 _FEEDBACK_PERIOD = 0.05  # s
+_LONG = 100  # points; without Numba, checking more for collisions under the lock would make the loop late
 _JUST_MISSED = 0.25  # s
 _RESULT_TIMEOUT = 60  # s for which a result is kept
 _Result = FollowJointTrajectory.Result
@@ -114,6 +115,8 @@ class TrajectoryServer:
         return stamp_nanoseconds(message.header.stamp), trajectory
 
     def _submit(self, stamp: int, trajectory: Trajectory, goal: Goal | None) -> None:
+        if len(trajectory.times) > _LONG:
+            self._servo.loop.examine(trajectory)
         with self._servo as now:
             trajectory.stamp = self._clock.from_nanoseconds(stamp) if stamp else now
             self._servo.loop.submit(trajectory, now, goal)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_planner import layout
@@ -25,6 +26,7 @@ _SMOOTHING_RADIUS = 0.002  # ...within this many metres, which keeps the tool wi
 
 _DOUBLING_BACK = -0.98  # the cosine of a corner at which a blend would stop anyway
 _SMALLEST_RADIUS = 1e-6  # m
+_WAY_RADII = (1.0, 0.5, 0.2, 0.07, 0.02)  # shares of the largest, to try at a corner of a travel
 _SLIVER = 1e-9  # m; what rounding leaves between two blends that meet
 
 
@@ -49,12 +51,14 @@ def _join(first: Span, second: Span, largest_radius: float) -> list[Span]:
     if kink < _TANGENT:
         first.ends_at_rest = False
         return [first, second]
-    radius = max(first.blend, _SMOOTHING_RADIUS if kink < _NEARLY_TANGENT else 0.0)
-    if radius and (first.path.in_joint_space or second.path.in_joint_space):
-        radius /= max(1.0, _tool_speed(first.robot, q, leaving)[0], _tool_speed(first.robot, q, entering)[0])
-    radius = min(radius, largest_radius)
-    rounds = radius > _SMALLEST_RADIUS and _cosine(leaving, entering) > _DOUBLING_BACK
-    blend = _blend(first, second, radius) if rounds else None
+    asked = max(first.blend, _SMOOTHING_RADIUS if kink < _NEARLY_TANGENT else 0.0)
+    if asked and (first.path.in_joint_space or second.path.in_joint_space):
+        asked /= max(1.0, _tool_speed(first.robot, q, leaving)[0], _tool_speed(first.robot, q, entering)[0])
+    blend = None
+    for radius in [largest_radius * share for share in _WAY_RADII] if first.room else [min(asked, largest_radius)]:
+        rounds = radius > _SMALLEST_RADIUS and _cosine(leaving, entering) > _DOUBLING_BACK
+        if rounds and (blend := _blend(first, second, radius)):
+            break
     if blend is None:
         return [first, second]
 
@@ -80,7 +84,7 @@ def _blend(first: Span, second: Span, radius: float) -> Span | None:
         pass
     # Near the singularity the blend's own wrist may not come out where the next span's is.
     if first.path.in_joint_space or second.path.in_joint_space or len(first.passages) or len(second.passages):
-        return _bridge(robot, Path(move_paths.bridge(2.0 * radius, start, end), *rates), start[0])
+        return _bridge(robot, Path(move_paths.bridge(2.0 * radius, start, end), *rates), start[0], first.room)
     return None
 
 
@@ -118,9 +122,9 @@ def lead_ins(first: Span, q: Joints, rates: Joints, stop_time: float) -> Iterato
             yield [span, first.cut(first.begin + join, first.end)], speed
 
 
-def _bridge(robot: Robot, path: Path, q: Joints) -> Span | None:
+def _bridge(robot: Robot, path: Path, q: Joints, checker: CollisionChecker | None = None) -> Span | None:
     try:
-        return Span.trace(robot, path, q)
+        return Span.trace(robot, path, q, checker=checker)
     except Blocked:
         return None
 

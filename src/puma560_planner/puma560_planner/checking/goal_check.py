@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import DOWN, LEFT, branch_of, factors, write_frame
@@ -22,12 +23,15 @@ from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
 from puma560_planner.geometry.tool_motion import tool_state
 from puma560_planner.look_ahead.route_window import WINDOW
-from puma560_planner.moves import JointMove, Move, MoveRefused, ToolMove
+from puma560_planner.moves import JointMove, MoveRefused, ToolMove, Travel
 from puma560_planner.robot import Robot
 from puma560_planner.tracing.damped_wrist import half_turned
 from puma560_planner.tracing.joint_table import joint_state
 from puma560_planner.tracing.traced_span import NO_PASSAGES, Blocked, Span
 from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
+from puma560_planner.travel.way import Way
+
+Step = ToolMove | JointMove | Way  # a move that needs no search
 
 _MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
 _WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
@@ -46,8 +50,8 @@ class _Made(NamedTuple):
 class _Search:
     """A depth-first search for one way through all the moves."""
 
-    def __init__(self, robot: Robot, moves: Sequence[Move]) -> None:
-        self._robot, self._moves = robot, moves
+    def __init__(self, robot: Robot, moves: Sequence[Step], first_index: int) -> None:
+        self._robot, self._moves, self._first_index = robot, moves, first_index
         self._blocked: tuple[int, Path, Blocked] | None = None
 
     def run(self, q: Joints) -> list[Span]:
@@ -84,25 +88,22 @@ class _Search:
         """Whether another way of making this move could pass the dead end. A joint move forgets the wrist's past."""
         assert self._blocked
         furthest, _, blocked = self._blocked
-        forgotten = any(isinstance(move, JointMove) for move in self._moves[index : furthest + 1])
+        forgotten = any(isinstance(move, JointMove | Way) for move in self._moves[index : furthest + 1])
         return blocked.code in _WRIST_RANGES and not forgotten
 
     def _ways(self, index: int, q: Joints) -> Iterator[list[Span]]:
         """Each way of making one move from `q`, the best first."""
         move, settings = self._moves[index], self._robot.settings
         if isinstance(move, JointMove):
-            rates = move.speed or settings.joint_speed, move.acceleration or settings.joint_acceleration
-            path = move_paths.joint_path(q, move.joints, *rates, move.jerk or 0.0)
-            if path is None:
-                yield []
-            elif span := self._trace(index, path, q):
-                span.blend = move.blend
-                yield [span]
+            yield from self._through(index, move, q, [move.joints], None)
+            return
+        if isinstance(move, Way):
+            yield from self._through(index, move.travel, q, move.corners_from(q, index), move.room)
             return
         try:
             candidates = move_paths.tool_paths(self._robot.pose(q), move, settings)
         except move_paths.NoSuchPath as error:
-            raise MoveRefused(index, str(error)) from None
+            raise MoveRefused(self._first_index + index, str(error)) from None
         if not candidates:
             yield []
         for path in candidates:
@@ -110,6 +111,22 @@ class _Search:
                 spans[-1].blend = move.blend
                 spans[-1].stands_alone = spans[-1].stands_alone or move.independent
                 yield spans
+
+    def _through(
+        self, index: int, move: JointMove | Travel, q: Joints, corners: list[Joints], room: CollisionChecker | None
+    ) -> Iterator[list[Span]]:
+        """The one way that is straight in joint space between `corners`, if it is clear."""
+        settings, spans = self._robot.settings, []
+        rates = move.speed or settings.joint_speed, move.acceleration or settings.joint_acceleration, move.jerk or 0.0
+        for start, end in itertools.pairwise([q, *corners]):
+            if path := move_paths.joint_path(start, end, *rates):
+                if not (span := self._trace(index, path, start)):
+                    return
+                span.room = room
+                spans.append(span)
+        if spans:
+            spans[-1].blend, spans[-1].room = move.blend, None
+        yield spans
 
     def _tool_ways(self, index: int, move: ToolMove, path: Path, q: Joints) -> Iterator[list[Span]]:
         survey = Survey(self._robot, path.curve, q)
@@ -193,22 +210,22 @@ class _Search:
     def _refusal(self) -> MoveRefused:
         assert self._blocked
         index, path, blocked = self._blocked
-        return MoveRefused(index, _explain(self._robot, path, blocked))
+        return MoveRefused(self._first_index + index, _explain(self._robot, path, blocked))
 
 
-def find_spans(robot: Robot, moves: Sequence[Move], q: Joints) -> list[Span]:
-    """The spans that make `moves` from rest at `q`, each ending at rest. Raises `MoveRefused`."""
-    return _Search(robot, moves).run(q)
+def find_spans(robot: Robot, moves: Sequence[Step], q: Joints, first_index: int = 0) -> list[Span]:
+    """The spans that make `moves` from rest at `q`, each ending at rest. `MoveRefused` counts from `first_index`."""
+    return _Search(robot, moves, first_index).run(q)
 
 
 def _explain(robot: Robot, path: Path, blocked: Blocked) -> str:
     tip = robot.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
     place = f"{blocked.s / path.length:.0%} of the way, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f})"
-    cause = robot.hindrance(blocked.code, blocked.q).detail
+    cause = blocked.detail or robot.hindrance(blocked.code, blocked.q).detail
     if blocked.code == layout.OUT_OF_REACH:
         miss = Survey(robot, path.curve, blocked.q).worst_miss
         cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"
-    if path.in_joint_space:
+    if path.in_joint_space or blocked.code == layout.CONTACT:
         return f"{place}, {cause}"
     return f"{place}, {cause}{_other_branch(robot, path, blocked.q) or _near_miss(robot, path, blocked)}"
 
@@ -231,4 +248,4 @@ def _other_branch(robot: Robot, path: Path, q: Joints) -> str:
     if not solutions or any(solution.branch & (LEFT | DOWN) == own for solution in solutions):
         return ""
     branch = f"shoulder {solutions[0].shoulder}, elbow {solutions[0].elbow}"
-    return f"; its end lies in another arm branch ({branch}), which only a joint move can reach"
+    return f"; its end lies in another arm branch ({branch}), which only a joint move or a travel can reach"

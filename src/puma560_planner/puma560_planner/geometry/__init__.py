@@ -1,1 +1,1 @@
-"""Stage 1: each move becomes a curve."""
+"""Each move becomes a curve."""

@@ -1,1 +1,1 @@
-"""Stage 4: how fast each place of the path may be taken."""
+"""How fast each place of the path may be taken."""

@@ -7,11 +7,12 @@ import itertools
 
 import numpy as np
 
+from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
 from puma560_planner import layout
 from puma560_planner.geometry import cubic
 from puma560_planner.look_ahead.speed_ceiling import set_ceiling, set_wishes
-from puma560_planner.robot import Robot
+from puma560_planner.robot import Hindrance, Robot
 from puma560_planner.tracing.traced_span import Span
 
 WINDOW = 400  # intervals; at least half as many are always known ahead, which is several braking distances
@@ -28,6 +29,8 @@ class Route:
         self.table: FloatArray = np.empty((0, layout.INTERVAL_WIDTH))
         self.first_interval = 0
         self._spans_loaded = 0
+        self._scene_changed = False
+        self.hindrance: Hindrance | None = None  # that a later span met, once the scene had changed
         self.look_ahead(0, 0)
 
     @property
@@ -70,10 +73,17 @@ class Route:
             span = self.spans[self._spans_loaded]
             tables.append(span.table(self.starts[self._spans_loaded]))
             span.release()
+            if self._scene_changed:
+                self.hindrance = self.hindrance or self._robot.hindrance_on(tables[-1])
             known += len(tables[-1])
             self._spans_loaded += 1
         self.table, self.first_interval = np.concatenate(tables), oldest
         self.set_shares(self._shares)
+
+    def check_again(self, distance: float, checker: CollisionChecker) -> Hindrance | None:
+        """The table from `distance` on, now. Later spans are checked as they are traced, well ahead of the arm."""
+        self._scene_changed = True
+        return self._robot.hindrance_on(self.table[max(self.interval_at(distance) - 1, 0) :], checker)
 
     def set_shares(self, shares: tuple[float, float]) -> None:
         self._shares = shares

@@ -9,21 +9,36 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from puma560_common.errors import InputError
+from puma560_collision.scene_file import KEYS as SCENE_KEYS
+from puma560_collision.scene_file import read_orientation, read_point, read_scene
 from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import JOINT_NAMES, MODEL_NAMES
 from puma560_description.urdf import MAX_KNIFE_LENGTH
-from puma560_kinematics import Puma560, pose_from, pose_to
-from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp
+from puma560_kinematics import Puma560
+from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp, Travel
 from puma560_planner.settings import MAX_BOXES, NUMBERS, Box, PlannerSettings
 
 FORMAT_VERSION = 1
 
-_KINDS: dict[str, type[Move]] = {"line": Line, "arc": Arc, "semicircle_up": SemicircleUp, "joint": JointMove}
-_DEFAULTS = ("speed", "acceleration", "angular_speed", "angular_acceleration", "joint_speed", "joint_acceleration")
-_UNITS = {"speed": "m/s", "acceleration": "m/s²", "blend": "m"}
+_KINDS: dict[str, type[Move]] = {
+    "line": Line,
+    "arc": Arc,
+    "semicircle_up": SemicircleUp,
+    "joint": JointMove,
+    "travel": Travel,
+}
+_DEFAULTS = (
+    "speed",
+    "acceleration",
+    "angular_speed",
+    "angular_acceleration",
+    "joint_speed",
+    "joint_acceleration",
+    "travel_timeout",
+    "travel_clearance",
+)
+_UNITS = {"speed": "m/s", "acceleration": "m/s²", "blend": "m", "travel_clearance": "m"}
+_IN_DEGREES = {"joints": "joints_deg", "quaternion": "rpy_deg"}
 _FURTHEST = 10.0  # m; so that millimetres are noticed
 _WIDEST = 3.0 * math.pi  # rad; so that degrees are
 
@@ -41,7 +56,18 @@ def read_program(path: str | os.PathLike[str]) -> Program:
     """Raises `InputError` with the file, line and key."""
     root = read_yaml(path)
     root.format_version(FORMAT_VERSION)
-    root.allow("format_version", "model", "knife_length", "rate", "defaults", "floor", "keep_out", "start", "moves")
+    root.allow(
+        "format_version",
+        "model",
+        "knife_length",
+        "rate",
+        "defaults",
+        "floor",
+        "keep_out",
+        "start",
+        "moves",
+        *SCENE_KEYS,
+    )
     arm = _arm(root, Path(path).parent)
     entries = root.sections("moves", max_count=MAX_MOVES)
     if not entries:
@@ -70,10 +96,10 @@ def _settings(root: Section) -> PlannerSettings:
         values["floor"] = root.number("floor", low=-_FURTHEST, high=_FURTHEST, unit="m")
     boxes = root.sections("keep_out", max_count=MAX_BOXES) if "keep_out" in root else []
     keep_out = [
-        _built(box.allow("lower", "upper"), Box, lower=_point(box, "lower"), upper=_point(box, "upper"))
+        box.allow("lower", "upper").build(Box, lower=read_point(box, "lower"), upper=read_point(box, "upper"))
         for box in boxes
     ]
-    return PlannerSettings(**values, keep_out=tuple(keep_out), lead=0.0)
+    return PlannerSettings(**values, keep_out=tuple(keep_out), scene=read_scene(root), lead=0.0)
 
 
 def _start(section: Section, arm: Puma560) -> tuple[float, ...]:
@@ -93,27 +119,29 @@ def _move(entry: Section) -> Move:
         raise entry.error(f"expected one of: {', '.join(_KINDS)}")
     kind, section = _KINDS[names[0]], entry.section(names[0])
     fields = [field.name for field in dataclasses.fields(kind)]
-    section.allow(*fields, "joints_deg" if kind is JointMove else "rpy_deg")
+    section.allow(*fields, *(other for field, other in _IN_DEGREES.items() if field in fields))
 
-    values: dict[str, Any] = {"joints": _joints(section)} if kind is JointMove else _pose(section, fields)
+    values = _target(section, kind, fields)
     for name in OPTION_RANGES.keys() & set(section.names()):
-        values[name] = _number(section, name, OPTION_RANGES[name], in_metres=kind is not JointMove or name == "blend")
-    return _built(section, kind, **values)
+        values[name] = _number(section, name, OPTION_RANGES[name], in_metres="joints" not in fields or name == "blend")
+    move: Move = section.build(kind, **values)  # type: ignore[assignment]
+    return move
 
 
-def _pose(section: Section, fields: list[str]) -> dict[str, Any]:
-    values: dict[str, Any] = {name: _point(section, name) for name in ("via", "position") if name in fields}
-    values["independent"] = section.flag("independent", False)
-    if _one_of(section, "quaternion", "rpy_deg") == "rpy_deg":
-        rpy = np.radians(section.numbers("rpy_deg", 3, low=-360.0, high=360.0))
-        values["quaternion"] = pose_to(pose_from(rpy=rpy), "quaternion")
-    elif "quaternion" in section:
-        values["quaternion"] = section.numbers("quaternion", 4)
-    return values
+def _target(section: Section, kind: type[Move], fields: list[str]) -> dict[str, Any]:
+    if kind is Travel and not section.one_of("joints", "joints_deg", "position"):
+        raise section.error("expected one of: joints, joints_deg, position")
+    values = read_orientation(section)
+    if "joints" in fields and "position" not in section:
+        if values:
+            raise section.error("goes with a position, not with joints", section.one_of("quaternion", "rpy_deg"))
+        return {"joints": _joints(section)}
+    values |= {name: read_point(section, name) for name in ("via", "position") if name in fields}
+    return values | ({"independent": section.flag("independent", False)} if "independent" in fields else {})
 
 
 def _joints(section: Section) -> tuple[float, ...]:
-    if _one_of(section, "joints", "joints_deg") != "joints":
+    if section.one_of("joints", "joints_deg") != "joints":
         return tuple(map(math.radians, section.numbers("joints_deg", 6, low=-1000.0, high=1000.0)))
     q = section.numbers("joints", 6)
     if max(map(abs, q)) > _WIDEST:
@@ -121,23 +149,5 @@ def _joints(section: Section) -> tuple[float, ...]:
     return q
 
 
-def _one_of(section: Section, first: str, second: str) -> str:
-    if first in section and second in section:
-        raise section.error(f"give this or '{first}', not both", second)
-    return first if first in section else second if second in section else ""
-
-
-def _point(section: Section, key: str) -> tuple[float, ...]:
-    return section.numbers(key, 3, low=-_FURTHEST, high=_FURTHEST, unit="m")
-
-
 def _number(section: Section, key: str, limits: tuple[float, float], *, in_metres: bool = True) -> float:
     return section.number(key, low=limits[0], high=limits[1], unit=_UNITS.get(key, "") if in_metres else "")
-
-
-def _built(section: Section, kind: Any, **values: Any) -> Any:
-    """Give a constructor's complaint about one of its fields the file and line of that key."""
-    try:
-        return kind(**values)
-    except InputError as error:
-        raise section.error(error.cause, error.place) from None

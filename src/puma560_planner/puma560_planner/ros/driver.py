@@ -14,8 +14,8 @@ from puma560_common.ros import NodeClock
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
+from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
-from puma560_planner.moves import Move
 from puma560_planner.ros.arm_monitor import ArmMonitor
 from puma560_planner.status import Status
 
@@ -67,10 +67,10 @@ class Driver:
             self._monitor.forget_commands()
             self._moved = self._clock.now()
 
-    def start(self, moves: Sequence[Move], on_end: OnEnd) -> None:
+    def start(self, steps: Sequence[Step], on_end: OnEnd) -> None:
         """Raises `Refused`, and then leaves what is running alone."""
         before = self.planner.status
-        self.send(self.planner.start(moves, self._clock.now()))
+        self.send(self.planner.take(steps, self._clock.now()))
         self._end(*self._cause or (before.outcome or "replaced", before.detail), before)
         self._on_end, self._rewinds = on_end, 0
 

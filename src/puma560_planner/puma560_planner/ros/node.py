@@ -4,31 +4,34 @@ from __future__ import annotations
 
 import functools
 import sys
+from collections.abc import Sequence
 
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Empty, Float64
 
+from puma560_collision import Scene
 from puma560_common.arguments import number
 from puma560_common.cdr import read_stamped
-from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.errors import InputError
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
-from puma560_description.urdf import MAX_KNIFE_LENGTH
+from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
+from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
 from puma560_planner.messages import to_point
-from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import REVIEW_PERIOD, Driver
 from puma560_planner.ros.goals import Goal, GoalServer
 from puma560_planner.ros.jogging import Jogging
 from puma560_planner.ros.parameters import declare_settings
+from puma560_planner.ros.scene import SceneServer
 from puma560_planner.ros.topics import BASE_FRAMES, subscribe
+from puma560_planner.ros.waiting import WaitingGoals
 from puma560_planner.status import Status
 from puma560_planner.warmup import warm_up
 
-_DISCOVERY_TIME = 3.0  # s that a goal waits for the controller and its joint_states
 _HOLD_AFTER = 0.1  # of a goal's keepalive_timeout
 _PATH_POSES, _PATH_PERIOD = 60, 1.0  # and at least so many seconds between the updates for one goal
 
@@ -38,19 +41,21 @@ class PlannerNode(Node):
         super().__init__("planner")
         model = declare(self, "model", "kang", "A model's name or YAML file.")
         knife_length = declare(self, "knife_length", 0.0, "From the flange to tcp, m.", (0.0, MAX_KNIFE_LENGTH))
+        knife_heel = declare(self, "knife_heel", 0.0, KNIFE_HEEL, (0.0, MAX_KNIFE_LENGTH))
         state_timeout = declare(self, "state_timeout", 0.5, "Seconds without joint_states before a stop.", (0.01, 10.0))
-        arm = Puma560.load(model, knife_length=knife_length)
+        arm = Puma560.load(model, knife_length=knife_length, knife_heel=knife_heel)
         self._time = NodeClock(self)
         self._planner = LivePlanner(arm, declare_settings(self), self._time.now)
         warm_up()
 
         self._goal: Goal | None = None
-        self._waiting: Goal | None = None  # for the controller
         self._speed, self._held = 1.0, False
         self._began = self._kept_alive = self._ticked = self._tick_due = self._reported = self._shown = 0.0
         self._reported_index = -1
 
         self._driver = Driver(self, self._time, self._planner, state_timeout)
+        self._waiting = WaitingGoals(self._driver, self._start)
+        SceneServer(self, self._planner, self._on_scene)
         self._delay = DelayPublisher(self, self._time)
         self._jogging = Jogging(self, self._time, arm, self._driver, self._delay, self._wake)
         self._path = self.create_publisher(Path, "planner/path", LATCHED)
@@ -67,33 +72,17 @@ class PlannerNode(Node):
         return self._server.idle and not self._driver.busy
 
     def _on_goal(self, goal: Goal) -> None:
-        if self._waiting:
-            self._waiting.end("replaced")
-        self._waiting = goal
-        self._take_up_waiting_goal()
+        self._waiting.add(goal)
+        self._waiting.advance()
+        self._delay.excuse()
         self._wake()
 
-    def _take_up_waiting_goal(self) -> None:
-        goal, driver = self._waiting, self._driver
-        if goal is None or not (driver.is_connected() or driver.closing or goal.age > _DISCOVERY_TIME):
-            return
-        self._waiting = None
-        try:
-            self._start(goal)
-        except MoveRefused as refusal:
-            goal.end("refused", refusal.cause, refusal.index)
-        except (Refused, InputError, MissingDependency) as refusal:
-            goal.end("refused", str(refusal))
-        self._delay.excuse()
-
-    def _start(self, goal: Goal) -> None:
-        moves = goal.moves()
-        self._driver.prepare()
+    def _start(self, goal: Goal, steps: Sequence[Step]) -> None:
         if goal.request.check_only:
-            self._planner.check(moves)
+            self._planner.rehearse(steps)
             goal.end("completed", "checked; nothing was moved")
             return
-        self._driver.start(moves, functools.partial(self._on_end, goal))
+        self._driver.start(steps, functools.partial(self._on_end, goal))
         self._goal, self._reported_index = goal, -1
         self._began = self._time.now()
         self._on_keepalive(Empty())
@@ -103,11 +92,12 @@ class PlannerNode(Node):
         goal.end(outcome, detail, status.index, status.limited_by)
 
     def _on_cancel(self, goal: Goal) -> None:
-        if goal is self._waiting:
-            self._waiting = None
-            goal.end("stopped", "cancelled")
-        else:
+        if not self._waiting.end(goal, "stopped", "cancelled"):
             self._driver.stop("stopped", "cancelled")
+
+    def _on_scene(self, scene: Scene) -> None:
+        self._driver.send(self._planner.set_scene(scene, self._time.now()))
+        self._waiting.search_anew()
 
     def _on_speed(self, message: Float64) -> None:
         self._speed = number(message.data, "data", 0.0, 1.0)
@@ -143,7 +133,9 @@ class PlannerNode(Node):
         self._driver.tick()
         if moving:
             self._delay.note(due)
-        self._take_up_waiting_goal()
+        if self._waiting:
+            self._waiting.advance()
+            self._delay.excuse()
         now = self._time.now()
         stalled, self._ticked = now - self._ticked > REVIEW_PERIOD, now
         if self._goal:

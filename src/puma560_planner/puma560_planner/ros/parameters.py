@@ -7,6 +7,7 @@ import math
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
+from puma560_collision.ros.messages import declare_scene
 from puma560_common.errors import InputError
 from puma560_common.ros import declare
 from puma560_planner.settings import NUMBERS, Box, PlannerSettings
@@ -15,8 +16,9 @@ from puma560_planner.settings import NUMBERS, Box, PlannerSettings
 def declare_settings(node: Node) -> PlannerSettings:
     defaults = PlannerSettings()
     numbers = {name: declare(node, name, getattr(defaults, name), *about) for name, about in NUMBERS.items()}
-    floor = declare(node, "floor", math.nan, "Height that tip, wrist and elbow stay above, m. NaN: 0 with a pedestal.")
-    return PlannerSettings(**numbers, floor=None if math.isnan(floor) else floor, keep_out=_declare_boxes(node))
+    floor = declare(node, "floor", math.nan, "Height that the arm stays above, m. NaN: 0 with a pedestal.")
+    height = None if math.isnan(floor) else floor
+    return PlannerSettings(**numbers, floor=height, keep_out=_declare_boxes(node), scene=declare_scene(node))
 
 
 def _declare_boxes(node: Node) -> tuple[Box, ...]:

@@ -1,1 +1,1 @@
-"""Stage 5: the next piece of commanded motion."""
+"""The next piece of commanded motion."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints, Vector
 from puma560_planner import layout
-from puma560_planner.checking.guards import hindrance_in
 from puma560_planner.look_ahead.jerk_limit import NO_SCRIPT, Stretch
 from puma560_planner.look_ahead.route_window import Route
 from puma560_planner.robot import Hindrance, Robot
@@ -91,6 +91,10 @@ class Follower:
         end = self.route.length - 1e-9
         return points.item(-1, layout.DISTANCE) >= end and self.distance(points, time) >= end
 
+    def hindrance_ahead(self, points: FloatArray, time: float, checker: CollisionChecker) -> Hindrance | None:
+        """What a new scene puts in the way of the rest of the route."""
+        return self.route.check_again(self.distance(points, time), checker)
+
     def rest_at(self, q: Joints) -> FloatArray | None:
         """The last point of a recent piece, as points, if one ended at `q` and the table still holds that place."""
         rests = np.array(self._rests).reshape(-1, layout.POINT_WIDTH)
@@ -102,6 +106,8 @@ class Follower:
         previous = self._origin if splice <= self.begins + 1e-9 else points
         if not self.route.is_whole:
             self._look_ahead(points, previous, splice)
+        if self.route.hindrance:
+            return self.route.hindrance
         script, halt = self._script(previous, splice, steps) if self._stretches else (NO_SCRIPT, len(self.route.table))
         robot, route, controls, out = self._robot, self.route, self._controls, self._out
         for effort in _OFFSET_EFFORTS if self._has_offset else _PATH_EFFORTS:
@@ -111,16 +117,20 @@ class Follower:
                 robot.packed, robot.limits, route.table, route.first_interval, halt, controls,
                 script, previous, splice, len(script) or steps, out,
             )  # fmt: skip
-            if code == layout.NOTHING and (self._has_offset or len(script)):
+            hindrance = None
+            if code != layout.NOTHING:
+                hindrance = robot.hindrance(code, timeline.end_angles(out[:count]))
+            elif self._has_offset:
+                hindrance = robot.broken_limit_in(out[:count]) or robot.contact_in(out[:count])
+            elif len(script):
                 # A script's points fall between the table's, so the cubics through them are not the table's either.
-                code = hindrance_in(
-                    robot.packed, robot.limits, robot.boxes, out[: count if self._has_offset else committed]
-                )
-            if code == layout.NOTHING:
+                hindrance = robot.broken_limit_in(out[:committed])
+            if hindrance is None:
                 self.limited_by |= limited_by
                 return self._extension(out[:count].copy(), committed, waiting)
             script = NO_SCRIPT
-        return robot.hindrance(code, timeline.end_angles(out[:count]))
+        assert hindrance
+        return hindrance
 
     def _extension(self, points: FloatArray, committed: int, waiting: bool) -> Extension:
         """A motion that is `waiting` is over, or paused, or only about to change its kind of profile."""

@@ -15,7 +15,6 @@ from puma560_common.tuples import Frame, Joints, Vector
 from puma560_common.vectors import frame_at, joints_at, mix, scale, subtract, vector_at
 from puma560_kinematics.toolkit import branch_of, factors, rates
 from puma560_planner import layout
-from puma560_planner.checking.guards import hindrance_in
 from puma560_planner.geometry import cubic
 from puma560_planner.geometry.tool_motion import displaced
 from puma560_planner.robot import Hindrance, Robot
@@ -76,19 +75,19 @@ class Jogger:
     def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Hindrance:
         robot = self._robot
         start = self._origin._replace(time=splice) if splice <= self.begins + 1e-9 else self._state_at(points, splice)
+        # A splice between two points changes the cubic that leads to it, so that is checked too.
+        before = points[:0] if splice <= self.begins + 1e-9 else points[timeline.index_at(points, splice) :][:1]
         for effort in _EFFORTS:
             try:
                 extension = self._generate(start, steps, effort)
             except _Halt as halt:
-                code, q = halt.args
+                hindrance: Hindrance | None = robot.hindrance(*halt.args)
                 continue
-            code, q = (
-                hindrance_in(robot.packed, robot.limits, robot.boxes, extension.points),
-                timeline.end_angles(extension.points),
-            )
-            if code == layout.NOTHING:
+            hindrance = robot.broken_limit_in(np.concatenate([before, extension.points]))
+            if not (hindrance := hindrance or robot.contact_in(extension.points)):
                 return extension
-        return robot.hindrance(code, q)
+        assert hindrance
+        return hindrance
 
     def _generate(self, state: _State, steps: int, effort: float) -> Extension:
         state, first = self._solve(state)

@@ -1,1 +1,1 @@
-"""Stage 2: a curve becomes a table of short cubics in joint space."""
+"""A curve becomes a table of short cubics in joint space."""

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
 from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import branch_of
 from puma560_planner import layout
-from puma560_planner.checking.guards import first_intrusion
 from puma560_planner.geometry import cubic
 from puma560_planner.geometry.move_paths import Path
 from puma560_planner.robot import Robot
@@ -18,15 +19,16 @@ from puma560_planner.tracing.joint_table import joint_state, trace
 
 NO_PASSAGES = np.empty((0, layout.PASSAGE_WIDTH))
 
+_SAME_START = 1e-4  # rad
 _MOST_INTERVALS = 8192  # in one span; a pass that grazes a singularity takes some hundreds
 
 
 class Blocked(Exception):
     """A path cannot be followed beyond the distance `s`, where the arm is at `q`. `code` is one of `layout`'s."""
 
-    def __init__(self, code: int, s: float, q: Joints) -> None:
+    def __init__(self, code: int, s: float, q: Joints, detail: str = "") -> None:
         super().__init__(code, s, q)
-        self.code, self.s, self.q = code, s, q
+        self.code, self.s, self.q, self.detail = code, s, q, detail
 
 
 @dataclass(eq=False)
@@ -42,6 +44,7 @@ class Span:
     end_q: Joints
     index: int = 0  # of the move
     blend: float = 0.0
+    room: CollisionChecker | None = None  # at a way's corner, which is cut as widely as this allows
     stands_alone: bool = False  # from rest to rest, whatever its neighbours
     ends_at_rest: bool = True
     _table: FloatArray | None = None
@@ -55,13 +58,16 @@ class Span:
         passages: FloatArray = NO_PASSAGES,
         begin: float = 0.0,
         end: float = 0.0,
+        checker: CollisionChecker | None = None,
     ) -> Span:
         """Follow `path` from `seed`, by default to its end. Raises `Blocked`."""
         end = end or path.length
         table, end_q = _trace(robot, path, passages, seed, begin, end)
-        s, q = first_intrusion(robot.packed, robot.boxes, table)
-        if s >= 0.0:
-            raise Blocked(layout.KEEP_OUT, s, q)
+        # On two singularities at once, the damped wrist may not start where the arm is.
+        if math.dist(table[0, layout.CUBIC : layout.CUBIC + 6].tolist(), seed) > _SAME_START:
+            raise Blocked(layout.TOO_ABRUPT, begin, seed)
+        if found := robot.contact_on(table, checker):
+            raise Blocked(layout.CONTACT, table.item(found.row, layout.START) + found.s, found.q, found.detail)
         return cls(robot, path, passages, seed, begin, end, end_q, _table=table)
 
     @property

@@ -1,0 +1,106 @@
+"""Making a way short, with few corners. The effort is fixed, so the result does not depend on the computer."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from puma560_collision.checker import CollisionChecker
+from puma560_common.trajectory import FloatArray
+from puma560_planner.travel.way import Corners, Search
+
+_WORTH_A_CHECK, _WORTH_A_CORNER = 0.01, 0.02  # shares of the whole length
+# Shares of the way from a corner to its chord, for each joint: the wrist, which is seldom in the way, goes first.
+_PULLS: list[list[float]] = [
+    [0, 0, 0, 1, 1, 1],
+    [0, 0, 1, 0, 0, 0],
+    [0, 1, 0, 0, 0, 0],
+    [1, 0, 0, 0, 0, 0],
+    [0.5] * 6,
+    [0.25] * 6,
+]
+
+
+def length(corners: Sequence[FloatArray]) -> float:
+    return sum(itertools.starmap(_distance, itertools.pairwise(corners)))
+
+
+def shorten(checker: CollisionChecker, corners: Corners, goals: Sequence[FloatArray]) -> Search[Corners]:
+    """A way from the same start to one of `goals`."""
+    corners = yield from _drop_corners(checker, corners)
+    corners = yield from _change_goal(checker, corners, goals)
+    corners = yield from _pull_tight(checker, corners)
+    corners = yield from _cut_corners(checker, corners, _WORTH_A_CORNER * length(corners))
+    return (yield from _pull_tight(checker, corners))
+
+
+def _pull_tight(checker: CollisionChecker, corners: Corners) -> Search[Corners]:
+    least_gain = _WORTH_A_CHECK * length(corners)
+    for index in range(1, len(corners) - 1):
+        corners[index] = yield from _pull(checker, corners[index - 1 : index + 2], least_gain)
+    return (yield from _drop_corners(checker, corners))
+
+
+def _drop_corners(checker: CollisionChecker, corners: Corners) -> Search[Corners]:
+    kept, index = corners[:1], 0
+    while index < len(corners) - 1:
+        for ahead in range(len(corners) - 1, index, -1):
+            yield
+            if ahead == index + 1 or checker.is_clear(corners[index], corners[ahead]):
+                break
+        kept.append(corners[index := ahead])
+    return kept
+
+
+def _change_goal(checker: CollisionChecker, corners: Corners, goals: Sequence[FloatArray]) -> Search[Corners]:
+    """The trees meet by way of whichever branch they happen on, and a nearer one may be in sight."""
+    whole, heads = length(corners), [corners[:count] for count in range(2, len(corners))]
+    others = [[*head, goal] for head in heads for goal in goals]
+    for other in sorted(others, key=length):
+        if length(other) >= whole:
+            break
+        yield
+        if checker.is_clear(other[-1], other[-2]):
+            return other
+    return corners
+
+
+def _pull(checker: CollisionChecker, three: Corners, least_gain: float) -> Search[FloatArray]:
+    """Move the middle one towards the chord, some joints at a time."""
+    before, corner, after = (q.tolist() for q in three)  # at this size NumPy's overhead would be most of the work
+    first, second = math.dist(before, corner), math.dist(corner, after)
+    share, present = first / (first + second + 1e-12), first + second
+    on_chord = [start + share * (end - start) for start, end in zip(before, after, strict=True)]
+    for pull in _PULLS:
+        moved = [angle + part * (aim - angle) for angle, part, aim in zip(corner, pull, on_chord, strict=True)]
+        shorter = math.dist(before, moved) + math.dist(moved, after)
+        if shorter < present - least_gain:
+            yield
+            q = np.array(moved)
+            if checker.is_clear(three[2], q) and checker.is_clear(three[0], q):
+                corner, present = moved, shorter
+    return np.array(corner)
+
+
+def _cut_corners(checker: CollisionChecker, corners: Corners, least_gain: float) -> Search[Corners]:
+    """Put two corners in the place of one, where that saves enough."""
+    kept = corners[:1]
+    for corner, after in itertools.pairwise(corners[1:]):
+        replacement = [corner]
+        for share in (0.7, 0.45, 0.25):
+            first, second = corner + share * (kept[-1] - corner), corner + share * (after - corner)
+            if length([first, corner, second]) - _distance(first, second) < least_gain:
+                break
+            yield
+            if checker.is_clear(first, second):
+                replacement = [first, second]
+                break
+        kept += replacement
+    return [*kept, corners[-1]]
+
+
+def _distance(one: FloatArray, other: FloatArray) -> float:
+    return math.dist(one.tolist(), other.tolist())

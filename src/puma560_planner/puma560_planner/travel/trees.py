@@ -1,0 +1,95 @@
+"""RRT-Connect (Kuffner and LaValle, 2000): a tree from the start and one from the goals grow until they meet."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from puma560_collision.checker import CollisionChecker
+from puma560_common.jit import compiled_as, lean_kernel
+from puma560_common.trajectory import FloatArray
+from puma560_planner.travel.way import Corners, Search
+
+_WEIGHTS = (1.0, 1.0, 1.0, 0.3, 0.3, 0.1)  # a radian at the wrist moves less of the arm
+_LONGEST_STEP, _SHORTEST_STEP = 1.5, 0.03  # rad, as weighted
+_SHORT_OF_CONTACT = 0.7  # of the way to where a step is blocked
+_ROOMY_TRIES = 1000  # then the clearance is given up, in case it closes the only way
+_SAMPLES_AT_ONCE = 32
+
+
+def _nearest_by_loop(nodes: FloatArray, count: int, q: FloatArray) -> tuple[int, float]:
+    best, least = 0, math.inf
+    for index in range(count):
+        square = 0.0
+        for joint in range(6):
+            square += (_WEIGHTS[joint] * (nodes[index, joint] - q[joint])) ** 2
+        if square < least:
+            best, least = index, square
+    return best, math.sqrt(least)
+
+
+@compiled_as(_nearest_by_loop)
+def _nearest_of(nodes: FloatArray, count: int, q: FloatArray) -> tuple[int, float]:
+    distances = np.linalg.norm((nodes[:count] - q) * _WEIGHTS, axis=1)
+    return int(distances.argmin()), float(distances.min())
+
+
+@lean_kernel
+def nearest(nodes: FloatArray, count: int, q: FloatArray) -> tuple[int, float]:
+    """Which of the first `count` nodes is nearest to `q`, and how far it is."""
+    return _nearest_of(nodes, count, q)
+
+
+class _Tree:
+    def __init__(self, roots: Sequence[FloatArray]) -> None:
+        self.nodes = np.empty((256, 6))
+        self.nodes[: len(roots)] = roots
+        self.parents = [-1] * len(roots)
+
+    def grow(self, checker: CollisionChecker, target: FloatArray, longest: float) -> tuple[bool, bool]:
+        """One step towards `target`. Returns whether there is a new node, and whether it is the target."""
+        parent, distance = nearest(self.nodes, len(self.parents), target)
+        start = self.nodes[parent]
+        end = target if distance <= longest else start + (target - start) * (longest / distance)
+        share = _SHORT_OF_CONTACT * checker.clear_share(start, end)
+        if share < 1.0:
+            if share * min(distance, longest) < _SHORTEST_STEP:
+                return False, False
+            end = start + share * (end - start)
+        if len(self.parents) == len(self.nodes):
+            self.nodes = np.concatenate([self.nodes, self.nodes])
+        self.nodes[len(self.parents)] = end
+        self.parents.append(parent)
+        return True, end is target
+
+    def newest(self) -> FloatArray:
+        return self.nodes[len(self.parents) - 1]
+
+    def back_to_root(self) -> Corners:
+        """From the newest node."""
+        path, index = [], len(self.parents) - 1
+        while index >= 0:
+            path.append(self.nodes[index])
+            index = self.parents[index]
+        return path
+
+
+def connect(
+    roomy: CollisionChecker, tight: CollisionChecker, ranges: FloatArray, start: FloatArray, goals: Sequence[FloatArray]
+) -> Search[Corners]:
+    """The corners of a way from `start` to one of `goals`. It goes on until there is one. Its seed is fixed."""
+    rng, from_start, from_goals = np.random.default_rng(0), _Tree([start]), _Tree(goals)
+    batches = (rng.uniform(ranges[0], ranges[1], (_SAMPLES_AT_ONCE, 6)) for _ in itertools.count())
+    for tries, sample in enumerate(itertools.chain.from_iterable(batches)):
+        checker = roomy if tries < _ROOMY_TRIES else tight
+        # The smaller tree is the one that is hemmed in, so it gets most of the tries.
+        smaller = len(from_goals.parents) - len(goals) <= len(from_start.parents)
+        growing, other = (from_goals, from_start) if smaller == bool(tries % 8 != 7) else (from_start, from_goals)
+        grown, _ = growing.grow(checker, sample, _LONGEST_STEP)
+        yield
+        if grown and other.grow(checker, growing.newest(), math.inf)[1]:
+            break
+    return from_start.back_to_root()[::-1] + from_goals.back_to_root()[1:]
