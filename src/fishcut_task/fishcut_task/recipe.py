@@ -208,10 +208,11 @@ def _blade_home(document: Section, recipe: Recipe) -> tuple[float, ...]:
     if not solutions:
         raise document.error(f"{model.name} cannot hold the blade across the head end of this board", "board")
     best = min(solutions, key=lambda solution: abs(solution.q[0]) + abs(solution.q[3]))
-    q, branch = best.q.copy(), {"shoulder": best.shoulder, "elbow": best.elbow, "wrist": best.wrist}
+    q = best.q.copy()
     # Joint 6 has more than one turn. Take that which leaves it most room half-way through the job.
     middle = board.point(board.length / 2, recipe.travel_height, board.far_side * recipe.edge_length / 2)
-    half_way = arm.ik(pose_from(position=middle, quaternion=board.blade_orientation(math.pi / 4)), q, False, **branch)
+    pose = pose_from(position=middle, quaternion=board.blade_orientation(math.pi / 4))
+    half_way = arm.ik(pose, q, False, shoulder=best.shoulder, elbow=best.elbow, wrist=best.wrist)
     q6 = half_way[0].q[5] if half_way else q[5]
     q[5] -= math.tau * round((q6 - (model.lower[5] + model.upper[5]) / 2) / math.tau)
     return tuple(q.tolist())

@@ -9,9 +9,10 @@ from fishcut_task.behaviour.blade.portions import Portions
 from fishcut_task.behaviour.blade.side import Side
 from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
-from fishcut_task.behaviour.motion import Motion
+from fishcut_task.behaviour.motion import Motion, MoveResult
 from fishcut_task.behaviour.slit.procedure import Slit
 from fishcut_task.choices import PORTIONS, SIDE, SLIT
+from fishcut_task.obstacles import cell_scene
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
@@ -25,8 +26,11 @@ from puma560_sensing.learning import Expect
 class Procedure(Protocol):
     """One kind of job."""
 
-    def rehearsal(self) -> list[tuple[str, Move]]:
-        """From where the knife is, the job at its deepest and its highest, each move with a name for a refusal."""
+    def rehearsal(self, *, roundabout: bool) -> list[tuple[str, Move]]:
+        """From where the knife is, the job at its deepest and its highest, each move with a name for a refusal.
+
+        Between home and the board the knife goes straight, or if `roundabout` finds its own way; and so does the job.
+        """
 
     def run(self) -> Steps:
         """From where the knife is, to home. Raises `JobEnded` if that cannot be done."""
@@ -47,7 +51,7 @@ class Job:
         self._guards = Guards(recipe, self.senses, now)
         self._hand = Hand(motion, self.senses, self._guards, self.state, now)
         self._procedure = _PROCEDURES[recipe.job](recipe, self._hand)
-        self._start = now
+        self._scene, self._start = cell_scene(recipe), now
         self._request: JobEnded | None = None  # from outside, to end the job
         self._steps = self._run()
         next(self._steps)
@@ -99,13 +103,28 @@ class Job:
         hand = self._hand
         while self._guards.must_wait(hand.now):
             yield
-        names, moves = zip(*self._procedure.rehearsal(), strict=True)
-        hand.motion.start(moves, check_only=True)
-        while (result := hand.motion.result) is None:
-            yield
+        hand.motion.declare(self._scene)
+        names: tuple[str, ...] = ()
+        result = yield from self._answer()
+        if result.outcome == COMPLETED:
+            result, names = yield from self._check(roundabout=False)
+        if result.outcome == "refused" and names:
+            second, second_names = yield from self._check(roundabout=True)
+            if second.outcome != "refused":
+                result, names = second, second_names
         if result.outcome != COMPLETED:
             place = f"{names[result.move]}: " if result.outcome == "refused" and result.move >= 0 else ""
             raise JobEnded(result.outcome, place + result.detail)
+
+    def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[MoveResult, tuple[str, ...]]]:
+        names, moves = zip(*self._procedure.rehearsal(roundabout=roundabout), strict=True)
+        self._hand.motion.start(moves, check_only=True)
+        return (yield from self._answer()), names
+
+    def _answer(self) -> Generator[None, None, MoveResult]:
+        while (result := self._hand.motion.result) is None:
+            yield
+        return result
 
     def _retreat(self, retreat: Retreat) -> Generator[None, None, str]:
         """Take the knife out of the fish if that is safe, and return words for what was done."""

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from fishcut_task.board import Vector
+from puma560_collision import Scene
 from puma560_planner.moves import Move
 
 TICK = 0.008  # s between corrections, as the planner's default rate
-HOMING_RADIUS = 0.5  # m; about how far the tip is from the joints, to turn its speed into theirs
 # The planner's settings for a blade, which is steered by twists: it must turn briskly, and stop soon if they cease.
 BLADE_PLANNER = {"angular_acceleration": 16.0, "acceleration": 3.0, "jog_timeout": 0.08}
 
@@ -34,6 +34,9 @@ class Motion(Protocol):
     @property
     def result(self) -> MoveResult | None:
         """How the last moves ended; None until the arm is at rest."""
+
+    def declare(self, scene: Scene) -> None:
+        """Add these obstacles to the planner's, in place of any of the same names. `result` is None until it has."""
 
     def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None: ...
 

@@ -15,6 +15,7 @@ from fishcut_task.simulation.flaws import OWN_FRAME, Flaws
 from fishcut_task.simulation.sensor import Reading, SimulatedSensor
 from fishcut_task.simulation.start import start_options
 from fishcut_task.state import COMPLETED, JobState
+from puma560_collision import Scene
 from puma560_common import InputError, Trajectory
 from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.plugins import hardware_class
@@ -42,11 +43,12 @@ class LockstepArm:
         )
         self.now = 0.0
         self._cycles = 0
-        self.loop = ControlLoop(recipe.model, self.hardware, rate=1.0 / SERVO_PERIOD)
+        self.loop = ControlLoop(recipe.model, self.hardware, rate=1.0 / SERVO_PERIOD, knife_heel=recipe.knife_heel)
         self.loop.configure()
         self.loop.activate(self.now)
         settings = PlannerSettings(**BLADE_PLANNER) if recipe.has_blade else None  # type: ignore[arg-type]
-        self._planner = Planner(Puma560.load(recipe.model, knife_length=recipe.knife_length), settings)
+        arm = Puma560.load(recipe.model, knife_length=recipe.knife_length, knife_heel=recipe.knife_heel)
+        self._planner = Planner(arm, settings)
         self._jogging = False
         self._planner.reset(self.loop.position, self.now)
         self._answer: MoveResult | None = MoveResult(COMPLETED)  # to a request that set nothing moving
@@ -62,6 +64,10 @@ class LockstepArm:
         if self._jogging and status.outcome in ("stopped", COMPLETED):
             return None  # only at rest between twists
         return None if status.active else MoveResult(status.outcome, status.detail)
+
+    def declare(self, scene: Scene) -> None:
+        self._submit(self._planner.set_scene(self._planner.scene.changed(scene), self.now))
+        self._answer = MoveResult(COMPLETED)
 
     def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None:
         self._jogging = False

@@ -19,6 +19,7 @@ from fishcut_task.choices import STRATEGIES, WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.messages import STATE_QOS, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_client import PlannerClient
+from fishcut_task.obstacles import cell_scene
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
 from puma560_common.plain_python import skip_compilation
@@ -64,6 +65,7 @@ class CutterNode(Node):
         """A command sent before discovery is over would be lost, so the action appears only then."""
         if self._planner.connected:
             self._discovery.cancel()
+            self._planner.declare(cell_scene(self._recipe))  # for other clients' moves; each job does so again
             self._server = ActionServer(
                 self,
                 Cut,

@@ -17,7 +17,7 @@ from fishcut_task.results.pieces import Carving
 from fishcut_task.simulation.fish import Fish
 from puma560_common.trajectory import FloatArray
 
-BOARD_THICKNESS = 0.015  # m
+_PROUD = 0.001  # m, so that the board hides the planner's marker of it
 LIFT, SPREAD = 0.06, 0.008  # m by which free pieces are drawn above their places, and apart from each other
 _RINGS, _SIDES = 36, 12
 _ROUND = np.linspace(0.0, math.tau, _SIDES + 1)
@@ -82,9 +82,10 @@ def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
 
 
 def _board(board: Board) -> Marker:
-    size = Vector3(x=board.length - board_size.START, y=2 * board_size.HALF_WIDTH, z=BOARD_THICKNESS)
+    length, width = board.length - board_size.START, 2 * board_size.HALF_WIDTH
+    size = Vector3(x=length + _PROUD, y=width + _PROUD, z=board_size.THICKNESS + _PROUD)
     made = marker("board", Marker.CUBE, scale=size, color=colour(BOARD_COLOUR))
-    made.pose.position = point(board.point((board_size.START + board.length) / 2, -BOARD_THICKNESS / 2))
+    made.pose.position = point(board.point((board_size.START + board.length) / 2, -board_size.THICKNESS / 2))
     made.pose.orientation.z, made.pose.orientation.w = math.sin(board.yaw / 2), math.cos(board.yaw / 2)
     return made
 

@@ -16,10 +16,13 @@ from std_msgs.msg import Empty, Float64, String
 from fishcut_task.behaviour.motion import MoveResult
 from fishcut_task.board import Vector
 from fishcut_task.state import COMPLETED
+from puma560_collision import Scene
+from puma560_collision.ros.messages import obstacle_to_message
 from puma560_common.cdr import write_stamped
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_interfaces.action import Move as MoveAction
 from puma560_interfaces.msg import HardwareStatus
+from puma560_interfaces.srv import ChangeScene
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import Move
 
@@ -33,7 +36,7 @@ _STILL = (0.0, 0.0, 0.0)
 
 @dataclass
 class _Goal:
-    """Moves, or a jog."""
+    """Moves, a jog, or a change of scene."""
 
     deadline: float  # for the planner's next word
     handle: ClientGoalHandle | None = None
@@ -46,6 +49,7 @@ class PlannerClient:
     def __init__(self, node: Node, clock: NodeClock) -> None:
         self._clock = clock
         self._action = ActionClient(node, MoveAction, "planner/move")
+        self._scene = node.create_client(ChangeScene, "planner/change_scene")
         self._speed = node.create_publisher(Float64, "planner/speed", 10)
         self._offset = node.create_publisher(Vector3Stamped, "planner/offset", 1)
         self._keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
@@ -60,7 +64,8 @@ class PlannerClient:
     @property
     def connected(self) -> bool:
         topics = (self._speed, self._offset, self._keepalive, self._twist)
-        return self._action.server_is_ready() and all(topic.get_subscription_count() for topic in topics)
+        served = self._action.server_is_ready() and self._scene.service_is_ready()
+        return served and all(topic.get_subscription_count() for topic in topics)
 
     @property
     def result(self) -> MoveResult | None:
@@ -78,6 +83,16 @@ class PlannerClient:
         if self._goal.result is None and self._clock.now() > self._goal.deadline:
             self.stop()
             self._goal.result = MoveResult("planner_silent", "the planner stopped answering")
+
+    def declare(self, scene: Scene) -> None:
+        self._goal = goal = _Goal(self._clock.now() + ANSWER_TIMEOUT)
+
+        def on_answer(future: Future) -> None:
+            answer = future.result()
+            goal.result = goal.result or MoveResult(COMPLETED if answer.success else "refused", answer.message)
+
+        request = ChangeScene.Request(obstacles=[obstacle_to_message(shape) for shape in scene.obstacles])
+        self._scene.call_async(request).add_done_callback(on_answer)
 
     def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None:
         self._goal = goal = _Goal(self._clock.now() + ANSWER_TIMEOUT)

@@ -39,13 +39,14 @@ class BladeProcedure:
         self._strategy = make_strategy(hand.state.strategy)
         self._too_wide = False
 
-    def rehearsal(self) -> list[tuple[str, Move]]:
+    def rehearsal(self, *, roundabout: bool) -> list[tuple[str, Move]]:
         """The edge at its lowest along the whole board, and drawn out there, which is how it leaves after a fault."""
         route, top, end = self._route, self._recipe.travel_height, self._recipe.board.length
+        route.homing.roundabout = roundabout
         low, out = route.lowest, self._recipe.edge_length
         parts: list[tuple[str, Sequence[Move]]] = [
             ("the way to the start", route.to_start(self._knife)),
-            ("the board's head end", [route.to(0.0, top, DOWN), route.to(0.0, low, DOWN), route.to(0.0, top, DOWN)]),
+            ("the board's head end", [route.from_home(0.0), route.to(0.0, low, DOWN), route.to(0.0, top, DOWN)]),
             (
                 "the board's tail end",
                 [route.to(end, top, DOWN), route.to(end, low, DOWN), route.to(end, low, _STEEPEST_CLIMB)],
@@ -79,7 +80,7 @@ class BladeProcedure:
         route, top = self._route, self._recipe.travel_height
         yield from self._hand.move(route.to_start(self._knife))
         glide = [route.to(place, top, DOWN, GLIDE_SPEED) for place in (along - GLIDE, along)]
-        yield from self._hand.get_acquainted([route.to(along, top, DOWN)], glide)
+        yield from self._hand.get_acquainted([route.from_home(along)], glide)
 
     def _check_width(self, thickness: float) -> None:
         if anatomy.NARROWEST * thickness > self._recipe.edge_length:

@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fishcut_task.behaviour.motion import HOMING_RADIUS
+from fishcut_task.behaviour.homing import Homing
 from fishcut_task.board import HALF_WIDTH, START, BoardPoint, Vector
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
-from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
+from puma560_planner.moves import Line, Move, SemicircleUp
 
 DOWN, FORWARD = math.pi / 2, 0.0  # pitches of the edge
 HOLDER_RADIUS = 0.017  # m, with some room
@@ -31,7 +31,7 @@ class Route:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._board = recipe, recipe.board
         self._half_edge = recipe.edge_length / 2
-        self._home = Knife(recipe)
+        self._home, self.homing = Knife(recipe), Homing(recipe)
         self.across = self.yaw = 0.0  # of the blade, once the fish's are known
         holder_is_over_board = self._half_edge - MOST_SHIFT < HALF_WIDTH
         self.lowest = max(recipe.lowest_height, HOLDER_RADIUS * holder_is_over_board)
@@ -93,14 +93,14 @@ class Route:
 
     def to_start(self, knife: Knife) -> list[Move]:
         """From wherever the blade is, to home."""
-        if math.dist(knife.joints, self._recipe.home) < _AT_HOME:
-            return [self._joint_move(self._recipe.home)]
-        if abs(knife.axis[1]) > 0.9 and knife.edge.height >= 0.0:
-            return [*(self.get_out(knife) if self.may_be_in_fish(knife) else ()), *self.go_home()]
-        # From below the board, as at q = 0: fold the arm up before the blade swings out over it.
-        home, joints = self._recipe.home, knife.joints
-        raised = (joints[0], home[1], *joints[2:])
-        return [self._joint_move(raised), self._joint_move((home[0], *raised[1:])), self._joint_move(home)]
+        is_level = abs(knife.axis[1]) > 0.9 and knife.edge.height >= 0.0
+        if not is_level or math.dist(knife.joints, self._recipe.home) < _AT_HOME:
+            return [self.homing.travel()]
+        return [*(self.get_out(knife) if self.may_be_in_fish(knife) else ()), *self.go_home()]
+
+    def from_home(self, along: float) -> Move:
+        """To the travel height at that place."""
+        return self.homing.out(self.to(along, self._recipe.travel_height, DOWN))
 
     def up_and_home(self, knife: Knife, clearance: float) -> list[Move]:
         """Out of a slit, where nothing between it and home is higher than the `clearance`."""
@@ -110,10 +110,7 @@ class Route:
         """From the travel height."""
         home = self._home.tip
         above = self._board.point(home.along, max(home.height, self._recipe.travel_height), home.across)
-        return [self._line(above, self._board.blade_orientation(DOWN)), self._joint_move(self._recipe.home)]
-
-    def _joint_move(self, joints: Sequence[float]) -> JointMove:
-        return JointMove(joints, speed=self._recipe.speeds.travel / HOMING_RADIUS)
+        return self.homing.back(self._line(above, self._board.blade_orientation(DOWN)))
 
     def _shifted(self, start: BoardPoint, height: float, blend: float = 0.0) -> Line:
         """Straight up from where the tip is."""

@@ -46,6 +46,7 @@ class Prober:
         hop = self._route.hop(senses.knife.tip, hop_height, station) if index else []
         half_way = (senses.knife.tip.along + station.along) / 2 if index else -math.inf
         stab, feed = Stab(senses.sensor, recipe.forces), 1.0
+        senses.point.take()  # the way here may have been lower than the bone, which would hide it
         while not stab.bone:
             for _ in hand.move(hop + self._route.descend(station), feed):
                 tip = senses.knife.tip

@@ -28,7 +28,8 @@ class Slit:
         self._prober = Prober(recipe, hand, self._route)
         self._track: list[BoardPoint] = []
 
-    def rehearsal(self) -> list[tuple[str, Move]]:
+    def rehearsal(self, *, roundabout: bool) -> list[tuple[str, Move]]:
+        self._route.homing.roundabout = roundabout
         return self._route.rehearsal(self._tip)
 
     def run(self) -> Steps:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import pairwise
 
 from fishcut_task.behaviour.hand import GLIDE, GLIDE_SPEED
-from fishcut_task.behaviour.motion import HOMING_RADIUS
+from fishcut_task.behaviour.homing import Homing
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe, Station
-from puma560_planner.moves import JointMove, Line, Move, SemicircleUp
+from puma560_planner.moves import Line, Move, SemicircleUp
 
 CUT_BLEND = 0.008  # m; below half the least spacing of stations
 AIR_TOLERANCE = 0.15  # rad that the knife may lean between home and the fish, to pass the wrist singularity
@@ -23,14 +23,14 @@ class Route:
         self._recipe = recipe
         self._board = recipe.board
         self._upright = recipe.board.knife_orientation(0.0)
-        self._home = Knife(recipe).tip
+        self._home, self.homing = Knife(recipe).tip, Homing(recipe)
         self._over_home = self._home._replace(height=max(self._home.height, recipe.travel_height))
 
     def get_clear(self, tip: BoardPoint) -> list[Move]:
         """From wherever the knife is to the travel height: straight up if it may be in a fish, else by way of home."""
         if self._board.lies_under(tip):
             return self.rise(tip)
-        return [self._joint_move_home(), self._through_air(self._over_home)]
+        return [self.homing.travel(), *([] if self.homing.roundabout else [self._through_air(self._over_home)])]
 
     def rise(self, tip: BoardPoint) -> list[Move]:
         return [self._line(tip._replace(height=max(tip.height, self._recipe.travel_height)))]
@@ -39,7 +39,7 @@ class Route:
         """The knife travels upright and tilts on arrival: tilted, it would narrowly miss the wrist singularity."""
         above = BoardPoint(station.along, 0.0, self._recipe.travel_height)
         tilted = self._board.knife_orientation(station.tilt)
-        return [self._through_air(above, self._upright), self._line(above, tilted)]
+        return [self.homing.out(self._through_air(above, self._upright)), self._line(above, tilted)]
 
     def glide(self, station: Station) -> list[Move]:
         """From above the first station towards the next, and back."""
@@ -74,7 +74,7 @@ class Route:
     def go_home(self, tip: BoardPoint) -> list[Move]:
         above = tip._replace(height=max(tip.height, self._recipe.travel_height))
         leave = [*self.rise(tip), self._line(above, self._upright)]
-        return [*leave, self._through_air(self._over_home), self._joint_move_home()]
+        return [*leave, *self.homing.back(self._through_air(self._over_home))]
 
     def rehearsal(self, tip: BoardPoint) -> list[tuple[str, Move]]:
         """The job at its deepest and its highest, each move with a name for a refusal."""
@@ -91,9 +91,6 @@ class Route:
         parts += [(f"the cut back to {name}", [move]) for name, move in zip(names[-2::-1], cut, strict=True)]
         parts.append(("the way home", self.go_home(bottoms[0])))
         return [(name, move) for name, moves in parts for move in moves]
-
-    def _joint_move_home(self) -> JointMove:
-        return JointMove(self._recipe.home, speed=self._recipe.speeds.travel / HOMING_RADIUS)
 
     def _through_air(self, end: BoardPoint, orientation: Sequence[float] | None = None) -> Line:
         return replace(self._line(end, orientation), orientation_tolerance=AIR_TOLERANCE)
