@@ -32,6 +32,7 @@ def main():
         "With a guarantee broken": broken,
         "Interruptions": sum(len(run.events) for run in runs),
         "Other programs drawn and refused": sum(run.refusals for run in runs),
+        "Of those, for a collision": sum(run.collisions for run in runs),
         "Greatest share of a joint's speed limit": f"{max(run.speed for run in runs):.3f}",
         "Greatest share of a joint's acceleration limit": f"{max(run.acceleration for run in runs):.3f}",
         "Greatest share of the programmed tool speed": f"{max(run.tool_speed for run in runs):.3f}",
