@@ -6,17 +6,27 @@ import argparse
 import os
 import subprocess
 import sys
-from typing import Any
+import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import IO, Any
 
 from puma560.provision.environment import ENVIRONMENTS
 from puma560_common import Refused
 
-_CHECKS = (
-    ("ruff", "check"),
-    ("ruff", "format", "--check"),
-    ("mypy",),
-    ("pytest", "-ra"),
+_LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
+# Tests on a simulated clock cannot be upset by load, so they share the machine, in two lanes.
+_LANES = (
+    ("src/fishcut_task",),
+    tuple(f"src/puma560_{name}" for name in ("collision", "description", "kinematics", "planner", "sensing")),
 )
+_FIRST, _SECOND = (("pytest", "-m", "not ros", *folders) for folders in _LANES)
+_ALONE = (
+    ("pytest", "-m", "ros", *_LANES[0], *_LANES[1]),
+    ("pytest", *(f"--ignore={folder}" for folder in (*_LANES[0], *_LANES[1]))),
+)
+
+Check = tuple[str, ...]
 
 
 def add_parsers(subparsers: Any) -> None:
@@ -36,12 +46,24 @@ def run(args: argparse.Namespace) -> int:
     clone = os.environ.get("PUMA560_CLONE")
     if not clone:
         raise Refused("the tests are not installed; run ./puma560 test in a clone, or colcon test in a workspace")
-    checks = [("pytest", *args.passed_on)] if args.passed_on else _CHECKS
-    failed = []
-    for check in checks:
-        print(f"$ {' '.join(check)}", flush=True)
-        if subprocess.run([sys.executable, "-m", *check], cwd=clone).returncode:
-            failed.append(" ".join(check))
+    if args.passed_on:
+        failed = _failures([("pytest", *args.passed_on)], clone)
+    else:
+        with tempfile.TemporaryFile("w+") as log, ThreadPoolExecutor() as pool:
+            beside = pool.submit(_failures, [_FIRST], clone, log)
+            failed = _failures([*_LINT, _SECOND], clone) + beside.result()
+            log.seek(0)
+            print(log.read(), end="", flush=True)
+        failed += _failures(_ALONE, clone)
     if failed:
         print(f"puma560: failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
+
+
+def _failures(checks: Sequence[Check], clone: str, log: IO[str] | None = None) -> list[str]:
+    failed = []
+    for check in checks:
+        print(f"$ {' '.join(check)}", file=log, flush=True)
+        if subprocess.run([sys.executable, "-m", *check], cwd=clone, stdout=log).returncode:
+            failed.append(" ".join(check))
+    return failed
