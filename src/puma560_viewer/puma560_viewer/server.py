@@ -1,26 +1,32 @@
-"""The web server, open to this machine's own pages only."""
+"""The web server, open to its own page only."""
 
 from __future__ import annotations
 
 import contextlib
-import functools
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from http import HTTPStatus
+from typing import Any
 
 import viser
 import websockets.asyncio.server
+from websockets.asyncio.server import ServerConnection
+from websockets.http11 import Request, Response
 
 HOST = "127.0.0.1"
 
-# A browser lets any site open a WebSocket to loopback, and this one moves an arm. Any port may ask, because an SSH
-# tunnel changes it. A client with no origin is a local program, which could use ROS anyway.
-_ALLOWED_ORIGINS = [re.compile(r"http://(127\.0\.0\.1|localhost|\[::1\])(:\d+)?"), None]
+# Any port, because an SSH tunnel changes it.
+_LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
+
+# viser's page runs scripts from whatever its address names in `?websocket=` or `?playbackPath=`, a data: URL included.
+# Its workers inherit this policy. The page loses only Gaussian splats and environment maps, and we use neither.
+_POLICY = "connect-src 'self'; frame-ancestors 'none'"
 
 
 def start_server(port: int) -> viser.ViserServer:
     """Serve on `port`, or the next free one. With 0 the system chooses."""
-    with _checking_origins(), contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
+    with _guarded(), contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
         server = viser.ViserServer(host=HOST, port=port, label="PUMA 560", verbose=False)
     # The share button would publish the page, controls and all, through a public relay.
     server.gui.configure_theme(
@@ -44,11 +50,33 @@ def _light(scene: viser.SceneApi) -> None:
     scene.add_light_directional("/sun", intensity=1.7, position=(2.0, 1.2, 2.5))
 
 
+def _is_trusted(request: Request) -> bool:
+    """A browser lets any page open a WebSocket to loopback, and this one moves an arm.
+
+    A client with no origin is a local program, which could use ROS anyway.
+    """
+    host = ",".join(request.headers.get_all("Host"))
+    return all(_LOOPBACK.fullmatch(host) and origin == f"http://{host}" for origin in request.headers.get_all("Origin"))
+
+
+def _add_policy(_connection: ServerConnection, _request: Request, response: Response) -> None:
+    response.headers["Content-Security-Policy"] = _POLICY
+
+
 @contextlib.contextmanager
-def _checking_origins() -> Iterator[None]:
-    """viser does not pass on the `origins` option of websockets, so it is bound while viser starts."""
+def _guarded() -> Iterator[None]:
+    """viser passes on no options to websockets, so ours are bound while it starts."""
     serve = websockets.asyncio.server.serve
-    websockets.asyncio.server.serve = functools.partial(serve, origins=_ALLOWED_ORIGINS)  # type: ignore
+
+    def guarded_serve(*arguments: Any, process_request: Callable[..., Response | None], **options: Any) -> Any:
+        def admit(connection: ServerConnection, request: Request) -> Response | None:
+            if not _is_trusted(request):
+                return connection.respond(HTTPStatus.FORBIDDEN, "Only the view's own page may connect.\n")
+            return process_request(connection, request)
+
+        return serve(*arguments, process_request=admit, process_response=_add_policy, **options)
+
+    websockets.asyncio.server.serve = guarded_serve  # type: ignore
     try:
         yield
     finally:

@@ -1,6 +1,9 @@
 """The server and what is put into it, without a browser."""
 
+import contextlib
 import math
+import socket
+from http.client import HTTPConnection
 
 import numpy as np
 import pytest
@@ -62,22 +65,39 @@ def marker(kind=Marker.CUBE, frame="base_link", points=(), **fields):
     return Marker(header=Header(frame_id=frame), type=kind, points=corners, **fields)
 
 
-def open_socket(server, origin):
-    address = f"ws://127.0.0.1:{server.get_port()}"
-    return connect(address, origin=origin, subprotocols=[f"viser-v{viser.__version__}"], proxy=None, open_timeout=60)
+def open_socket(server, host, origin):
+    """As through a tunnel from `host`."""
+    tunnel = socket.create_connection(("127.0.0.1", server.get_port()))
+    protocols = [f"viser-v{viser.__version__}"]
+    return connect(f"ws://{host}", sock=tunnel, origin=origin, subprotocols=protocols, open_timeout=60)
 
 
-@pytest.mark.parametrize("origin", ["http://127.0.0.1:8080", "http://localhost:9000"])
-def test_this_machines_pages_may_connect(server, origin):
+@pytest.mark.parametrize("host", ["127.0.0.1:8080", "localhost:9000", "[::1]:9000"])
+def test_its_own_page_may_connect_by_any_port(server, host):
     assert server.get_host() == "127.0.0.1"
-    with open_socket(server, origin) as socket:
-        assert socket.recv(timeout=60)
+    with open_socket(server, host, f"http://{host}") as connection:
+        assert connection.recv(timeout=60)
 
 
-@pytest.mark.parametrize("origin", ["https://example.org", "http://localhost.example.org", "null"])
-def test_a_page_from_another_site_may_not(server, origin):
+@pytest.mark.parametrize(
+    ("host", "origin"),
+    [
+        ("localhost:9000", "https://example.org"),
+        ("localhost:9000", "null"),
+        ("localhost:9000", "http://localhost:8080"),
+        ("localhost.example.org", "http://localhost.example.org"),
+    ],
+)
+def test_another_page_may_not(server, host, origin):
     with pytest.raises(InvalidStatus, match="403"):
-        open_socket(server, origin)
+        open_socket(server, host, origin)
+
+
+@pytest.mark.parametrize("path", ["/", "/index.html?playbackPath=x", "/absent"])
+def test_every_response_carries_the_policy(server, path):
+    with contextlib.closing(HTTPConnection("127.0.0.1", server.get_port())) as connection:
+        connection.request("GET", path)
+        assert "connect-src 'self';" in connection.getresponse().headers["Content-Security-Policy"]
 
 
 def test_a_joint_with_no_finite_position_stays_where_it_was(arm):
