@@ -1,7 +1,9 @@
 """What a running cell must do. The starter's tests and the launch test both run these, in this order."""
 
 import json
+from pathlib import Path
 
+import numpy as np
 from action_msgs.msg import GoalStatus
 from fish_samples import SHORT_JOB, THIN_FISH_CSV, write, write_whole_fish
 from rcl_interfaces.srv import SetParameters
@@ -112,10 +114,19 @@ def cuts_the_next_fish_with_a_pause(operator, folder):
 def reports_every_job_and_overwrites_none(operator, folder):
     out = folder / "out"
     operator.probe.wait_for(lambda: len(list(out.glob("**/report.png"))) == 3, "three reports")
-    outcomes = [
-        json.loads((out / name / "report.json").read_text())["outcome"] for name in ("earlier-1", "earlier-2", "")
-    ]
-    assert outcomes == ["cancelled", "sensor_fault", "completed"]
+    folders = [out / "earlier-1", out / "earlier-2", out]
+    reports = [json.loads((each / "report.json").read_text()) for each in folders]
+    assert [report["outcome"] for report in reports] == ["cancelled", "sensor_fault", "completed"]
+    assert [Path(report["simulated_fish"]).stem for report in reports] == ["thin", "thin", "lower"]
+    last_joints = None
+    for each, report in zip(folders, reports, strict=True):
+        trace = np.loadtxt(each / "trace.csv", delimiter=",", skiprows=1, usecols=range(7))
+        times, joints = trace[:, 0], trace[:, 1:]
+        assert 0.0 <= times[0] < 0.1
+        assert -0.1 < times[-1] - report["cycle_time_s"] < 0.301  # the braking
+        assert last_joints is None or np.abs(joints[0] - last_joints).max() < 0.002
+        assert report["max_bone_penetration_mm"] < 2.0
+        last_joints = joints[-1]
 
 
 def takes_the_fillet_off_and_shows_it(operator, folder):

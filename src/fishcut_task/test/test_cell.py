@@ -1,5 +1,7 @@
 """The cell over DDS, each node in its own process, through the starter."""
 
+import json
+
 import pytest
 
 pytest.importorskip("rclpy")
@@ -30,6 +32,8 @@ def test_the_cell_takes_one_fish_after_another(tmp_path, job):
         for scenario in SLIT_SCENARIOS if job == "slit" else SIDE_SCENARIOS:
             scenario(operator, tmp_path)
         assert [ended.status for ended in stack.stop()] == [0] * len(nodes)
+    last = json.loads((tmp_path / "out" / "report.json").read_text())  # which a side's cell was stopped right after
+    assert last["outcome"] == ("completed" if job == "slit" else "emergency_stop")
 
 
 def test_a_best_effort_sensor_of_the_users_is_heard_and_its_nan_is_a_fault(tmp_path):

@@ -15,11 +15,12 @@ class _NeverExecuted(ReentrantCallbackGroup):
 
 
 class PolledSubscription:
-    """Keeps the newest `depth` messages, best effort. With `raw` they stay serialized."""
+    """A number as `qos` keeps that many of the newest messages, best effort. With `raw` they stay serialized."""
 
-    def __init__(self, node: Node, message_type: Any, topic: str, depth: int, *, raw: bool = False) -> None:
+    def __init__(self, node: Node, message_type: Any, topic: str, qos: int | QoSProfile, *, raw: bool = False) -> None:
         self._node, self._type, self._raw = node, message_type, raw
-        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        if isinstance(qos, int):
+            qos = QoSProfile(depth=qos, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._subscription = node.create_subscription(
             message_type, topic, lambda _: None, qos, callback_group=_NeverExecuted(), raw=raw
         )

@@ -16,7 +16,7 @@ from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import Contact, JobState, Probe
 from puma560_common.ros import declare
 
-# Latched, so that a job that ends at once is still heard of; deep, to outlast the drawing of a report.
+# Latched, so that a job that ends at once is still heard of; deep, so that a slow listener misses nothing.
 STATE_QOS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _STATE_FIELDS = [field.name for field in dataclasses.fields(JobState)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from rclpy.action import ActionClient
@@ -42,7 +43,7 @@ def cut_one_fish(
     make_folder(folder)
     signals = StopSignals()
     reports: list[Report] = []
-    with Starter(nodes, arm.namespace) as stack, client_node("fishcut", arm.namespace) as node:
+    with Starter(nodes, arm.namespace) as stack, client_node("fishcut", arm.namespace) as node, ExitStack() as cleanup:
         setup = Setup(recipe, None, arm.hardware, "live")
         observer = Observer(
             node,
@@ -53,6 +54,7 @@ def cut_one_fish(
             record=record,
             wrench_topic=arm.wrench_topic or WRENCH_TOPIC,
         )
+        cleanup.callback(observer.close)
         on_viewer_address(node, on_viewer)
         action = ActionClient(node, Cut, "fishcut/cut")
         wait_until_ready(node, stack, actions=["fishcut/cut"], interrupted=lambda: signals.received)

@@ -44,6 +44,10 @@ class ReporterNode(Node):
     def wind_down(self) -> bool:
         return not self._observer.watching
 
+    def destroy_node(self) -> None:
+        self._observer.close()
+        super().destroy_node()
+
     def _on_status(self, status: HardwareStatus) -> None:
         self._arm_ready = status.ready
         if status.fault and not self._starter.is_canceled():

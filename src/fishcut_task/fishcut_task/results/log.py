@@ -20,6 +20,11 @@ _FILES = ("report.json", "report.png", "trace.csv", "recording.mcap")
 _BRAKING_TIME = 0.3  # s; a fault ends the job at once, while the controller is still stopping the arm
 
 
+def end_of_trace(ending: JobState) -> float:
+    """In seconds since the job began."""
+    return ending.elapsed + (0.0 if ending.outcome == COMPLETED else _BRAKING_TIME)
+
+
 class JobLog:
     """With a `folder`, trace.csv grows row by row, so that even a killed run keeps its motion.
 
@@ -64,9 +69,7 @@ class JobLog:
 
     def covers(self, state: JobState) -> bool:
         """Whether the job has ended, and the samples reach the arm's rest."""
-        if not (state.outcome and self._samples):
-            return False
-        return self._samples[-1].time >= state.elapsed + (0.0 if state.outcome == COMPLETED else _BRAKING_TIME)
+        return bool(state.outcome and self._samples) and self._samples[-1].time >= end_of_trace(state)
 
     def finish(self, state: JobState) -> tuple[Report, Trace]:
         trace = self.trace()
