@@ -1,5 +1,6 @@
 """The observer over DDS, with the test in the place of the cell."""
 
+import importlib.util
 import json
 import threading
 
@@ -26,6 +27,8 @@ from puma560_description import JOINT_NAMES
 
 pytestmark = pytest.mark.ros
 
+RECORD = all(importlib.util.find_spec(name) for name in ("mcap_ros2", "rosbags"))
+
 
 def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_path):
     setup = Setup(load_recipe(write(tmp_path, "short.yaml", SHORT_JOB)), None, "mock", "live")
@@ -35,9 +38,9 @@ def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_p
         held.set()
         assert release.wait(60)
 
-    with private_domain(), Probe() as probe:
+    with private_domain(), Probe("cell") as probe:
         node = probe.node
-        observer = Observer(node, setup, tmp_path, on_report, simulated=True, record=False)
+        observer = Observer(node, setup, tmp_path, on_report, simulated=True, record=RECORD)
         began = node.get_clock().now()
         states = node.create_publisher(CutState, "fishcut/state", STATE_QOS)
         joints = node.create_publisher(JointState, "joint_states", 100)
@@ -70,3 +73,14 @@ def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_p
         waist = np.loadtxt(tmp_path / folder / "trace.csv", delimiter=",", skiprows=1, usecols=1)
         assert waist.tolist() == [seed / 10] * 10
         assert (tmp_path / folder / "report.png").exists()
+        if RECORD:
+            assert_shows_the_arm(tmp_path / folder / "recording.mcap", began.nanoseconds + seed * 10**8)
+
+
+def assert_shows_the_arm(path, start):
+    from rosbags.highlevel import AnyReader
+
+    with AnyReader([path]) as reader:
+        counts = {topic: info.msgcount for topic, info in reader.topics.items() if info.msgcount}
+        assert counts == {"/robot_description": 1, "/tf_static": 1, "/tf": 3, "/joint_states": 10}
+        assert abs(reader.start_time - start) < 1000

@@ -19,6 +19,8 @@ from puma560.main import build_parser, main
 from puma560_collision import load_scene
 from puma560_description import load_model
 from puma560_hw_interface.backends.linuxcnc.calibration import load_calibration
+from puma560_sensing.frames import Frames
+from puma560_sensing.replay.recording import read_recording
 from puma560_sensing.sensor_file import Sensor, load_sensor
 
 SOURCES = Path(__file__).resolve().parents[2]
@@ -78,6 +80,14 @@ def stored(request, tmp_path, monkeypatch):
 def table(name):
     with Path(name).open() as file:
         return list(csv.DictReader(file))
+
+
+def test_a_recording_from_before_tf_and_qos_were_recorded():
+    pytest.importorskip("mcap_ros2")
+    frames = Frames(0.14)
+    recording = read_recording(str(RELEASED / "recording_1.mcap"), frames)
+    assert (recording.wrenches[:, 2].tolist(), recording.joints[:, 0].tolist()) == ([0, 1, 2], [0, 0.1, 0.2])
+    assert frames.on_tool(recording.frame).position == pytest.approx((0, 0, 0.016))
 
 
 @pytest.mark.usefixtures("stored")

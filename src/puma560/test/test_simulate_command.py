@@ -1,9 +1,11 @@
 import csv
 import signal
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from job_runs import RECIPE, finished, job_arguments, read_results, run, started, wait_for_phase
+from scipy.spatial.transform import Rotation
 
 from puma560.main import main
 
@@ -58,6 +60,7 @@ def test_an_independent_reader_opens_the_recording(tmp_path):
     jazzy = get_typestore(Stores.ROS2_JAZZY)
     messages = {}
     with highlevel.AnyReader([tmp_path / "out" / "recording.mcap"]) as reader:
+        offers = {each.topic: each.ext.offered_qos_profiles for each in reader.connections}
         for connection, _, data in reader.messages():
             # Standard types are decoded by the reader's own definitions, ours by the one in the file.
             store = jazzy if connection.msgtype in jazzy.types else reader.typestore
@@ -66,6 +69,36 @@ def test_an_independent_reader_opens_the_recording(tmp_path):
     assert [message.position[1] for message in messages["/joint_states"]] == pytest.approx(trace["q2"], abs=1e-6)
     assert {message.state for message in messages["/fishcut/contact"]} == {0, 1, 2}
     assert np.ptp([message.wrench.force.z for message in messages["/fishcut/wrench"]]) > 3.0
+
+    # What RViz needs to draw the arm, even if it starts after the player.
+    latched = {topic for topic, (qos,) in offers.items() if qos.durability.name == "TRANSIENT_LOCAL"}
+    assert latched == {"/robot_description", "/tf_static"}
+    assert {qos.reliability.name for (qos,) in offers.values()} == {"RELIABLE"}
+    links = {link.get("name") for link in ElementTree.fromstring(messages["/robot_description"][0].data).iter("link")}
+    rows = {stamp_of(message): row for row, message in enumerate(messages["/joint_states"])}
+    moments = [stamp_of(message.transforms[0]) for message in messages["/tf"]]
+    assert np.diff([min(rows), *moments, max(rows)]).max() < 0.05e9
+    for moment, moving in list(zip(moments, messages["/tf"], strict=True))[::10]:
+        tree = {each.child_frame_id: each for each in (*messages["/tf_static"][-1].transforms, *moving.transforms)}
+        assert len(links - set(tree)) == 1  # the root
+        assert origin_in_base_link("tcp", tree) == pytest.approx(
+            [trace[axis][rows[moment]] for axis in "xyz"], abs=1e-6
+        )
+
+
+def stamp_of(message):
+    return message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
+
+
+def origin_in_base_link(frame, tree):
+    point = np.zeros(3)
+    while frame != "base_link":
+        shift, turn = tree[frame].transform.translation, tree[frame].transform.rotation
+        point = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).apply(point) + np.array(
+            [shift.x, shift.y, shift.z]
+        )
+        frame = tree[frame].header.frame_id
+    return point
 
 
 def test_a_count_compares_the_strategy_with_the_published_one(tmp_path):

@@ -59,7 +59,7 @@ class Observer:
         self._laid: deque[tuple[int, Setup]] = deque(maxlen=_FISH.depth)  # each fish, and when it was published
         trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
         frames = frames_from_tf(node, setup.recipe.knife_length) if record else None
-        self._scribe = Scribe(Knife(setup.recipe), folder, frames, trail.publish, on_report)
+        self._scribe = Scribe(Knife(setup.recipe), self._time, folder, frames, trail.publish, on_report)
         self._states = PolledSubscription(node, CutState, "fishcut/state", STATE_QOS)
         self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES, raw=True)
         self._wrenches = PolledSubscription(node, WrenchStamped, wrench_topic, _SAMPLES, raw=True) if record else None

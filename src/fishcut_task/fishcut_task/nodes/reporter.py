@@ -11,8 +11,8 @@ from rclpy.node import Node
 from fishcut_interfaces.action import Cut
 from fishcut_task.nodes.messages import declare_recipe
 from fishcut_task.nodes.observer import Observer
+from fishcut_task.results.bag import require_mcap
 from fishcut_task.results.folder import default_folder, make_folder
-from fishcut_task.results.recording import require_mcap
 from fishcut_task.results.report import Report, Setup, summarise
 from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, declare, run_node

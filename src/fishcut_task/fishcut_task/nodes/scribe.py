@@ -15,6 +15,7 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report
 from fishcut_task.results.sorter import Share, Wrench
+from puma560_common.ros import NodeClock
 from puma560_sensing.frames import Frames
 
 
@@ -24,12 +25,13 @@ class Scribe:
     def __init__(
         self,
         knife: Knife,
+        clock: NodeClock,
         folder: Path,
         record: Frames | None,
         on_trail: Callable[[MarkerArray], None],
         on_report: Callable[[Report], None],
     ) -> None:
-        self._knife, self._folder, self._record = knife, folder, record
+        self._knife, self._clock, self._folder, self._record = knife, clock, folder, record
         self._on_trail, self._on_report = on_trail, on_report
         self._thread = ThreadPoolExecutor(1, "scribe")
         self._pending: deque[Future[None]] = deque()
@@ -52,7 +54,7 @@ class Scribe:
 
     def _write(self, share: Share) -> None:
         if self._job is None:
-            log = JobLog(share.setup, self._folder, record=self._record)
+            log = JobLog(share.setup, self._folder, record=self._record, epoch=self._clock.to_nanoseconds(share.start))
             self._job = log, Trail(share.setup, log)
         log, trail = self._job
         for joints, state in share.motion:

@@ -28,10 +28,13 @@ def end_of_trace(ending: JobState) -> float:
 class JobLog:
     """With a `folder`, trace.csv grows row by row, so that even a killed run keeps its motion.
 
-    With `record`, which places the sensor's frame, it also writes a recording.
+    With `record`, which places the sensor's frame, it also writes a recording. Its stamps count from `epoch`, in
+    nanoseconds since 1970, or else from now.
     """
 
-    def __init__(self, setup: Setup, folder: Path | None = None, *, record: Frames | None = None) -> None:
+    def __init__(
+        self, setup: Setup, folder: Path | None = None, *, record: Frames | None = None, epoch: int = 0
+    ) -> None:
         self._setup = setup
         self._folder = folder
         self._samples: list[Sample] = []
@@ -44,7 +47,7 @@ class JobLog:
         if folder and record:
             recipe = setup.recipe
             urdf = robot_description(recipe.model, knife_length=recipe.knife_length, knife_heel=recipe.knife_heel)
-            self.recording = Recording(folder / "recording.mcap", time.time_ns(), urdf, record)
+            self.recording = Recording(folder / "recording.mcap", epoch or time.time_ns(), urdf, record)
 
     def add(self, elapsed: float, knife: Knife, state: JobState) -> None:
         if state.paused and not state.outcome and self._samples and knife.joints == self._samples[-1].joints:

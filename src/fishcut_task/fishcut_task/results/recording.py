@@ -1,100 +1,97 @@
-"""An MCAP file of ROS 2 messages. It is written without ROS, so that a job in lockstep is recorded like a live one."""
+"""A job's recording: what the sensing had, and what RViz needs to draw the arm. In lockstep it is as it is live."""
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from puma560_common.errors import require
+from fishcut_task.results.bag import Bag
+from puma560_bringup.urdf_joints import UrdfJoint, read_joints
 from puma560_description import JOINT_NAMES
-from puma560_description.names import TOOL_FRAMES
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import Placement, quaternion_of
+from puma560_sensing.geometry import quaternion_of
 
 FORMAT_VERSION = 1
 
-_FIELDS = {
-    "builtin_interfaces/Time": "int32 sec\nuint32 nanosec",
-    "std_msgs/Header": "builtin_interfaces/Time stamp\nstring frame_id",
-    "std_msgs/String": "string data",
-    "geometry_msgs/Vector3": "float64 x\nfloat64 y\nfloat64 z",
-    "geometry_msgs/Quaternion": "float64 x\nfloat64 y\nfloat64 z\nfloat64 w",
-    "geometry_msgs/Transform": "geometry_msgs/Vector3 translation\ngeometry_msgs/Quaternion rotation",
-    "geometry_msgs/TransformStamped": "std_msgs/Header header\nstring child_frame_id\n"
-    "geometry_msgs/Transform transform",
-    "tf2_msgs/TFMessage": "geometry_msgs/TransformStamped[] transforms",
-    "geometry_msgs/Wrench": "geometry_msgs/Vector3 force\ngeometry_msgs/Vector3 torque",
-    "geometry_msgs/WrenchStamped": "std_msgs/Header header\ngeometry_msgs/Wrench wrench",
-    "sensor_msgs/JointState": "std_msgs/Header header\nstring[] name\n"
-    "float64[] position\nfloat64[] velocity\nfloat64[] effort",
-    "fishcut_interfaces/Contact": "uint8 NONE=0\nuint8 FLESH=1\nuint8 BONE=2\nstd_msgs/Header header\nuint8 state",
-}
-_TOPICS = {
-    "/robot_description": "std_msgs/String",
-    "/joint_states": "sensor_msgs/JointState",
-    "/fishcut/wrench": "geometry_msgs/WrenchStamped",
-    "/fishcut/contact": "fishcut_interfaces/Contact",
-    "/tf_static": "tf2_msgs/TFMessage",
-}
-
-
-def require_mcap() -> ModuleType:
-    return require("mcap_ros2.writer", "--record", "mcap-ros2-support")
+_TF_PERIOD = 1 / 30  # s; RViz's frame rate
 
 
 class Recording:
-    """Times are seconds since the job began, which was at `epoch` nanoseconds since 1970."""
+    """Times are seconds since the job began, which was at `epoch` nanoseconds since 1970.
+
+    Topics are in the root namespace whatever the cell's is, so that every recording is played in the same way.
+    """
 
     def __init__(self, path: Path, epoch: int, urdf: str, frames: Frames) -> None:
-        self._epoch, self._frames, self._placed = epoch, frames, set(TOOL_FRAMES)
-        self._file = path.open("xb")
-        self._writer = require_mcap().Writer(self._file, chunk_size=128 * 1024)
-        self._writer.add_metadata("fishcut", {"format_version": str(FORMAT_VERSION)})
-        self._schemas = {
-            topic: self._writer.register_msgdef(name.replace("/", "/msg/"), _definition(name))
-            for topic, name in _TOPICS.items()
-        }
-        self._writer.write_message("/robot_description", self._schemas["/robot_description"], {"data": urdf}, epoch)
+        self._epoch, self._frames, self._tf_due = epoch, frames, -math.inf
+        joints = read_joints(urdf)
+        self._moving = {joint.name: joint for joint in joints if joint.axis}
+        self._fixed = [joint for joint in joints if not joint.axis]
+        self._placed = {link for joint in joints for link in (joint.parent, joint.child)}
+        self._bag = bag = Bag(path)
+        bag.add_metadata("fishcut", {"format_version": str(FORMAT_VERSION)})
+        bag.add_topic("/robot_description", "std_msgs/String", latched=True)
+        bag.add_topic("/tf_static", "tf2_msgs/TFMessage", latched=True)
+        bag.add_topic("/tf", "tf2_msgs/TFMessage")
+        bag.add_topic("/joint_states", "sensor_msgs/JointState")
+        bag.add_topic("/fishcut/wrench", "geometry_msgs/WrenchStamped")
+        bag.add_topic("/fishcut/contact", "fishcut_interfaces/Contact")
+        bag.write("/robot_description", epoch, {"data": urdf})
+        self._write_fixed()
 
     def joints(self, time: float, position: Sequence[float], velocity: Sequence[float]) -> None:
         fields = {"name": list(JOINT_NAMES), "position": list(position), "velocity": list(velocity), "effort": []}
         self._write("/joint_states", time, "", fields)
+        if time >= self._tf_due:
+            self._tf_due = time + _TF_PERIOD
+            angles = zip(JOINT_NAMES, position, strict=True)
+            self._write_transforms("/tf", time, [(self._moving[name], angle) for name, angle in angles])
 
     def wrench(self, time: float, frame: str, force: Sequence[float], torque: Sequence[float]) -> None:
-        wrench = {"force": dict(zip("xyz", force, strict=True)), "torque": dict(zip("xyz", torque, strict=True))}
         if frame not in self._placed and (placement := self._frames.on_tool(frame)):
-            self._mounting(frame, placement)
-        self._write("/fishcut/wrench", time, frame, {"wrench": wrench})
+            self._placed.add(frame)
+            x, y, z, w = quaternion_of(placement.rotation)
+            self._fixed.append(UrdfJoint(frame, "tool0", frame, placement.position, (x, y, z, w), axis=None))
+            self._write_fixed()
+        self._write("/fishcut/wrench", time, frame, {"wrench": {"force": _parts(force), "torque": _parts(torque)}})
 
     def contact(self, time: float, state: int) -> None:
         self._write("/fishcut/contact", time, "tcp", {"state": int(state)})
 
     def close(self) -> None:
-        self._writer.finish()
-        self._file.close()
+        self._bag.close()
 
-    def _mounting(self, frame: str, placement: Placement) -> None:
-        self._placed.add(frame)
-        transform = {
-            "translation": dict(zip("xyz", placement.position, strict=True)),
-            "rotation": dict(zip("xyzw", quaternion_of(placement.rotation), strict=True)),
-        }
-        stamped = {"header": {"frame_id": "tool0"}, "child_frame_id": frame, "transform": transform}
-        self._writer.write_message("/tf_static", self._schemas["/tf_static"], {"transforms": [stamped]}, self._epoch)
+    def _write_fixed(self) -> None:
+        """All of them each time, since a late subscriber may get only the last message."""
+        self._write_transforms("/tf_static", 0.0, [(joint, 0.0) for joint in self._fixed])
+
+    def _write_transforms(self, topic: str, time: float, angles: list[tuple[UrdfJoint, float]]) -> None:
+        stamp = self._stamp(time)
+        transforms = [
+            {
+                "header": _header(stamp, joint.parent),
+                "child_frame_id": joint.child,
+                "transform": {"translation": _parts(joint.translation), "rotation": _parts(joint.rotation(angle))},
+            }
+            for joint, angle in angles
+        ]
+        self._bag.write(topic, stamp, {"transforms": transforms})
 
     def _write(self, topic: str, time: float, frame: str, fields: dict[str, Any]) -> None:
-        stamp = self._epoch + round(max(time, 0.0) * 1e9)
-        sec, nanosec = divmod(stamp, 1_000_000_000)
-        header = {"stamp": {"sec": sec, "nanosec": nanosec}, "frame_id": frame}
-        self._writer.write_message(topic, self._schemas[topic], {"header": header, **fields}, stamp)
+        stamp = self._stamp(time)
+        self._bag.write(topic, stamp, {"header": _header(stamp, frame), **fields})
+
+    def _stamp(self, time: float) -> int:
+        return self._epoch + round(max(time, 0.0) * 1e9)
 
 
-def _definition(name: str) -> str:
-    """A type's fields followed by those of the types within it, as MCAP's `ros2msg` encoding asks."""
-    within = [name]
-    for outer in within:
-        within += [inner for inner in _FIELDS if re.search(rf"{inner}\b", _FIELDS[outer]) and inner not in within]
-    return "\n".join([_FIELDS[name], *(f"{'=' * 80}\nMSG: {inner}\n{_FIELDS[inner]}" for inner in within[1:])]) + "\n"
+def _header(stamp: int, frame: str) -> dict[str, Any]:
+    sec, nanosec = divmod(stamp, 1_000_000_000)
+    return {"stamp": {"sec": sec, "nanosec": nanosec}, "frame_id": frame}
+
+
+def _parts(vector: Sequence[float]) -> dict[str, float]:
+    """Of a vector or a quaternion."""
+    return dict(zip("xyzw", vector, strict=False))

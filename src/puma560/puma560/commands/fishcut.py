@@ -136,8 +136,8 @@ def _run_study(args: argparse.Namespace, first: Trial, folder: Path) -> int:
 
 def _recipe_and_folder(args: argparse.Namespace) -> tuple[Recipe, Path]:
     from fishcut_task.recipe import load_recipe
+    from fishcut_task.results.bag import require_mcap
     from fishcut_task.results.folder import default_folder
-    from fishcut_task.results.recording import require_mcap
 
     if args.record:
         require_mcap()
