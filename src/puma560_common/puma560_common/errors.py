@@ -22,16 +22,18 @@ class Refused(Exception):
 
 
 class MissingDependency(ImportError):
-    """A feature needs an optional package that is not installed."""
+    """A feature needs an optional package that is not installed, or is broken."""
 
 
 def require(module: str, feature: str, package: str = "") -> ModuleType:
     """Import an optional `module`, or say that `feature` needs the pip `package` (by default the module's name)."""
     try:
         return importlib.import_module(module)
-    except ImportError as error:
+    except Exception as error:  # a package beside the wrong version of another can raise anything
         package = package or module.partition(".")[0]
-        raise MissingDependency(f"{feature} needs {package} ({error}); run: pip install {package}") from error
+        if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
+            raise MissingDependency(f"{feature} needs {package} ({error}); run: pip install {package}") from error
+        raise MissingDependency(f"{feature} needs {package}, which is there but fails to import: {error!r}") from error
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -10,6 +10,7 @@ import contextlib
 import functools
 import hashlib
 import inspect
+import logging
 import os
 import shutil
 import sys
@@ -31,7 +32,12 @@ def _import_numba() -> Any:
         return None
     try:
         import numba.extending
-    except ImportError:
+    except Exception as error:  # its import runs code of other packages, whose versions may not suit it
+        if not (isinstance(error, ModuleNotFoundError) and error.name == "numba"):
+            hint = ". It needs coverage>=7.6.1, or none" if "coverage" in str(error) else ""
+            logging.getLogger(__name__).warning(
+                "Running as plain Python, which is slower, since Numba cannot be imported (%r)%s", error, hint
+            )
         return None
     return None if numba.config.DISABLE_JIT else numba
 
