@@ -23,14 +23,15 @@ RUN apt-get update \
 # Ubuntu's own user, with the id that a desktop's first user has, and so with access to that user's display.
 USER 1000:1000
 ENV HOME=/home/ubuntu ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
-RUN mkdir /home/ubuntu/puma560
+# A volume at out/ takes its owner from here.
+RUN mkdir --parents /home/ubuntu/puma560/out
 WORKDIR /home/ubuntu/puma560
 
-# What has no rosdep key. Both distributions run on Ubuntu 24.04, whose NumPy these pins keep.
+# What is optional. Both distributions run on Ubuntu 24.04, whose NumPy these pins keep. Its coverage breaks Numba.
 COPY --chown=1000:1000 pins/jazzy.txt pins/
 # hadolint ignore=DL3013
 RUN python3 -m pip install --user --break-system-packages --no-cache-dir --constraint pins/jazzy.txt \
-    mcap-ros2-support mujoco numba ruckig viser
+    coverage mcap-ros2-support mujoco numba ruckig viser
 
 COPY --chown=1000:1000 . .
 RUN . "/opt/ros/${ROS_DISTRO}/setup.bash" \

@@ -7,7 +7,8 @@ x-image: &image
     context: ..
     dockerfile: docker/Dockerfile
     args:
-      ROS_DISTRO: ${ROS_DISTRO:-jazzy}
+      # Not the host's own ROS_DISTRO, which sourcing any ROS sets, perhaps to one that the suite does not run on.
+      ROS_DISTRO: ${PUMA560_ROS_DISTRO:-jazzy}
   init: true
 
 # DDS and the browser view stay on loopback, so the containers share the host's, and its shared memory.
@@ -21,6 +22,8 @@ services:
     command: [ros2, launch, --noninteractive, fishcut_task, fishcut.launch.py]
     environment:
       ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+    volumes:
+      - results:/home/ubuntu/puma560/out
     # On SIGINT launch lets the nodes brake the arm. On SIGTERM it does not wait for them.
     stop_signal: SIGINT
     stop_grace_period: 15s
@@ -39,3 +42,7 @@ services:
     command: [colcon, test, --executor, sequential, --return-code-on-test-failure, --event-handlers, console_direct+]
     profiles: [tests]
     shm_size: 512m
+
+# Not a folder of the host's: Docker would make a missing one for root, and user 1000 could not write to it.
+volumes:
+  results:

@@ -11,6 +11,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 ROOT = Path(__file__).resolve().parents[3]
 PACKAGES = sorted(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))
@@ -94,6 +95,16 @@ def test_the_docker_files_pass_their_linters(command):
         pytest.skip(f"{linter} is not installed")
     result = subprocess.run([linter, *arguments], cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
+
+
+def test_compose_ignores_the_hosts_ros_and_keeps_results_in_a_folder_that_its_user_owns():
+    text = (ROOT / "docker" / "compose.yaml").read_text()
+    assert "${ROS_DISTRO" not in text
+    compose = yaml.safe_load(text)
+    ((volume, folder),) = (entry.split(":") for entry in compose["services"]["cell"]["volumes"])
+    assert volume in compose["volumes"]
+    as_user = (ROOT / "docker" / "Dockerfile").read_text().partition("\nUSER ")[2]
+    assert f"mkdir --parents {folder}\nWORKDIR {folder.removesuffix('/out')}\n" in as_user
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import difflib
 import importlib
+import shlex
+import sys
+import sysconfig
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 
 
@@ -32,8 +36,15 @@ def require(module: str, feature: str, package: str = "") -> ModuleType:
     except Exception as error:  # a package beside the wrong version of another can raise anything
         package = package or module.partition(".")[0]
         if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
-            raise MissingDependency(f"{feature} needs {package} ({error}); run: pip install {package}") from error
+            raise MissingDependency(f"{feature} needs {package} ({error}); {how_to_install(package)}") from error
         raise MissingDependency(f"{feature} needs {package}, which is there but fails to import: {error!r}") from error
+
+
+def how_to_install(package: str) -> str:
+    """The end of a message about a missing pip `package`. A bare `pip` may be another Python's, or refuse (PEP 668)."""
+    if sys.prefix == sys.base_prefix and Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists():
+        return f"pip install {package} into a virtual environment, as docs/install.md shows under 'Packages from pip'"
+    return f"run: {shlex.quote(sys.executable)} -m pip install {package}"
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

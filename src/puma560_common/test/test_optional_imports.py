@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 
 import pytest
 
@@ -36,3 +37,21 @@ def test_a_feature_whose_package_is_broken_is_refused_with_the_cause(tmp_path, m
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(MissingDependency, match=r"The view needs broken, .*AttributeError.*'Tracer'"):
         require("broken", "The view")
+
+
+@pytest.mark.parametrize(
+    ("prefix", "managed", "hint"),
+    [
+        ("/usr", True, "pip install absent into a virtual environment"),
+        ("/usr", False, "run: '/my python' -m pip install absent"),
+        ("/venv", True, "run: '/my python' -m pip install absent"),
+    ],
+)
+def test_the_hint_for_an_absent_package_suits_this_python(tmp_path, monkeypatch, prefix, managed, hint):
+    if managed:
+        (tmp_path / "EXTERNALLY-MANAGED").touch()
+    monkeypatch.setattr(sysconfig, "get_path", lambda _: str(tmp_path))
+    for name, value in {"prefix": prefix, "base_prefix": "/usr", "executable": "/my python"}.items():
+        monkeypatch.setattr(sys, name, value)
+    with pytest.raises(MissingDependency, match=hint):
+        require("absent.part", "The view")

@@ -65,4 +65,4 @@ def _check_can_build(python: Path, workshop: Workshop) -> None:
     for path in (workshop.directory, _SOURCES):
         ros.check_path(path)
     if importlib.util.find_spec("colcon_ros") is None:
-        raise SetupError("building the interfaces needs colcon; run: pip install colcon-common-extensions")
+        raise SetupError(f"building the interfaces needs colcon; run: {python} -m pip install colcon-common-extensions")
