@@ -7,11 +7,19 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(trajectory_msgs REQUIRED)
 
+# The action differs between the distributions. The wheels set no ROS_DISTRO, so the generators' version tells.
+if(rosidl_default_generators_VERSION VERSION_LESS 1.7)
+  set(distribution jazzy)
+else()
+  set(distribution kilted)
+endif()
+
 rosidl_generate_interfaces(${PROJECT_NAME}
-  action/FollowJointTrajectory.action
+  "${CMAKE_CURRENT_SOURCE_DIR}/${distribution}:action/FollowJointTrajectory.action"
   msg/JointComponentTolerance.msg
   msg/JointTolerance.msg
   msg/JointTrajectoryControllerState.msg
+  srv/QueryTrajectoryState.srv
   DEPENDENCIES builtin_interfaces std_msgs trajectory_msgs
 )
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from puma560.provision.ros import has_package, prefixes
 from puma560.provision.steps import Job, Workshop, fingerprint, say
 
-STAND_INS = ("control_msgs", "tf2_msgs")  # in compat/
+STAND_INS = ("control_msgs", "controller_manager_msgs", "tf2_msgs")  # in compat/
 
 _FINISHED = re.compile(r"Finished <<< (\S+)")
 _WARM_UP = (

@@ -13,7 +13,7 @@ from puma560.provision.steps import SetupError, say
 
 _ROS_COMMANDS = (*ROS_COMMANDS, "test")
 _COMPUTING_COMMANDS = (*_ROS_COMMANDS, "fk", "ik", "jacobian", "plan", "simulate")
-_KERNEL_PACKAGES = ("puma560_common", "puma560_kinematics", "puma560_planner")
+_KERNEL_PACKAGES = ("puma560_collision", "puma560_common", "puma560_kinematics", "puma560_planner")
 
 
 def main(root: Path, arguments: Sequence[str]) -> int:
