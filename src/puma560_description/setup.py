@@ -18,6 +18,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml", f"{PACKAGE}/physical.yaml"]),
+        (f"share/{PACKAGE}/launch", files("launch/*.py")),
         (f"share/{PACKAGE}/models", files(f"{PACKAGE}/models/*.yaml")),
         (f"share/{PACKAGE}/urdf", files(f"{PACKAGE}/urdf/*.xacro")),
         (f"share/{PACKAGE}/rviz", files("rviz/*.rviz")),

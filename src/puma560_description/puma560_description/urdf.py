@@ -6,19 +6,21 @@ import math
 import os
 import re
 import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import yaml
 
+from puma560_common.arguments import vector
 from puma560_common.errors import InputError, require
 from puma560_description.model import DATA_DIRECTORY, Model, load_model
-from puma560_description.names import JOINT_NAMES
+from puma560_description.names import JOINT_NAMES, Names
 
 MAX_KNIFE_LENGTH = 1.0  # m
 KNIFE_HEEL = "From the flange to the edge of a flat blade, m; 0 for a pointed knife."  # describes a parameter
 
 _XACRO_FILE = DATA_DIRECTORY / "urdf" / "puma560.urdf.xacro"
-_PREFIX = re.compile(r"([A-Za-z][\w/-]*)?", re.ASCII)
+_MAX_PARAMETERS = 100  # the macro recurses over them
 _HARDWARE = re.compile(r"[A-Za-z][\w/:.-]*", re.ASCII)
 
 
@@ -29,17 +31,20 @@ def robot_description(
     knife_length: float = 0.0,
     hardware: str = "mock",
     knife_heel: float = 0.0,
+    hardware_parameters: Mapping[str, object] | None = None,
+    initial_positions: Sequence[float] | None = None,
+    ros2_control: bool = True,
 ) -> str:
     """The URDF of `model`, with a knife whose tip, `tcp`, is `knife_length` metres beyond `tool0`.
 
     With a `knife_heel` it is a flat blade, whose edge runs along the tool's z axis from there to the tip.
-    `hardware` goes into the `ros2_control` tag: a back end's name, or a `package/Class` of ros2_control's.
+    `hardware` goes into the `ros2_control` tag: a back end's name, or a `package/Class` of ros2_control's. So do
+    its `hardware_parameters`, and the `initial_positions` of a simulated arm. Without `ros2_control` there is no tag.
     """
     # xacro evaluates what it is given, so nothing but plain names may pass.
-    if not _PREFIX.fullmatch(tf_prefix):
-        raise InputError(f"expected a letter, then letters, digits or _/-, not {tf_prefix[:40]!r}", "tf_prefix")
     if not _HARDWARE.fullmatch(hardware):
         raise InputError(f"expected the name of a back end or a plugin, not {hardware[:40]!r}", "hardware")
+    parameters = _hardware_parameters(hardware_parameters or {})
     check_knife_length(knife_length)
     if knife_heel and not 0.0 < knife_heel < knife_length:
         raise InputError(
@@ -51,12 +56,17 @@ def robot_description(
         # xacro reads fewer encodings and number forms than `load_model` does, so it gets a clean copy.
         table = Path(directory) / "model.yaml"
         table.write_text(yaml.safe_dump(_table(load_model(model))))
+        tag = Path(directory) / "tag.yaml"
+        start = [0.0] * 6 if initial_positions is None else list(vector(initial_positions, "initial_positions", 6))
+        tag.write_text(yaml.safe_dump({"hardware_parameters": parameters, "initial_positions": start}))
         arguments = {
             "model": str(table),
-            "tf_prefix": tf_prefix,
+            "tf_prefix": Names(tf_prefix).prefix,
             "knife_length": str(float(knife_length)),
             "knife_heel": str(float(knife_heel)),
             "hardware_plugin": _plugin_class(hardware),
+            "hardware_file": str(tag),
+            "ros2_control": str(bool(ros2_control)),
         }
         document = xacro.process_file(str(_XACRO_FILE), mappings=arguments)
     return '<?xml version="1.0"?>\n' + str(document.documentElement.toprettyxml(indent="  "))
@@ -65,6 +75,18 @@ def robot_description(
 def check_knife_length(knife_length: float) -> None:
     if not 0.0 <= knife_length <= MAX_KNIFE_LENGTH:
         raise InputError(f"{knife_length:g} is outside the range 0 to {MAX_KNIFE_LENGTH:g} m", "knife_length")
+
+
+def _hardware_parameters(parameters: Mapping[str, object]) -> dict[str, str]:
+    """As the text that a plugin is given."""
+    if len(parameters) > _MAX_PARAMETERS:
+        raise InputError(f"{len(parameters):,} are over the limit of {_MAX_PARAMETERS}", "hardware_parameters")
+    for name, value in parameters.items():
+        if not (isinstance(name, str) and _HARDWARE.fullmatch(name)):
+            raise InputError(f"expected a parameter's name, not {str(name)[:40]!r}", "hardware_parameters")
+        if not (isinstance(value, (str, int, float)) and str(value).isprintable()):
+            raise InputError(f"expected a number, true, false or a line of text for {name}", "hardware_parameters")
+    return {name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in parameters.items()}
 
 
 def _plugin_class(hardware: str) -> str:

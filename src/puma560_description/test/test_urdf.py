@@ -218,6 +218,42 @@ def test_the_ros2_control_tag_names_the_plugin_and_every_joint(hardware, plugin)
         assert [element.get("name") for element in joint] == ["position", "position", "velocity"]
 
 
+def hardware_parameters(text):
+    return {param.get("name"): param.text for param in ElementTree.fromstring(text).findall(".//hardware/param")}
+
+
+def test_hardware_parameters_reach_the_tag_as_text_and_the_mock_reports_its_speed():
+    assert hardware_parameters(urdf("kang")) == {"calculate_dynamics": "true"}
+    given = {"port": "${1 + 1} $(env HOME) <a>", "echo": False} | {f"p{count}": count for count in range(98)}
+    text = robot_description("kang", hardware="my/Arm", hardware_parameters=given, initial_positions=[0.5] * 6)
+    assert hardware_parameters(text) == {name: str(value) for name, value in given.items()} | {"echo": "false"}
+    assert text.count('"initial_value">0.5<') == 6
+    assert "ros2_control" not in robot_description("kang", ros2_control=False)
+
+
+@pytest.mark.parametrize("name", MODEL_NAMES)
+def test_base_is_at_the_shoulder_and_the_industrial_flange_has_x_outwards(pin, name):
+    robot, q = pin.buildModelFromXML(urdf(name)), np.random.default_rng(5).uniform(-2, 2, 6)
+    base, flange, tool0, tip = (frame_pose(pin, robot, q, at) for at in ("base", "industrial_flange", "tool0", "tcp"))
+    np.testing.assert_allclose(base, load_model(name).link_frames(q)[0], atol=1e-12)
+    assert base[2, 3] == pytest.approx(frame_pose(pin, robot, q, "link_2")[2, 3])
+    np.testing.assert_allclose(flange @ [KNIFE, 0, 0, 1], tip[:, 3], atol=1e-12)
+    np.testing.assert_allclose(flange[:, [1, 3]], tool0[:, [1, 3]], atol=1e-12)
+
+
+def test_a_file_that_calls_the_macro_may_have_its_own_base_and_tag(tmp_path):
+    (tmp_path / "cell.xacro").write_text(
+        f"""<robot xmlns:xacro="http://www.ros.org/wiki/xacro" name="cell"><link name="base"/>
+        <xacro:include filename="{URDF_DIRECTORY}/puma560_macro.xacro"/>
+        <xacro:puma560 parent="base" ros2_control="false"><origin/></xacro:puma560>
+        <xacro:puma560 parent="base" tf_prefix="b_" hardware_plugin="my/Arm" hardware_parameters="${{dict(baud=9600)}}">
+        <origin/></xacro:puma560></robot>"""
+    )
+    text = xacro.process_file(str(tmp_path / "cell.xacro")).toxml()
+    assert (text.count('<link name="base"'), text.count("<ros2_control")) == (1, 1)
+    assert hardware_parameters(text) == {"baud": "9600"}
+
+
 def test_a_table_that_xacro_cannot_read_still_works(pin, tmp_path):
     path = tmp_path / "mine.yaml"
     path.write_text(load_model("kang").path.read_text().replace("0.0203", "2e-2"), encoding="utf-16")
@@ -230,6 +266,10 @@ def test_a_table_that_xacro_cannot_read_still_works(pin, tmp_path):
         {"tf_prefix": "${1 + 1}"},
         {"knife_heel": 0.1},
         {"hardware": "<a>"},
+        {"hardware_parameters": {"a b": 1}},
+        {"hardware_parameters": {"port": [1]}},
+        {"hardware_parameters": {f"p{count}": 1 for count in range(101)}},
+        {"initial_positions": [0.0]},
         {"knife_length": 150},
         {"knife_length": float("nan")},
     ],

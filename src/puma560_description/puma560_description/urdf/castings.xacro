@@ -140,12 +140,12 @@
       <xacro:puma560_inertial body="${xacro.dotify(mass=mass, centre=[0, 0, length / 2], inertia=[across, across, mass * width ** 2 / 6])}"/>
       <!-- RViz gives a whole link the colour of its first shape. -->
       <xacro:if value="${heel > 0}">
-        <xacro:puma560_box colour="steel" dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
+        <xacro:puma560_box colour="blade" dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
         <xacro:puma560_box dx="${width}" dy="0.001" dz="${length}" x="${-width / 2}" z="${length / 2}"/>
       </xacro:if>
       <xacro:unless value="${heel > 0}">
-        <xacro:puma560_box colour="steel" dx="${width}" dy="0.002" dz="${length - width / 2}" z="${(length - width / 2) / 2}"/>
-        <xacro:puma560_box colour="steel" dx="${width / sqrt(2)}" dy="0.002" dz="${width / sqrt(2)}" z="${length - width / 2}" pitch="${pi / 4}"/>
+        <xacro:puma560_box colour="blade" dx="${width}" dy="0.002" dz="${length - width / 2}" z="${(length - width / 2) / 2}"/>
+        <xacro:puma560_box colour="blade" dx="${width / sqrt(2)}" dy="0.002" dz="${width / sqrt(2)}" z="${length - width / 2}" pitch="${pi / 4}"/>
         <xacro:puma560_box dx="${width}" dy="0.002" dz="${length}" z="${length / 2}"/>
       </xacro:unless>
       <xacro:puma560_cylinder colour="trim" radius="0.015" start="0" end="${holder}"/>

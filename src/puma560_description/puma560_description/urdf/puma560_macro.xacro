@@ -8,15 +8,21 @@
   <!--
     A PUMA 560, built from a Denavit-Hartenberg table.
 
-    model            a model's name, or the path of a .yaml file of the same form
-    tf_prefix        goes before the name of every link and joint
-    parent, *origin  the link that base_link is fixed to, and where; without a parent, base_link is the root
-    knife_length     metres from tool0 to the knife's tip, tcp; 0 for no knife
-    knife_heel       metres from tool0 to where the edge of a flat blade begins; 0 for a pointed knife
-    hardware_plugin  the class named in the ros2_control tag
+    model                a model's name, or the path of a .yaml file of the same form
+    tf_prefix            goes before the name of every link and joint
+    parent, *origin      the link that base_link is fixed to, and where; without a parent, base_link is the root
+    knife_length         metres from tool0 to the knife's tip, tcp; 0 for no knife
+    knife_heel           metres from tool0 to where the edge of a flat blade begins; 0 for a pointed knife
+    industrial_frames    adds the links base and industrial_flange; off unless asked, as your file may have a base
+    ros2_control         false leaves that tag out, for a file that has its own
+    hardware_plugin      the class named in the tag
+    hardware_parameters  a dict of that class's parameters
+    initial_positions    a list of the six angles at which a simulated arm starts
   -->
   <xacro:macro name="puma560" params="model:=kang tf_prefix:='' parent:='' knife_length:=0 knife_heel:=0
-                                      hardware_plugin:=mock_components/GenericSystem *origin">
+                                      industrial_frames:=false ros2_control:=true
+                                      hardware_plugin:=mock_components/GenericSystem hardware_parameters:=${dict()}
+                                      initial_positions:=${[0.0]*6} *origin">
     <xacro:property name="model_file" value="${model if '.' in model else puma560_directory + '/models/' + model + '.yaml'}"/>
     <xacro:property name="table" value="${xacro.load_yaml(model_file)}"/>
     <xacro:property name="physical" value="${xacro.load_yaml(puma560_directory + '/physical.yaml')}"/>
@@ -64,17 +70,36 @@
       <xacro:puma560_fixed_joint parent="tool0" child="knife"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
     </xacro:if>
 
-    <ros2_control name="${tf_prefix}puma560" type="system">
-      <hardware>
-        <plugin>${hardware_plugin}</plugin>
-      </hardware>
-      <xacro:puma560_interfaces i="0"/>
-      <xacro:puma560_interfaces i="1"/>
-      <xacro:puma560_interfaces i="2"/>
-      <xacro:puma560_interfaces i="3"/>
-      <xacro:puma560_interfaces i="4"/>
-      <xacro:puma560_interfaces i="5"/>
-    </ros2_control>
+    <xacro:if value="${industrial_frames}">
+      <link name="${tf_prefix}base"/>
+      <joint name="${tf_prefix}base_link-base" type="fixed">
+        <parent link="${tf_prefix}base_link"/>
+        <child link="${tf_prefix}base"/>
+        <origin xyz="0 0 ${table.get('pedestal', 0)}" rpy="0 0 0"/>
+      </joint>
+      <link name="${tf_prefix}industrial_flange"/>
+      <xacro:puma560_fixed_joint parent="flange" child="industrial_flange">
+        <origin xyz="0 0 0" rpy="0 ${-pi / 2} 0"/>
+      </xacro:puma560_fixed_joint>
+    </xacro:if>
+
+    <xacro:if value="${ros2_control}">
+      <!-- Without calculate_dynamics, ros2_control's mock reports that every joint stands still. -->
+      <xacro:property name="usual" value="${dict(calculate_dynamics='true') if hardware_plugin == 'mock_components/GenericSystem' else dict()}"/>
+      <xacro:property name="parameters" value="${list(dict(usual, **hardware_parameters).items())}"/>
+      <ros2_control name="${tf_prefix}puma560" type="system">
+        <hardware>
+          <plugin>${hardware_plugin}</plugin>
+          <xacro:puma560_hardware_parameters i="0"/>
+        </hardware>
+        <xacro:puma560_interfaces i="0"/>
+        <xacro:puma560_interfaces i="1"/>
+        <xacro:puma560_interfaces i="2"/>
+        <xacro:puma560_interfaces i="3"/>
+        <xacro:puma560_interfaces i="4"/>
+        <xacro:puma560_interfaces i="5"/>
+      </ros2_control>
+    </xacro:if>
   </xacro:macro>
 
   <!--
@@ -115,6 +140,13 @@
     </joint>
   </xacro:macro>
 
+  <xacro:macro name="puma560_hardware_parameters" params="i">
+    <xacro:if value="${i &lt; len(parameters)}">
+      <param name="${parameters[i][0]}">${parameters[i][1]}</param>
+      <xacro:puma560_hardware_parameters i="${i + 1}"/>
+    </xacro:if>
+  </xacro:macro>
+
   <xacro:macro name="puma560_interfaces" params="i">
     <joint name="${tf_prefix}joint_${i + 1}">
       <command_interface name="position">
@@ -122,7 +154,7 @@
         <param name="max">${radians(rows[i].range_deg[1])}</param>
       </command_interface>
       <state_interface name="position">
-        <param name="initial_value">${min(max(0.0, radians(rows[i].range_deg[0])), radians(rows[i].range_deg[1]))}</param>
+        <param name="initial_value">${min(max(initial_positions[i], radians(rows[i].range_deg[0])), radians(rows[i].range_deg[1]))}</param>
       </state_interface>
       <state_interface name="velocity"/>
     </joint>

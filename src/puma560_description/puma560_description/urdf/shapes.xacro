@@ -9,7 +9,8 @@
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:property name="puma560_colours" value="${dict(paint='0.87 0.85 0.78 1', cover='0.16 0.33 0.55 1',
-                                                       trim='0.17 0.18 0.2 1', steel='0.68 0.7 0.73 1')}"/>
+                                                       trim='0.17 0.18 0.2 1', steel='0.68 0.7 0.73 1',
+                                                       blade='0.93 0.95 0.98 1')}"/>
 
   <!-- Boxes, cylinders and diagonal inertias are the same when turned over, so `up` needs no roll. -->
   <xacro:macro name="puma560_origin" params="x y z yaw:=0 pitch:=0">
