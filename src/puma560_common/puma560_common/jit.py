@@ -19,6 +19,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from puma560_common.compiling import listen_to_numba
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # "numpy" drops the test before each division, so a kernel must itself keep clear of dividing by zero.
@@ -45,6 +47,9 @@ def _import_numba() -> Any:
 _numba = _import_numba()
 
 ENABLED = _numba is not None
+
+if ENABLED:
+    listen_to_numba()
 
 _typed_kernels: list[Any] = []  # the machine code lasts only as long as its dispatcher
 

@@ -2,6 +2,8 @@
 
 import importlib
 import os
+import sys
+from typing import NoReturn
 
 _SWITCH = "PUMA560_NO_JIT"
 
@@ -12,3 +14,8 @@ def skip_compilation() -> None:
         os.environ[_SWITCH] = "1"
         importlib.import_module("puma560_common.jit")
         del os.environ[_SWITCH]
+
+
+def restart_without_compilation() -> NoReturn:
+    """For when kernels have been imported already. The process keeps its id and its standard streams."""
+    os.execve(sys.executable, sys.orig_argv, os.environ | {_SWITCH: "1"})

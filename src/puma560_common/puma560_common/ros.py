@@ -17,6 +17,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from puma560_common import compiling
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.executor import LeanExecutor
 from puma560_common.signals import StopSignals
@@ -44,6 +45,8 @@ def run_node(make_node: Callable[[], Node]) -> int:
         print(f"error: {error}", file=sys.stderr)
         rclpy.shutdown()
         return 1 if isinstance(error, (MissingDependency, Refused)) else 2
+    if compiling.progress.began is not None:
+        compiling.say(f"The kernels are compiled, and {node.get_name()} is ready.")
     inspect.stack(0)  # the first call takes 50 ms, and rclpy would make it for the first log line, perhaps in mid-move
     gc.freeze()  # or a full collection, over all that was loaded, would hold up several ticks
     executor = LeanExecutor()

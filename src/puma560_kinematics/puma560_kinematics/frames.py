@@ -7,20 +7,19 @@ import numpy as np
 from puma560_common.errors import suggest
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model
-from puma560_description.names import TOOL_FRAMES
+from puma560_description.names import BASE, INDUSTRIAL_FLANGE, LINKS, TOOL_FRAMES, Names
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.checks import BadValue
 
-BASE_LINK = "base_link"
-LINKS = ("link_1", "link_2", "link_3", "link_4", "link_5", "link_6")
-FRAMES = (BASE_LINK, *LINKS, *TOOL_FRAMES)
+_X_OUTWARDS = np.array([[0.0, 0.0, -1.0, 0.0], [0.0, 1.0, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]])
 
 
-def frame_name(name: str, field: str, known: tuple[str, ...]) -> str:
-    """`name` if it is known, or for an empty one the first that is."""
-    if name and name not in known:
-        raise BadValue("unknown_frame", f"{name[:60]!r} is not a frame known here; {suggest(name, known)}", field)
-    return name or known[0]
+def frame_name(name: str, field: str, known: tuple[str, ...], names: Names) -> str:
+    """Which of the `known` frames a request means by `name`; for an empty one, the first."""
+    if name and names.within(name) not in known:
+        hint = suggest(name, (names.prefix + frame for frame in known))
+        raise BadValue("unknown_frame", f"{name[:60]!r} is not a frame known here; {hint}", field)
+    return names.within(name) or known[0]
 
 
 class ArmFrames:
@@ -39,9 +38,13 @@ class ArmFrames:
         self.arms = {"tcp": with_knife, "tool0": self._bare, "flange": self._bare}
 
     def locate(self, frame: str, q: FloatArray) -> FloatArray:
-        """The poses in base_link, (N, 4, 4), of one of the frames that move, for configurations (N, 6)."""
+        """The poses in base_link, (N, 4, 4), of any other frame, for configurations (N, 6)."""
         if frame in TOOL_FRAMES:
             return self.arms[frame].fk(q)
+        if frame == INDUSTRIAL_FLANGE:
+            return self._bare.fk(q) @ _X_OUTWARDS
+        if frame == BASE:
+            return np.tile(self._bare.base, (len(q), 1, 1))
         return np.array([self._link(LINKS.index(frame), angles) for angles in q])
 
     def _link(self, joint: int, q: FloatArray) -> FloatArray:

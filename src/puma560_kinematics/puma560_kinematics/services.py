@@ -14,12 +14,12 @@ from puma560_common import Refused
 from puma560_common.arguments import ROUNDED_QUATERNION
 from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
-from puma560_description.names import TOOL_FRAMES
+from puma560_description.names import BASE, BASE_LINK, FRAMES, TOOL_FRAMES, Names
 from puma560_interfaces.srv import CheckCollisions, ComputeFk, ComputeJacobian, SolveIk
 from puma560_kinematics import checks
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.checks import BadValue
-from puma560_kinematics.frames import BASE_LINK, FRAMES, ArmFrames, frame_name
+from puma560_kinematics.frames import ArmFrames, frame_name
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers, pose_to_numbers
 from puma560_kinematics.results import Solutions
 from puma560_kinematics.tolerances import MAX_MAGNITUDE
@@ -30,8 +30,8 @@ _WRIST = "wrist"
 
 
 class KinematicsServices:
-    def __init__(self, model: Model, knife_length: float, knife_heel: float, scene: Scene) -> None:
-        self._model, self._knife = model, (knife_length, knife_heel)
+    def __init__(self, model: Model, knife_length: float, knife_heel: float, scene: Scene, names: Names) -> None:
+        self._model, self._knife, self._names = model, (knife_length, knife_heel), names
         self._standard = ArmFrames(model, None, None, *self._knife)
         self._mounted = functools.lru_cache(maxsize=16)(self._mount)
         self.set_scene(scene, None)
@@ -55,13 +55,13 @@ class KinematicsServices:
         frames, arm = self._arm(request)
         poses = _requested_poses(request)
         seeds = _for_each(request.seed, "seed", len(poses)) if request.seed else None
-        frame = frame_name(request.frame_id, "frame_id", FRAMES)
+        frame = frame_name(request.frame_id, "frame_id", FRAMES, self._names)
         if frame != BASE_LINK:
-            if seeds is None:
+            if seeds is None and frame != BASE:
                 raise BadValue(
                     "missing_seed", f"{frame} moves with the arm, so a seed must say where it is", "frame_id"
                 )
-            poses = frames.locate(frame, seeds) @ poses
+            poses = frames.locate(frame, np.zeros((1, 6)) if seeds is None else seeds) @ poses
         limits = not request.ignore_limits
         shoulder, elbow, wrist = request.shoulder or None, request.elbow or None, request.wrist or None
         for index in range(len(poses)):
@@ -72,7 +72,7 @@ class KinematicsServices:
     def compute_fk(self, request: ComputeFk.Request, response: ComputeFk.Response) -> None:
         frames, arm = self._arm(request)
         q = _groups(request.positions, "positions", 6)
-        frame = frame_name(request.frame_id, "frame_id", FRAMES)
+        frame = frame_name(request.frame_id, "frame_id", FRAMES, self._names)
         if request.model:
             try:
                 q = _built_in(checks.choice(request.model, "model", MODEL_NAMES)).convert(q, arm)
@@ -91,7 +91,7 @@ class KinematicsServices:
         frames, arm = self._arm(request)
         q = _groups(request.positions, "positions", 6)
         twists = _for_each(request.twists, "twists", len(q)) if request.twists else None
-        frame = frame_name(request.frame_id, "frame_id", (*FRAMES, _WRIST))
+        frame = frame_name(request.frame_id, "frame_id", (*FRAMES, _WRIST), self._names)
         solved_in = _WRIST if frame == _WRIST else "base"
         to_frame = np.tile(np.eye(6), (len(q), 1, 1))
         if frame not in (BASE_LINK, _WRIST):
@@ -113,7 +113,7 @@ class KinematicsServices:
         frames = self._standard
         if request.base or request.tool:
             frames = self._mounted(_mounting(request.base, "base"), _mounting(request.tool, "tool"))
-        return frames, frames.arms[frame_name(request.tip, "tip", TOOL_FRAMES)]
+        return frames, frames.arms[frame_name(request.tip, "tip", TOOL_FRAMES, self._names)]
 
     def _mount(self, base: tuple[float, ...], tool: tuple[float, ...]) -> ArmFrames:
         base_pose, tool_pose = (pose_from_numbers(numbers, POSE_FORMS) if numbers else None for numbers in (base, tool))

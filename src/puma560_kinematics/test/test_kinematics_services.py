@@ -1,3 +1,5 @@
+import os
+import signal
 import subprocess
 import sys
 
@@ -12,7 +14,9 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import Point, Pose, Quaternion
 
+from puma560_common import jit
 from puma560_common.ros_testing import Probe, private_domain
+from puma560_description import robot_description
 from puma560_interfaces.srv import ComputeFk, ComputeJacobian, SolveIk
 
 pytestmark = pytest.mark.ros
@@ -176,3 +180,31 @@ def test_an_unknown_model_stops_the_node_with_a_message():
         node = subprocess.run([*NODE, "-p", "model:=kong"], capture_output=True, text=True, timeout=120)
     assert node.returncode == 2
     assert "did you mean 'kang'" in node.stderr
+
+
+def test_base_and_the_industrial_flange_are_where_the_urdf_has_them(ask, arm):
+    pin = pytest.importorskip("pinocchio")
+    robot = pin.buildModelFromXML(robot_description(arm.model, knife_length=KNIFE))
+    data = robot.createData()
+    pin.framesForwardKinematics(robot, data, np.array(Q))
+    for frame in ("industrial_flange", "base"):
+        poses = ask(ComputeFk, positions=Q, frame_id=frame).poses
+        expected = data.oMf[robot.getFrameId(frame)].inverse() * data.oMf[robot.getFrameId("tcp")]
+        assert_allclose(from_message(poses[0]), expected.homogeneous, atol=1e-12)
+    assert_allclose(arm.fk(ask(SolveIk, poses=poses, frame_id="base").positions[:6]), arm.fk(Q), atol=1e-9)
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="nothing is compiled")
+def test_at_a_first_start_the_node_says_that_it_compiles_and_answers_meanwhile(tmp_path):
+    variables = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with (
+        private_domain(),
+        subprocess.Popen(NODE, env=os.environ | variables, stderr=subprocess.PIPE, start_new_session=True) as node,
+        Probe() as probe,
+    ):
+        try:
+            answer = probe.call(ComputeFk, "kinematics/compute_fk", ComputeFk.Request(positions=Q))
+        finally:
+            os.killpg(node.pid, signal.SIGKILL)  # and its compiler
+        assert b"Answering in plain Python" in node.stderr.read()
+    assert_allclose(from_message(answer.poses[0]), Puma560.load("kang").fk(Q), atol=1e-12)

@@ -22,12 +22,13 @@ from rclpy.action import ActionClient
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64, String
 from std_srvs.srv import Trigger
-from trajectory_msgs.msg import JointTrajectory
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_collision import Obstacle
 from puma560_collision.ros.messages import obstacle_to_message
-from puma560_common.ros import LATCHED
+from puma560_common.ros import LATCHED, to_duration
 from puma560_common.ros_testing import Probe, private_domain
+from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion
 from puma560_interfaces.srv import ChangeScene
@@ -399,6 +400,30 @@ def test_a_goal_survives_pieces_that_never_reach_the_controller(domain):
         assert client.run(JointMove([1.5, 0, 0, 0, 0, 0])).outcome == "completed"
         progress = [news.progress for news in client.feedback]
         assert progress != sorted(progress)
+
+
+def test_an_arm_that_moves_is_seen_to_even_if_it_reports_no_speed(domain):
+    with (
+        running("puma560_hw_interface.node", "mute", remap="joint_states:=true_states") as controller,
+        running("puma560_planner.ros.node", "mute") as planner,
+        Probe("mute") as probe,
+    ):
+        publisher = probe.node.create_publisher(JointState, "joint_states", 10)
+
+        def relay(state):
+            state.velocity = [0.0] * 6
+            publisher.publish(state)
+
+        probe.node.create_subscription(JointState, "true_states", relay, 10)
+        client = Client(probe, planner, controller)
+        assert client.run(JointMove([-0.01] * 6)).outcome == "completed"
+        far = JointTrajectoryPoint(positions=[0.0] * 5 + [4.5], time_from_start=to_duration(9.0))
+        client.publish(
+            "joint_trajectory_controller/joint_trajectory", JointTrajectory(joint_names=JOINT_NAMES, points=[far])
+        )
+        probe.wait_for(lambda: client.states[-1].position[5] > 0.1, "the arm to move")
+        result = client.run(JointMove([0.0] * 6))
+        assert (result.outcome, "already moving" in result.detail) == ("refused", True)
 
 
 def test_a_malformed_box_is_named_at_start(domain):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from puma560_description.names import Names
 from puma560_sensing.geometry import Placement, rotation_of
 
 MAX_FRAMES = 10_000
@@ -22,14 +23,17 @@ class Frames:
         if len(self._parents) < MAX_FRAMES:
             self._parents[child.lstrip("/")] = parent.lstrip("/"), placement
 
-    def add_messages(self, transforms: Iterable[Any]) -> None:
+    def add_messages(self, transforms: Iterable[Any], names: Names) -> None:
         """Those of a `tf_static` message."""
         for entry in transforms:
             shift, turned = entry.transform.translation, entry.transform.rotation
             quaternion = (turned.x, turned.y, turned.z, turned.w)
             if abs(sum(part * part for part in quaternion) - 1.0) < 0.01:
                 placement = Placement(rotation_of(quaternion), (shift.x, shift.y, shift.z))
-                self.add(entry.header.frame_id, entry.child_frame_id, placement)
+                parent, child = (
+                    names.within(name.lstrip("/")) for name in (entry.header.frame_id, entry.child_frame_id)
+                )
+                self.add(parent, child, placement)
 
     def on_tool(self, frame: str) -> Placement | None:
         """In `tool0`; None if no chain of fixed transforms joins the two."""

@@ -34,6 +34,7 @@ class Branch:
     within_limits: bool
     singular: str
     collision: str = ""  # what it would hit
+    joints: Sequence[str] = JOINT_NAMES
 
     @property
     def is_possible(self) -> bool:
@@ -41,7 +42,7 @@ class Branch:
 
     @property
     def positions(self) -> dict[str, float]:
-        return dict(zip(JOINT_NAMES, self.q, strict=True))
+        return dict(zip(self.joints, self.q, strict=True))
 
     @property
     def arm_label(self) -> str:

@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 from rclpy.node import Node
 from rclpy.task import Future
 
-from puma560_description import JOINT_NAMES
+from puma560_description.names import Names
 from puma560_interfaces.srv import CheckCollisions, SolveIk
 from puma560_viewer.branch_view import Branch, BranchView, branch_table
 from puma560_viewer.inbox import Inbox
@@ -18,26 +18,24 @@ from puma560_viewer.notice import BAD, Notice
 from puma560_viewer.robot_view import RobotView
 from puma560_viewer.target_handle import TargetHandle
 
-BASE, TIP = "base_link", "tcp"
-
 _NEAREST = "nearest"
 
 
 class TargetPanel:
     """Knows no kinematics: the branches and their collisions come from services, and the planner finds the way."""
 
-    def __init__(self, node: Node, server: viser.ViserServer, inbox: Inbox, arm: RobotView) -> None:
-        self._arm = arm
+    def __init__(self, node: Node, server: viser.ViserServer, inbox: Inbox, arm: RobotView, names: Names) -> None:
+        self._arm, self._names = arm, names
         self._solver = node.create_client(SolveIk, "kinematics/solve_ik")
         self._checker = node.create_client(CheckCollisions, "kinematics/check_collisions")
         self._question: Future | None = None
         self._needs_solving = True
         self._branches: list[Branch] = []
-        self._branch_view = BranchView(server.scene, arm.robot, TIP)
+        self._branch_view = BranchView(server.scene, arm.robot, names.tcp)
 
         gui = server.gui
         with gui.add_folder("Target"):
-            self._handle = TargetHandle(server, arm.path_of(BASE), inbox, self.solve_again)
+            self._handle = TargetHandle(server, arm.path_of(names.base_link), inbox, self.solve_again)
             gui.add_button("Put the target at the tool", color="gray").on_click(inbox.deferred(self._place_at_tool))
             self._verdict = Notice(gui)
             self._table = gui.add_html("")
@@ -51,9 +49,9 @@ class TargetPanel:
         self._place_at_tool()
 
     @staticmethod
-    def suits(arm: RobotView) -> bool:
+    def suits(arm: RobotView, names: Names) -> bool:
         """Whether `arm` has the frames and joints that the services speak of, and its position is known."""
-        return arm.has_link(BASE) and arm.has_link(TIP) and all(name in arm.positions for name in JOINT_NAMES)
+        return arm.has_link(names.base_link) and arm.has_link(names.tcp) and arm.positions.keys() >= set(names.joints)
 
     def draw(self) -> None:
         """Asks one question at a time, about the newest pose, however fast the target is dragged."""
@@ -72,12 +70,12 @@ class TargetPanel:
 
     def _place_at_tool(self) -> None:
         poses = self._arm.robot.link_poses(self._arm.positions)
-        self._handle.place(poses[BASE].inverse() @ poses[TIP])
+        self._handle.place(poses[self._names.base_link].inverse() @ poses[self._names.tcp])
 
     def _ask(self) -> None:
         qw, qx, qy, qz, x, y, z = self._handle.pose.wxyz_xyz.tolist()
         pose = Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
-        seed = [self._arm.positions[name] for name in JOINT_NAMES]
+        seed = [self._arm.positions[name] for name in self._names.joints]
         self._needs_solving = False
         self._question = self._solver.call_async(SolveIk.Request(poses=[pose], seed=seed, ignore_limits=True))
         self._question.add_done_callback(self._on_answer)
@@ -95,7 +93,14 @@ class TargetPanel:
             return
         self._question = None
         self._branches = [
-            Branch(label, answer.positions[6 * i : 6 * i + 6], answer.within_limits[i], answer.singular[i], reason)
+            Branch(
+                label,
+                answer.positions[6 * i : 6 * i + 6],
+                answer.within_limits[i],
+                answer.singular[i],
+                reason,
+                self._names.joints,
+            )
             for i, (label, reason) in enumerate(zip(answer.branches, reasons, strict=False))
         ]
         labels = sorted(branch.label for branch in self._branches if branch.is_possible)

@@ -17,6 +17,7 @@ from visualization_msgs.msg import MarkerArray
 
 from puma560_common.errors import InputError
 from puma560_common.ros import LATCHED, NodeClock, declare
+from puma560_description.ros import arm_names
 from puma560_viewer.force_plot import ForcePlot
 from puma560_viewer.inbox import Inbox
 from puma560_viewer.markers import MarkerLayer, path_to_markers
@@ -42,6 +43,7 @@ class Viewer(Node):
         marker_topics = declare(self, "marker_topics", [""], "MarkerArray topics to draw.")
         self._wrench_topic = declare(self, "wrench_topic", "", "A WrenchStamped topic whose force to plot.")
         self._interactive = declare(self, "interactive", True, "Whether the page may move the arm.")
+        self._names = arm_names(self)
         marker_topics = [_checked(topic, "marker_topics") for topic in marker_topics if topic]
         _checked(self._wrench_topic, "wrench_topic")
 
@@ -165,8 +167,8 @@ class Viewer(Node):
         self._positions.clear()
         if self._target_panel:
             self._target_panel.draw()
-        elif self._interactive and TargetPanel.suits(self._arm):
-            self._target_panel = TargetPanel(self, self._server, self._inbox, self._arm)
+        elif self._interactive and TargetPanel.suits(self._arm, self._names):
+            self._target_panel = TargetPanel(self, self._server, self._inbox, self._arm, self._names)
 
     def _warn(self, text: str) -> None:
         """Once each, because a bad message usually comes again and again."""

@@ -8,15 +8,19 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from puma560_collision.ros.messages import pose_of
 from puma560_collision.scene import ARM, NOTHING, TOOL, Obstacle, Scene
+from puma560_description.names import Names
 
 _COLOUR, _PAYLOAD_COLOUR = (0.85, 0.5, 0.2), (0.3, 0.6, 0.45)
 _OPACITY = {NOTHING: 0.85, TOOL: 0.5, ARM: 0.08}
 
 
-def scene_markers(scene: Scene) -> MarkerArray:
+def scene_markers(scene: Scene, names: Names) -> MarkerArray:
     """They replace those of the scene before."""
     markers = [Marker(action=Marker.DELETEALL)]
-    for frame, shapes, colour in (("base_link", scene.obstacles, _COLOUR), ("tool0", scene.payload, _PAYLOAD_COLOUR)):
+    for frame, shapes, colour in (
+        (names.base_link, scene.obstacles, _COLOUR),
+        (names.tool0, scene.payload, _PAYLOAD_COLOUR),
+    ):
         for shape in shapes:
             marker = _solid(shape)
             marker.header.frame_id, marker.frame_locked, marker.id = frame, True, len(markers)

@@ -6,6 +6,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from rclpy.node import Node
@@ -17,19 +18,27 @@ from puma560_common.errors import Refused
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock
 from puma560_common.trajectory import FloatArray
-from puma560_description import JOINT_NAMES
-from puma560_description.names import in_joint_order
+from puma560_description.ros import arm_names
 from puma560_interfaces.msg import HardwareStatus
 
-_LAST_FEW = 4  # joint states kept; other nodes may publish other joints
+_LAST_FEW = 12  # joint states kept; other nodes may publish other joints, and a speed is taken over several
 _EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
 
 _SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
 _AT_REST = 0.01  # rad/s, as the controller judges the end of a goal
 _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from encoder steps
+_JITTER = 3e-4  # rad by which the reading of a joint at rest may change
+_SPEED_SPAN = (0.007, 0.15)  # s between two states from which a speed is taken
 _STRAYED = 0.05  # rad outside everything that was recently commanded
 _LEFT_BEHIND, _STANDING, _STANDING_TIME = 0.01, 3e-4, 0.09  # rad, rad and s
 _RECENT = 12  # commands, at the rate that `strayed` is called
+
+
+class _State(NamedTuple):
+    position: FloatArray
+    speed: float  # the fastest joint's, as reported
+    stamp: float
+    heard: float
 
 
 class ArmMonitor:
@@ -40,7 +49,9 @@ class ArmMonitor:
     ) -> None:
         self._clock, self._timeout, self._on_status = clock, timeout, on_status
         self._status = HardwareStatus(ready=True)
-        self._measured: tuple[FloatArray, FloatArray, float] | None = None
+        self._names, self._time_is_simulated = arm_names(node), node.get_parameter("use_sim_time").value
+        self._measured: _State | None = None
+        self._recent: deque[tuple[bytes, dict[str, Any]]] = deque(maxlen=_LAST_FEW)
         self._behind: tuple[FloatArray, float] | None = None  # where the arm has stood, and since when
         self._commands: deque[FloatArray] = deque(maxlen=_RECENT)
         self._states = PolledSubscription(node, JointState, "joint_states", _LAST_FEW, raw=True)
@@ -48,7 +59,7 @@ class ArmMonitor:
 
     def is_silent(self) -> bool:
         self._read()
-        return self._measured is None or self._clock.now() - self._measured[2] > self._timeout
+        return self._measured is None or self._clock.now() - self._measured.heard > self._timeout
 
     def require_ready(self) -> None:
         if not self._status.ready:
@@ -59,22 +70,22 @@ class ArmMonitor:
     def moved_from(self, commanded: FloatArray) -> FloatArray | None:
         """The measured position, if that is not the last command; the command is the more exact of the two."""
         assert self._measured
-        position, velocity, _ = self._measured
+        position = self._measured.position
         if np.abs(position - commanded).max() <= _SAME_POSITION:
             return None
-        if np.abs(velocity).max(initial=0.0) > _MOVING:
+        if self._speed(self._measured) > _MOVING:
             raise Refused("the arm is already moving, and not by this planner")
         return position
 
     def distance(self, commanded: FloatArray) -> float:
         """The furthest that a joint is from `commanded`."""
         self._read()
-        return float(np.abs(self._measured[0] - commanded).max()) if self._measured else math.inf
+        return float(np.abs(self._measured.position - commanded).max()) if self._measured else math.inf
 
     def rests_at(self, commanded: FloatArray) -> bool:
         if self.distance(commanded) > _SAME_POSITION or self._measured is None:
             return False
-        return not np.abs(self._measured[1]).max(initial=0.0) > _AT_REST
+        return not self._speed(self._measured) > _AT_REST
 
     def forget_commands(self) -> None:
         self._commands.clear()
@@ -85,7 +96,7 @@ class ArmMonitor:
         if self.distance(commanded) < _LEFT_BEHIND or self._measured is None:
             self._behind = None
             return None
-        position, _, heard = self._measured
+        position, heard = self._measured.position, self._measured.heard
         if self._behind is None or np.abs(position - self._behind[0]).max() > _STANDING:
             self._behind = position, self._clock.now()
         return position if heard - self._behind[1] > _STANDING_TIME else None
@@ -95,21 +106,34 @@ class ArmMonitor:
         self._commands.append(commanded)
         if self._measured is None or len(self._commands) < _RECENT:
             return ""
-        recent, position = np.array(self._commands), self._measured[0]
+        recent, position = np.array(self._commands), self._measured.position
         outside = np.maximum(recent.min(axis=0) - position, position - recent.max(axis=0))
-        return JOINT_NAMES[int(outside.argmax())] if outside.max() > _STRAYED else ""
+        return self._names.joints[int(outside.argmax())] if outside.max() > _STRAYED else ""
 
     def _read(self) -> None:
         """Take what has come, and decode the newest message that has all six joints."""
-        for data, info in reversed(self._states.take()):
-            message = read_joint_state(data)
-            position = in_joint_order(message.name, message.position)
-            if position and math.isfinite(sum(position)):
-                velocity = in_joint_order(message.name, message.velocity) or []
-                received = info["received_timestamp"]  # 0 if the middleware does not say
-                heard = self._clock.now() - (time.time() - received / 1e9 if received else 0.0)
-                self._measured = np.array(position), np.array(velocity), heard
-                return
+        fresh = self._states.take()
+        self._recent.extend(fresh)
+        states = (self._decode(*message) for message in reversed(fresh))
+        self._measured = next(filter(None, states), self._measured)
+
+    def _speed(self, newest: _State) -> float:
+        """Of the fastest joint. Some drivers report 0 or nothing whatever the arm does, so the positions count too."""
+        for state in filter(None, (self._decode(*message) for message in reversed(self._recent))):
+            if _SPEED_SPAN[0] <= (span := newest.stamp - state.stamp) <= _SPEED_SPAN[1]:
+                return max((float(np.abs(newest.position - state.position).max()) - _JITTER) / span, newest.speed)
+        return newest.speed
+
+    def _decode(self, data: bytes, info: dict[str, Any]) -> _State | None:
+        message = read_joint_state(data)
+        position = self._names.in_order(message.name, message.position)
+        if not (position and math.isfinite(sum(position))):
+            return None
+        speed = max(map(abs, self._names.in_order(message.name, message.velocity) or [0.0]))
+        received = info["received_timestamp"]  # by the wall's clock; 0 if the middleware does not say
+        heard = self._clock.now() - (time.time() - received / 1e9 if received else 0.0)
+        stamp = self._clock.from_nanoseconds(message.stamp) if message.stamp else heard
+        return _State(np.array(position), speed, stamp, stamp if self._time_is_simulated else heard)
 
     def _note_status(self, status: HardwareStatus) -> None:
         self._status = status

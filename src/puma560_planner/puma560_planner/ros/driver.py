@@ -12,7 +12,7 @@ from puma560_common.cdr import write_piece
 from puma560_common.errors import Refused
 from puma560_common.ros import NodeClock
 from puma560_common.trajectory import Trajectory
-from puma560_description import JOINT_NAMES
+from puma560_description.ros import arm_names
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
@@ -34,7 +34,7 @@ class Driver:
     def __init__(self, node: Node, clock: NodeClock, planner: LivePlanner, state_timeout: float) -> None:
         self.planner = planner
         self.closing = False
-        self._clock = clock
+        self._clock, self._joints = clock, arm_names(node).joints
         self._on_end: OnEnd | None = None
         self._cause: tuple[str, str] | None = None  # why it was told to stop
         self._reviewed = self._moved = 0.0
@@ -105,7 +105,7 @@ class Driver:
             self._settle(now)
 
     def _serialized(self, piece: Trajectory) -> bytes:
-        return write_piece(self._clock.to_nanoseconds(piece.stamp), JOINT_NAMES, piece)
+        return write_piece(self._clock.to_nanoseconds(piece.stamp), self._joints, piece)
 
     def _review(self) -> None:
         status = self.planner.status

@@ -14,10 +14,11 @@ from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError, Refused
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_description.names import TOOL_FRAMES
+from puma560_description.ros import arm_names
 from puma560_kinematics import Puma560
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import Driver
-from puma560_planner.ros.topics import BASE_FRAMES, subscribe
+from puma560_planner.ros.topics import subscribe
 from puma560_planner.status import Status
 
 
@@ -37,7 +38,7 @@ class Jogging:
         on_start: Callable[[], None],
     ) -> None:
         self._node, self._clock, self._arm, self._driver, self._on_start = node, clock, arm, driver, on_start
-        self._delay = delay
+        self._delay, self._names = delay, arm_names(node)
         self._timeout = driver.planner.settings.jog_timeout
         self._moving = False
         self._barred_until = -math.inf
@@ -55,8 +56,10 @@ class Jogging:
 
     def _obey(self, twist: Sequence[float], frame: str, sent: float) -> None:
         now = self._clock.now()
-        if frame not in BASE_FRAMES + TOOL_FRAMES:
-            raise InputError(f"expected base_link, tcp, tool0 or flange, not {frame[:40]!r}", "frame_id")
+        along_tool = self._names.within(frame) in TOOL_FRAMES
+        if not (along_tool or self._names.is_base_link(frame)):
+            known = ", ".join(self._names.prefix + name for name in TOOL_FRAMES)
+            raise InputError(f"expected {known} or {self._names.base_link}, not {frame[:40]!r}", "frame_id")
         if now - sent > self._timeout:
             raise Refused("its stamp is older than jog_timeout")
         if not (self._moving or any(twist)):
@@ -70,7 +73,7 @@ class Jogging:
 
         if not self._moving:
             self._driver.prepare()
-        if frame in TOOL_FRAMES:
+        if along_tool:
             rotation = self._arm.fk(self._driver.planner.status.joints)[:3, :3]
             twist = (np.reshape(twist, (2, 3)) @ rotation.T).ravel().tolist()
         self._driver.jog(twist, self._on_end)

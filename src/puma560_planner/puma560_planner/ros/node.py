@@ -16,6 +16,7 @@ from puma560_common.arguments import number
 from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
+from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
 from puma560_planner.checking.goal_check import Step
@@ -27,7 +28,7 @@ from puma560_planner.ros.goals import Goal, GoalServer
 from puma560_planner.ros.jogging import Jogging
 from puma560_planner.ros.parameters import declare_settings
 from puma560_planner.ros.scene import SceneServer
-from puma560_planner.ros.topics import BASE_FRAMES, subscribe
+from puma560_planner.ros.topics import subscribe
 from puma560_planner.ros.waiting import WaitingGoals
 from puma560_planner.status import Status
 from puma560_planner.warmup import warm_up
@@ -44,7 +45,7 @@ class PlannerNode(Node):
         knife_heel = declare(self, "knife_heel", 0.0, KNIFE_HEEL, (0.0, MAX_KNIFE_LENGTH))
         state_timeout = declare(self, "state_timeout", 0.5, "Seconds without joint_states before a stop.", (0.01, 10.0))
         arm = Puma560.load(model, knife_length=knife_length, knife_heel=knife_heel)
-        self._time = NodeClock(self)
+        self._time, self._names = NodeClock(self), arm_names(self)
         self._planner = LivePlanner(arm, declare_settings(self), self._time.now)
         warm_up()
 
@@ -105,8 +106,8 @@ class PlannerNode(Node):
 
     def _on_offset(self, data: bytes) -> None:
         stamp, frame, offset = read_stamped(data, 3)
-        if frame not in BASE_FRAMES:
-            raise InputError(f"expected base_link, not {frame[:40]!r}", "frame_id")
+        if not self._names.is_base_link(frame):
+            raise InputError(f"expected {self._names.base_link}, not {frame[:40]!r}", "frame_id")
         if self._goal and (sent := self._time.from_nanoseconds(stamp)) >= self._began:
             self._driver.send(self._planner.set_offset(offset, self._time.now()))
             self._delay.note(sent)
@@ -163,7 +164,7 @@ class PlannerNode(Node):
 
     def _show_path(self, now: float) -> None:
         message, self._shown = Path(), now
-        message.header.frame_id, message.header.stamp = "base_link", self._time.to_stamp(now)
+        message.header.frame_id, message.header.stamp = self._names.base_link, self._time.to_stamp(now)
         for position in self._planner.path(_PATH_POSES):
             message.poses.append(PoseStamped(header=message.header))
             message.poses[-1].pose.position = to_point(position)

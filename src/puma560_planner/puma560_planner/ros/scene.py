@@ -12,6 +12,7 @@ from puma560_collision.ros.markers import scene_markers
 from puma560_collision.ros.messages import SCENE_TOPIC, scene_from_messages, scene_to_message
 from puma560_common.errors import InputError
 from puma560_common.ros import LATCHED
+from puma560_description.ros import arm_names
 from puma560_interfaces import msg
 from puma560_interfaces.srv import ChangeScene
 from puma560_planner.live_planner import LivePlanner
@@ -19,7 +20,7 @@ from puma560_planner.live_planner import LivePlanner
 
 class SceneServer:
     def __init__(self, node: Node, planner: LivePlanner, on_change: Callable[[Scene], None]) -> None:
-        self._planner, self._on_change = planner, on_change
+        self._planner, self._on_change, self._names = planner, on_change, arm_names(node)
         self._scenes = node.create_publisher(msg.Scene, SCENE_TOPIC, LATCHED)
         self._markers = node.create_publisher(MarkerArray, "planner/markers", LATCHED)
         node.create_service(ChangeScene, "planner/change_scene", self._change)
@@ -40,4 +41,4 @@ class SceneServer:
 
     def _publish(self) -> None:
         self._scenes.publish(scene_to_message(self._planner.scene, self._planner.floor))
-        self._markers.publish(scene_markers(self._planner.scene))
+        self._markers.publish(scene_markers(self._planner.scene, self._names))

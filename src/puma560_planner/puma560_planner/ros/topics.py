@@ -13,7 +13,6 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from puma560_common.errors import InputError, Refused
 
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # which hears reliable publishers too
-BASE_FRAMES = ("", "base_link")
 
 _WARNING_PERIOD = 1.0  # s
 

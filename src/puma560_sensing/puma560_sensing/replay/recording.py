@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 
 from puma560_common.errors import InputError, require, suggest
 from puma560_common.trajectory import FloatArray
-from puma560_description.names import in_joint_order
+from puma560_description.names import Names, prefixes_among
 from puma560_sensing.frames import Frames
 from puma560_sensing.tables import POSE_COLUMNS, TIME, Columns, read_columns
 
@@ -69,27 +70,35 @@ def _times(table: Columns) -> FloatArray:
 def _read_bag(path: str, files: list[Path], frames: Frames, topic: str) -> Recording:
     readings: dict[str, list[tuple[float, ...]]] = defaultdict(list)
     poses: dict[str, list[tuple[float, ...]]] = defaultdict(list)
-    frame_of, epoch = {}, None
+    frame_of, epoch, transforms = {}, None, []
+    arms_among = functools.cache(lambda joints: [Names(prefix) for prefix in prefixes_among(joints)])
+    arm = Names()
     for count, (kind, name, logged, message) in enumerate(_messages(files)):
         if count == 2 * MAX_READINGS:
             raise InputError(f"has more than the limit of {count:,} readings and poses", path)
         if kind == _TF:
-            frames.add_messages(message.transforms)
+            transforms += message.transforms
             continue
         stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec or logged
         epoch = stamp if epoch is None else epoch
         if kind == _WRENCH:
             force, torque, frame_of[name] = message.wrench.force, message.wrench.torque, message.header.frame_id
             readings[name].append(((stamp - epoch) / 1e9, force.x, force.y, force.z, torque.x, torque.y, torque.z))
-        elif joints := in_joint_order(message.name, message.position):
-            poses[name].append(((stamp - epoch) / 1e9, *joints))
+            continue
+        for names in arms_among(tuple(message.name)):
+            if joints := names.in_order(message.name, message.position):
+                arm = names
+                poses[f"{name} {arm.prefix}".strip()].append(((stamp - epoch) / 1e9, *joints))
+    frames.add_messages(transforms, arm)
     topic = _chosen(topic, list(readings), path)
     if len(poses) > 1:
         raise InputError(f"holds the joints of more than one arm: {', '.join(poses)}", path)
     rows, angles = np.array(readings[topic]), np.array(next(iter(poses.values()), [])).reshape(-1, 7)
     angles = angles[np.isfinite(angles).all(axis=1)]
     start, joints = rows[0, 0], angles[:, 1:] if len(angles) else None
-    return _checked(Recording(rows[:, 0] - start, rows[:, 1:], frame_of[topic], angles[:, 0] - start, joints), path)
+    return _checked(
+        Recording(rows[:, 0] - start, rows[:, 1:], arm.within(frame_of[topic]), angles[:, 0] - start, joints), path
+    )
 
 
 def _messages(files: list[Path]) -> Iterator[tuple[str, str, int, Any]]:

@@ -9,6 +9,7 @@ import numpy as np
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.task import Future
 from std_msgs.msg import Empty
 
@@ -37,11 +38,12 @@ class Calibrator:
     """`node` has an executor of its own. Without a `topic`, it is the one that the `force_sensor` node listens to."""
 
     def __init__(self, node: Node, topic: str, interrupted: Callable[[], bool]) -> None:
-        self._node, self._clock, self._interrupted = node, NodeClock(node), interrupted
+        self._node, self._interrupted = node, interrupted
         self._joints: list[tuple[float, ...]] = []  # times and angles
         self._readings: list[tuple[float, ...]] = []  # times and wrenches
         self._frame, self._health = "", Health(None)
         model, knife_length, usual_topic = self._arms_parameters()
+        self._clock = NodeClock(node)
         self.topic = topic or usual_topic
         self._arm, self._frames = Puma560.load(model, knife_length=knife_length), frames_from_tf(node, knife_length)
         self._planner = ActionClient(node, Move, "planner/move")
@@ -73,12 +75,17 @@ class Calibrator:
         return fit_run(run, self._frames.on_tool(self._frame))
 
     def _arms_parameters(self) -> tuple[str, float, str]:
+        """The node also takes on the arm's clock and names."""
         client = self._node.create_client(GetParameters, "force_sensor/get_parameters")
         absent = "no arm is running here; start one with 'puma560 up' or 'ros2 launch', or give a CSV file"
         self._wait(client.service_is_ready, _DISCOVERY_TIME, absent)
-        answer = client.call_async(GetParameters.Request(names=["model", "knife_length", "wrench_topic"]))
+        answer = client.call_async(
+            GetParameters.Request(names=["model", "knife_length", "wrench_topic", "tf_prefix", "use_sim_time"])
+        )
         self._wait(answer.done, _DISCOVERY_TIME, "the force_sensor node does not answer")
-        model, knife_length, topic = answer.result().values
+        model, knife_length, topic, prefix, simulated = answer.result().values
+        self._node.declare_parameter("tf_prefix", prefix.string_value)
+        self._node.set_parameters([Parameter("use_sim_time", value=simulated.bool_value)])
         return model.string_value, knife_length.double_value, topic.string_value
 
     def _move(self, poses: Sequence[FloatArray], *, check_only: bool = False) -> None:

@@ -14,7 +14,7 @@ from tf2_msgs.msg import TFMessage
 from puma560_common.cdr import read_joint_state, read_stamped
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import NodeClock
-from puma560_description.names import in_joint_order
+from puma560_description.ros import arm_names
 from puma560_sensing.frames import Frames
 from puma560_sensing.geometry import Vector
 from puma560_sensing.names import check_topic
@@ -29,8 +29,8 @@ OnJoints = Callable[[Sequence[float], float], None]
 
 
 def frames_from_tf(node: Node, knife_length: float) -> Frames:
-    frames = Frames(knife_length)
-    node.create_subscription(TFMessage, "tf_static", lambda message: frames.add_messages(message.transforms), STATIC_TF)
+    frames, names = Frames(knife_length), arm_names(node)
+    node.create_subscription(TFMessage, "tf_static", lambda tf: frames.add_messages(tf.transforms, names), STATIC_TF)
     return frames
 
 
@@ -39,7 +39,7 @@ class Listener:
 
     def __init__(self, node: Node, clock: NodeClock, topic: str, on_joints: OnJoints, on_wrench: OnWrench) -> None:
         self._node, self._clock, self._on_joints, self._on_wrench = node, clock, on_joints, on_wrench
-        self._topic = check_topic(topic)
+        self._topic, self._names = check_topic(topic), arm_names(node)
         self._joints: PolledSubscription | None = None
         self._readings = None
 
@@ -58,7 +58,7 @@ class Listener:
     def read_joints(self) -> None:
         for data, _ in self._joints.take() if self._joints else ():
             state = read_joint_state(data)
-            joints = in_joint_order(state.name, state.position)
+            joints = self._names.in_order(state.name, state.position)
             if joints and math.isfinite(sum(joints)):
                 self._on_joints(joints, self.measured_at(state.stamp))
 
@@ -69,4 +69,4 @@ class Listener:
     def _on_reading(self, data: bytes) -> None:
         self.read_joints()
         stamp, frame, (x, y, z, about_x, about_y, about_z) = read_stamped(data, 6)
-        self._on_wrench((x, y, z), (about_x, about_y, about_z), frame, self.measured_at(stamp))
+        self._on_wrench((x, y, z), (about_x, about_y, about_z), self._names.within(frame), self.measured_at(stamp))

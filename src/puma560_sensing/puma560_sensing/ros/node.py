@@ -14,6 +14,7 @@ from std_srvs.srv import Trigger
 from puma560_common.cdr import write_stamped
 from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import NodeClock, declare, run_node
+from puma560_description.ros import arm_names
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
 from puma560_sensing.conditioner import Conditioner
@@ -36,6 +37,7 @@ class ForceSensorNode(Node):
         path = declare(self, "sensor", "", "A sensor file; without one, the tool's weight is not taken out.")
         sensor, frames = load_sensor(path) if path else Sensor(), frames_from_tf(self, knife_length)
         self._arm, self._time = Puma560.load(model, knife_length=knife_length), NodeClock(self)
+        self._tcp = arm_names(self).tcp
         self._conditioner = Conditioner(sensor, frames)
         self._tares: list[tuple[Future, float]] = []  # that are waiting, and when each was asked for
         self._listener = Listener(self, self._time, self._topic, self._on_joints, self._on_wrench)
@@ -87,7 +89,7 @@ class ForceSensorNode(Node):
             if conditioner.learning.tared:
                 self._end_tares("")
             stamp = self._time.to_nanoseconds(wrench.time)
-            self._publisher.publish(write_stamped(stamp, "tcp", (*wrench.force, *wrench.torque)))
+            self._publisher.publish(write_stamped(stamp, self._tcp, (*wrench.force, *wrench.torque)))
 
 
 def main() -> int:

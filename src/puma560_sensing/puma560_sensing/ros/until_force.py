@@ -14,6 +14,7 @@ from rclpy.task import Future
 from std_msgs.msg import Empty, Float64
 
 from puma560_common.ros import NodeClock
+from puma560_description.ros import arm_names
 from puma560_interfaces.action import Move, MoveUntilForce
 from puma560_sensing.conditioner import Conditioner
 from puma560_sensing.geometry import Vector, quaternion_of
@@ -168,7 +169,7 @@ class UntilForceServer:
         )
         if ending.outcome == TOUCHED:
             header, pose = result.touch.header, result.touch.pose
-            header.frame_id, header.stamp = "base_link", self._clock.to_stamp(guard.touch.onset)
+            header.frame_id, header.stamp = arm_names(self._node).base_link, self._clock.to_stamp(guard.touch.onset)
             pose.position.x, pose.position.y, pose.position.z = guard.place.position
             turned = pose.orientation
             turned.x, turned.y, turned.z, turned.w = quaternion_of(guard.place.rotation)
