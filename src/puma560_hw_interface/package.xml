@@ -8,6 +8,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>control_msgs</exec_depend>
+  <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>puma560_collision</exec_depend>
@@ -24,6 +25,7 @@
 
   <test_depend>action_msgs</test_depend>
   <test_depend>lifecycle_msgs</test_depend>
+  <test_depend>puma560_kinematics</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
 

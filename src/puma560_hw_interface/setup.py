@@ -12,5 +12,10 @@ setup(
         (f"share/{PACKAGE}", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": [f"controller_node = {PACKAGE}.node:main"]},
+    entry_points={
+        "console_scripts": [
+            f"controller_node = {PACKAGE}.node:main",
+            f"hardware_monitor_node = {PACKAGE}.ros.stock_monitor:main",
+        ]
+    },
 )

@@ -18,6 +18,8 @@ MAX_DURATION = 86_400.0  # s
 _REST_SPEED = 1e-3  # rad/s; generators leave rounding errors in the last point
 _RANGE_MARGIN = 1e-6  # rad; so that a limit typed in radians is inside
 _SPEED_MARGIN = 0.02  # of the limit; a curve through points at the limit swings a little over it
+_SAMPLING = 0.2  # s; points this close are samples of a motion, whose sender did not choose the curve between them
+_GRAZE = 0.003  # rad by which that curve may swing out of range; the command does not
 _QUARTERS = 4  # acceleration is judged by its mean over each quarter of a segment
 _ACCELERATION_MARGIN = 1.05
 _ACCELERATION_BLIP = 0.005  # s; a burst worth this long at full acceleration does not disturb the drives
@@ -30,7 +32,7 @@ def check_point_count(count: int) -> None:
         raise Refused(f"{count:,} points are over the limit of {MAX_POINTS:,}")
 
 
-def check_form(trajectory: Trajectory) -> None:
+def check_form(trajectory: Trajectory, *, may_end_moving: bool = False) -> None:
     """Refuse what is no trajectory at all, whatever the arm's limits and state."""
     times = trajectory.times.tolist()
     check_point_count(len(times))
@@ -48,9 +50,19 @@ def check_form(trajectory: Trajectory) -> None:
         raise Refused(f"times must strictly increase, and that of point {increasing.index(False) + 1} does not")
     if not (times[0] >= 0.0 and times[-1] <= MAX_DURATION):
         raise Refused(f"times from the start must lie between 0 and {MAX_DURATION:g} s")
-    if trajectory.velocities is not None and hypot(*(final := trajectory.velocities[-1].tolist())) > _REST_SPEED:
+    if not may_end_moving and (final := final_velocity(trajectory)):
         joint = int(np.argmax(np.abs(final)))
-        raise Refused(f"the trajectory must end at rest, and {JOINT_NAMES[joint]} has {final[joint]:g} rad/s")
+        raise Refused(
+            f"the trajectory must end at rest, and {JOINT_NAMES[joint]} has {final[joint]:g} rad/s; "
+            "see the parameter allow_nonzero_velocity_at_trajectory_end"
+        )
+
+
+def final_velocity(trajectory: Trajectory) -> Joints | None:
+    """None if it ends at rest."""
+    if trajectory.velocities is None or hypot(*(final := trajectory.velocities[-1].tolist())) <= _REST_SPEED:
+        return None
+    return final
 
 
 def _to_control_points(terms: int) -> FloatArray:
@@ -94,7 +106,8 @@ class JointLimits:
     def check(self, spline: Spline) -> bool:
         """Refuse a spline that leaves the range or is too fast anywhere, between its points too.
 
-        Returns whether it also keeps the acceleration limits. Many clients' trajectories do not, and are smoothed.
+        Returns whether it can be played as it is. Many clients' trajectories accelerate too hard, or swing over a
+        limit between samples that keep it.
         """
         centres, allowance = self._allowances[spline.terms]
         bounds = spline.conditions.dot(_BOUNDS[spline.terms])
@@ -103,9 +116,13 @@ class JointLimits:
         if np.count_nonzero(inside) == inside.size:
             return spline.terms > 2  # straight segments meet in corners
         in_range_and_speed, in_acceleration = np.hsplit(inside, [-_QUARTERS * JOINT_COUNT])
-        for segment in np.flatnonzero(~in_range_and_speed.all(axis=1)):
-            self._check_segment(spline, int(segment))  # the bounds are quick but generous, so look closely
-        return spline.terms > 2 and bool(in_acceleration.all())
+        # The bounds are quick but generous, so look closely.
+        kept = [self._check_segment(spline, int(at)) for at in np.flatnonzero(~in_range_and_speed.all(axis=1))]
+        return spline.terms > 2 and all(kept) and bool(in_acceleration.all())
+
+    def may_leave_range(self, spline: Spline) -> bool:
+        control_points = spline.conditions.dot(_BOUNDS[spline.terms][:, : spline.terms * JOINT_COUNT])
+        return bool(np.any(np.abs(control_points.reshape(-1, JOINT_COUNT) - self._centre) > self._half_range))
 
     def _allowance(self, terms: int, acceleration: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The middle of each bound, and how far it may be from there, as factors of 1, h and h² for a duration h."""
@@ -116,11 +133,13 @@ class JointLimits:
         table = np.hstack([position] * terms + [slope] * (terms - 1) + [change] * _QUARTERS)
         return table[0], table[1:]
 
-    def _check_segment(self, spline: Spline, segment: int) -> None:
+    def _check_segment(self, spline: Spline, segment: int) -> bool:
+        """Returns whether it keeps the limits all along, and not only at its ends."""
         conditions, duration = spline.conditions[segment].reshape(-1, JOINT_COUNT), spline.durations[segment, 0]
         positions = _POSITIONS[spline.terms] @ conditions
         excess = np.abs(positions - self._centre) - self._half_range
-        if not excess.max() <= 0.0:
+        is_sampled, in_range = duration <= _SAMPLING + 1e-6, bool(excess.max() <= 0.0)
+        if not (in_range or (is_sampled and excess.max() <= _GRAZE and excess[[0, -1]].max() <= 0.0)):
             row, joint = _largest(excess)
             raise Refused(
                 f"{JOINT_NAMES[joint]} would reach {positions[row, joint]:.4g} rad {_when(spline, segment, row)}, "
@@ -128,12 +147,16 @@ class JointLimits:
             )
         speeds = np.abs(_SLOPES[spline.terms] @ conditions) / duration
         excess = speeds - self._top_speed
-        if not excess.max() <= 0.0:
+        if excess.max() <= 0.0:
+            return in_range
+        sampled = np.array([speeds[0], speeds[-1], np.abs(positions[-1] - positions[0]) / duration])
+        if not (is_sampled and np.all(sampled <= self._top_speed)):
             row, joint = _largest(excess)
             raise Refused(
                 f"{JOINT_NAMES[joint]} would move at {speeds[row, joint]:.3g} rad/s {_when(spline, segment, row)}, "
                 f"over its speed limit of {self.speed[joint]:.3g}"
             )
+        return False
 
 
 def _largest(table: FloatArray) -> tuple[int, int]:

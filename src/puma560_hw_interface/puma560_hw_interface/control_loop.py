@@ -148,6 +148,20 @@ class ControlLoop:
             self._check_overrun(self._controller, now)
             self._controller.cancel(goal, now)
 
+    def brake(self, why: str, now: float) -> None:
+        """Abort whatever runs, and hold with the motors on."""
+        if self._controller:
+            self._check_overrun(self._controller, now)
+            self._controller.abort(Outcome.INTERRUPTED, why, now)
+
+    def reference_at(self, time: float) -> Sample:
+        """What `reference` will be then, unless another trajectory comes."""
+        return self._controller.reference_at(time) if self._controller else self.output
+
+    def trajectory_time(self, now: float) -> float:
+        """How far the trajectory's own clock has come, which is behind `now` if it had to be slowed."""
+        return self._controller.trajectory_time(now) if self._controller else now
+
     def emergency_stop(self, now: float) -> None:
         """Brake as hard as the limits allow, switch the motors off, and refuse to move until `reset`."""
         self._trip(Fault("emergency_stop", "an emergency stop was requested"), now)

@@ -9,11 +9,12 @@ import numpy as np
 
 from puma560_common.errors import Refused
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_description import JOINT_NAMES
-from puma560_hw_interface.checks import MAX_DURATION, JointLimits, check_form
+from puma560_description import JOINT_NAMES, Model
+from puma560_hw_interface.checks import MAX_DURATION, JointLimits, check_form, final_velocity
 from puma560_hw_interface.component import AT_REST, Joints
 from puma560_hw_interface.goal import Goal, Outcome
-from puma560_hw_interface.motions import Brake, Motion, Pursuit, Rejoin, coincide
+from puma560_hw_interface.motions import Brake, Escort, Motion, Pursuit, Rejoin, coincide
+from puma560_hw_interface.slowing import Slowed
 from puma560_hw_interface.spline import Sample, Spline
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _AT_ONCE = 0.005  # s; a first point due this soon is where the trajectory starts, not somewhere to travel to
 _START_TOLERANCE = 0.01  # rad
 _LATENESS = 0.05  # s; a moving joint may also be this much travel from a new trajectory
+_SHORTEST_BRAKING = 0.002  # s
 _CANCELED_SPEED = 0.01  # rad/s; a canceled goal ends when the arm is this slow,
 _CANCELED_TIMEOUT = 0.5  # or this many s after the command has come to rest
 
@@ -37,8 +39,8 @@ class Expired(Refused):
 class TrajectoryController:
     """Holds `position` until it is given a trajectory.
 
-    `reference` is what the trajectory asks for. `output` goes to the drives, and differs only while the controller
-    eases onto a trajectory or smooths one that the drives could not follow.
+    `reference` is what the trajectory asks for, slowed where the drives could not follow. `output` goes to the
+    drives, and differs only while the controller eases onto a trajectory or rounds its corners.
     """
 
     def __init__(self, limits: JointLimits, body: SelfCollision, position: Joints, now: float) -> None:
@@ -50,11 +52,19 @@ class TrajectoryController:
         self._goal: Goal | None = None
         self._canceling = False
         self._examined: Trajectory | None = None
+        self._slowed: Slowed | None = None  # that one, from its first point
         self.moving = False
 
     @property
     def reference(self) -> Sample:
         return self.output if self._reference is self._motion else self._reference.sample(self._time)
+
+    def reference_at(self, time: float) -> Sample:
+        return self._reference.sample(max(time, self._time))
+
+    def trajectory_time(self, now: float) -> float:
+        """`now`, less the time that has been lost by slowing."""
+        return self._reference.clock(now)[0] if isinstance(self._reference, Slowed) else now
 
     def update(self, now: float, measured: Sample) -> None:
         """Advance `output` to `now`."""
@@ -69,8 +79,9 @@ class TrajectoryController:
         """Make the slow part of `submit`'s checks ahead of it. This may run while another thread calls `update`."""
         check_form(trajectory)
         spline = Spline(trajectory)
-        self._limits.check(spline)
+        is_smooth = self._limits.check(spline)
         self._body.check(spline)
+        self._slowed = Slowed(spline, spline.times[0], self._limits) if _needs_slowing(spline, is_smooth) else None
         self._examined = trajectory
 
     def submit(self, trajectory: Trajectory, now: float, measured: Joints, goal: Goal | None = None) -> None:
@@ -82,17 +93,28 @@ class TrajectoryController:
         if not spline.end - now <= MAX_DURATION:
             raise Refused(f"the trajectory must end within {MAX_DURATION:g} s from now")
         start, target = self._output_at(now), spline.sample(now)
-        if not _is_on(spline, target, start, now, measured):
+        is_on = _is_on(spline, target, start, now, measured)
+        if not is_on:
             _check_start(trajectory, start, now, measured)
             spline = Spline(_lead_in(trajectory, start, now))
             target = spline.sample(now)
         is_smooth = self._limits.check(spline)
         self._body.check(spline, 1 if trajectory is self._examined else None)  # a lead-in would be the first segment
-        if not is_smooth:
+        reference: Motion = spline
+        if _needs_slowing(spline, is_smooth):
+            if self._slowed and trajectory is self._examined and is_on and now - spline.times[0] < _AT_ONCE:
+                self._slowed.restamp(spline)
+                reference = self._slowed
+            else:
+                reference = Slowed(spline, now, self._limits)
+            target = reference.sample(now)
+        if spline.terms == 2:
             self._motion = Pursuit(spline, start, now, self._limits)
+        elif not is_smooth and self._limits.may_leave_range(spline):
+            self._motion = Escort(reference, start, now, self._limits)
         else:
-            self._motion = spline if coincide(start, target) else Rejoin(spline, start, now, self._limits)
-        self._reference = spline
+            self._motion = reference if coincide(start, target) else Rejoin(reference, start, now, self._limits)
+        self._reference = reference
         self.moving = True
         self._finish(Outcome.INTERRUPTED, "replaced by a new trajectory")
         self._goal = goal
@@ -139,6 +161,32 @@ class TrajectoryController:
             self._goal.outcome = outcome  # last, since another thread may be watching it
         self._goal = None
         self._canceling = False
+
+
+def ended_at_rest(trajectory: Trajectory, model: Model) -> Trajectory:
+    """If its end is moving, with one more point, at which it has braked on a straight line in joint space."""
+    check_form(trajectory, may_end_moving=True)
+    if (final := final_velocity(trajectory)) is None:
+        return trajectory
+    duration = max(float(np.max(np.abs(final) / model.max_acceleration)), _SHORTEST_BRAKING)
+    if trajectory.accelerations is not None:
+        duration *= 1.5  # a quintic eases in and out
+
+    def append(rows: FloatArray | None, last: Joints) -> FloatArray | None:
+        return None if rows is None else np.vstack([rows, last])
+
+    return Trajectory(
+        trajectory.stamp,
+        np.append(trajectory.times, trajectory.times[-1] + duration),
+        np.vstack([trajectory.positions, trajectory.positions[-1] + np.multiply(final, duration / 2.0)]),
+        append(trajectory.velocities, AT_REST),
+        append(trajectory.accelerations, AT_REST),
+    )
+
+
+def _needs_slowing(spline: Spline, is_smooth: bool) -> bool:
+    """A quintic through samples ripples too finely for the quick check to see. Slowing leaves a gentle one as it is."""
+    return len(spline.times) > 1 and (spline.terms == 6 or (spline.terms == 4 and not is_smooth))
 
 
 def _is_on(spline: Spline, target: Sample, start: Sample, now: float, measured: Joints) -> bool:

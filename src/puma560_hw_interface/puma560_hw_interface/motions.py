@@ -1,4 +1,4 @@
-"""What the controller commands besides a plain spline: braking, and two ways of easing onto a spline."""
+"""What the controller commands besides a plain spline: braking, and the ways of easing onto a spline."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from math import ceil, copysign, dist, inf, sqrt
 from typing import Protocol
 
 from puma560_hw_interface.checks import JointLimits
-from puma560_hw_interface.spline import Sample, Spline
+from puma560_hw_interface.spline import Sample
 
 _LONGEST_STEP = 0.004  # s
 
@@ -46,7 +46,7 @@ class Brake:
 class _Follower(ABC):
     """Steps from `start` towards a spline, within the limits of speed and acceleration, until it has met it."""
 
-    def __init__(self, spline: Spline, start: Sample, now: float, limits: JointLimits) -> None:
+    def __init__(self, spline: Motion, start: Sample, now: float, limits: JointLimits) -> None:
         self._spline = spline
         self._limits = limits
         self._state = start
@@ -99,8 +99,15 @@ class Rejoin(_Follower):
         return _clamp(wanted - velocity, max(limit * step, abs(after - before)))
 
 
+class Escort(Rejoin):
+    """Stays with a spline to its end, and so keeps the command in range where the spline grazes a limit."""
+
+    def _may_hand_over(self) -> bool:
+        return self._time >= self._spline.end
+
+
 class Pursuit(_Follower):
-    """Follows a spline that has corners or accelerates too hard, as closely as it can without overshoot.
+    """Follows a spline that has corners, as closely as it can without overshoot.
 
     Each joint stays its braking distance behind, so it can stop wherever the spline does.
     """

@@ -22,11 +22,13 @@ from puma560_collision.ros.messages import follow_scene
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import NodeClock, declare, run_node
 from puma560_description import MODEL_NAMES, load_model
+from puma560_description.ros import arm_names
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_hw_interface.component import HardwareComponent
 from puma560_hw_interface.control_loop import ControlLoop
 from puma560_hw_interface.plugins import create_hardware, hardware_class
 from puma560_hw_interface.ros.health_publisher import HealthPublisher
+from puma560_hw_interface.ros.manager_services import ManagerServices
 from puma560_hw_interface.ros.parameters import declare_settings, follow_parameters
 from puma560_hw_interface.ros.state_publisher import StatePublisher
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
@@ -41,6 +43,7 @@ class ControllerNode(LifecycleNode):
     def __init__(self) -> None:
         self._teardown = ExitStack()  # rclpy may destroy a node that is only half made
         super().__init__("controller_manager")
+        self._names = arm_names(self)
         name = declare(self, "hardware", "mock", "The back end: mock, mujoco, linuxcnc, topics, or a plugin's name.")
         hardware = self._create_hardware(name)
         self._loop = ControlLoop(hardware.info.model, hardware, **declare_settings(self, LoopSettings))
@@ -48,7 +51,8 @@ class ControllerNode(LifecycleNode):
         self._servo = ServoThread(self._loop, clock.now)
         self._states = StatePublisher(self, self._servo, clock)
         self._server = TrajectoryServer(self, self._servo, clock, GoalSettings(**declare_settings(self, GoalSettings)))
-        self._health = HealthPublisher(self, self._servo, name, lambda: self._server.last_refusal)
+        self._health = HealthPublisher(self, self._servo, name, self._server)
+        ManagerServices(self, self._loop, self._server, self._health.announce)
         self._offer_hardware_interface(hardware)
         follow_scene(self, lambda scene, _: self._loop.self_collision.carry(scene.payload))
         self._transition_error: Exception = Refused("the transition failed")
@@ -205,7 +209,7 @@ class ControllerNode(LifecycleNode):
         try:
             with self._servo as now:
                 self._loop.reset(now)
-            response.success, response.message = True, self._loop.why_not_ready() or "ready"
+            response.success, response.message = True, self._loop.why_not_ready() or self._server.objection or "ready"
         except Refused as refusal:
             response.message = str(refusal)
         self._health.announce()
@@ -214,8 +218,8 @@ class ControllerNode(LifecycleNode):
     def _on_tool_force(self, message: WrenchStamped) -> None:
         force, frame = message.wrench.force, message.header.frame_id
         try:
-            if frame not in ("", "base_link"):
-                raise InputError(f"expected the frame base_link, not {frame[:40]!r}", "tool force")
+            if not self._names.is_base_link(frame):
+                raise InputError(f"expected the frame {self._names.base_link}, not {frame[:40]!r}", "tool force")
             with self._servo:
                 self._loop.hardware.apply_tool_force((force.x, force.y, force.z))
         except InputError as error:

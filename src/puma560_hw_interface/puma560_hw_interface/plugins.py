@@ -35,7 +35,7 @@ def hardware_class(name: str) -> type[HardwareComponent]:
         raise InputError(f"unknown hardware {name[:40]!r}; {suggest(name, hardware_names())}")
     try:
         component = entry.load()
-    except (ImportError, AttributeError) as error:
+    except Exception as error:  # importing runs the code of other packages
         raise MissingDependency(f"the hardware {name!r} ({entry.value}) cannot be loaded: {error}") from error
     if not (isinstance(component, type) and issubclass(component, HardwareComponent)):
         raise InputError(f"the hardware {name!r} ({entry.value}) is not a subclass of HardwareComponent")

@@ -48,3 +48,4 @@ class GoalSettings(Settings):
     stopped_velocity_tolerance: float = setting(0.01, "Speed that counts as rest at the end, rad/s.", (1e-6, 10.0))
     goal_time: float = setting(1.0, "Time after the last point to come within tolerance, s.", (0.001, 600.0))
     allow_partial_joints_goal: bool = setting(False, "Accept trajectories for some joints only; the others hold.")
+    allow_nonzero_velocity_at_trajectory_end: bool = setting(False, "Accept a moving end, and brake after it.")

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from puma560_common.errors import Refused
-from puma560_description import JOINT_NAMES
-from puma560_description.names import in_joint_order
 from puma560_hw_interface.component import Fault, HardwareComponent, HardwareInfo
 from puma560_hw_interface.settings import Settings, setting
 
@@ -33,6 +31,9 @@ class TopicHardware(HardwareComponent):
         super().__init__(info, options)
         if info.node is None:
             raise Refused("the hardware 'topics' needs ROS, so it runs only in the controller's node")
+        from puma560_description.ros import arm_names
+
+        self._names = arm_names(info.node)
         self.speed_scale = options.speed_scale
         self._publisher: Any = None
         self._subscription: Any = None
@@ -48,7 +49,7 @@ class TopicHardware(HardwareComponent):
         for topic in (self.options.command_topic, self.options.state_topic):
             if node.resolve_topic_name(topic) == node.resolve_topic_name("joint_states"):
                 raise Refused("the hardware 'topics' cannot use joint_states, which the controller itself publishes")
-        self._command = JointState(name=JOINT_NAMES)
+        self._command = JointState(name=self._names.joints)
         self._newest = self._taken = None
         # A reliable publisher and a best-effort subscription each match either kind at the far end.
         self._publisher = node.create_publisher(JointState, self.options.command_topic, 1)
@@ -68,8 +69,8 @@ class TopicHardware(HardwareComponent):
             return None
         message, arrival = newest
         self._taken = newest
-        if (positions := in_joint_order(message.name, message.position)) is None:
-            missing = [name for name in JOINT_NAMES if name not in message.name[: len(message.position)]]
+        if (positions := self._names.in_order(message.name, message.position)) is None:
+            missing = [name for name in self._names.joints if name not in message.name[: len(message.position)]]
             raise Fault("invalid_feedback", f"{self.options.state_topic} has no position for {', '.join(missing)}")
         self.state["position"] = positions
         return now - max(self._clock_time().nanoseconds - arrival, 0) / 1e9

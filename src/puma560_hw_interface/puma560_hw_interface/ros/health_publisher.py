@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from puma560_common.ros import LATCHED
-from puma560_description import JOINT_NAMES
+from puma560_description.ros import arm_names
+from puma560_hw_interface.ros.manager_services import interface_names
+from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
 from puma560_hw_interface.servo_thread import ServoThread
 from puma560_interfaces.msg import HardwareStatus
 
@@ -17,13 +17,17 @@ _SLOW = 0.95  # of the rate
 
 
 class HealthPublisher:
-    def __init__(self, node: Node, servo: ServoThread, hardware_name: str, last_refusal: Callable[[], str]) -> None:
+    def __init__(self, node: Node, servo: ServoThread, hardware_name: str, server: TrajectoryServer) -> None:
         self._node = node
         self._servo = servo
         self._hardware_name = hardware_name
-        self._last_refusal = last_refusal
+        self._server = server
+        self._joints = arm_names(node).joints
         self._statuses = node.create_publisher(HardwareStatus, "hardware/status", LATCHED)
-        self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", 10)
+        # An aggregator listens outside every namespace, and tells two arms apart by their entries' names.
+        sources = {"/diagnostics": node.get_fully_qualified_name(), "diagnostics": node.get_name()}
+        sources = {node.resolve_topic_name(topic): source for topic, source in sources.items()}
+        self._diagnostics = {node.create_publisher(DiagnosticArray, topic, 10): name for topic, name in sources.items()}
         self._changed = node.create_guard_condition(self.announce)
         node.create_timer(_DIAGNOSTICS_PERIOD, self._on_timer)
         self._status = HardwareStatus()
@@ -42,9 +46,9 @@ class HealthPublisher:
             fault = loop.fault
             status = HardwareStatus(
                 header=self._status.header,
-                ready=loop.ready,
+                ready=loop.ready and not self._server.objection,
                 fault=fault.name if fault else "",
-                detail=fault.detail if fault else why_inactive or loop.why_not_ready(),
+                detail=fault.detail if fault else why_inactive or loop.why_not_ready() or self._server.objection,
                 speed_scale=float(loop.hardware.speed_scale),
             )
         if status != self._status:
@@ -61,9 +65,12 @@ class HealthPublisher:
         self._publish_diagnostics()
 
     def _publish_diagnostics(self) -> None:
-        message = DiagnosticArray(status=[self._hardware_entry(), self._loop_entry()])
-        message.header.stamp = self._node.get_clock().now().to_msg()
-        self._diagnostics.publish(message)
+        for publisher, source in self._diagnostics.items():
+            message = DiagnosticArray(status=[self._hardware_entry(), self._loop_entry()])
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            for entry in message.status:
+                entry.name = f"{source}: {entry.name}"
+            publisher.publish(message)
 
     def _hardware_entry(self) -> DiagnosticStatus:
         status, loop = self._status, self._servo.loop
@@ -78,8 +85,8 @@ class HealthPublisher:
             fault=status.fault,
             motors="on" if loop.powered else "off",
             speed_scale=f"{status.speed_scale:g}",
-            command_interfaces=_interface_names(loop.hardware.command_interfaces),
-            state_interfaces=_interface_names(loop.hardware.state_interfaces),
+            command_interfaces=" ".join(interface_names(self._joints, loop.hardware.command_interfaces)),
+            state_interfaces=" ".join(interface_names(self._joints, loop.hardware.state_interfaces)),
         )
 
     def _loop_entry(self) -> DiagnosticStatus:
@@ -91,18 +98,14 @@ class HealthPublisher:
             rate_hz=f"{rate:.1f}",
             longest_period_ms=f"{longest_period * 1000:.2f}",
             priority=str(self._servo.priority),
-            last_refusal=self._last_refusal(),
+            last_refusal=self._server.last_refusal,
         )
 
     def _entry(self, name: str, level: bytes, summary: str, **values: str) -> DiagnosticStatus:
         return DiagnosticStatus(
             level=level,
-            name=f"{self._node.get_name()}: {name}",
+            name=name,
             message=summary,
             hardware_id=f"puma560 {self._hardware_name}",
             values=[KeyValue(key=key, value=value) for key, value in values.items()],
         )
-
-
-def _interface_names(interfaces: tuple[str, ...]) -> str:
-    return " ".join(f"{joint}/{interface}" for joint in JOINT_NAMES for interface in interfaces)

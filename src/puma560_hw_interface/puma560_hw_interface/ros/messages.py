@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import inf, isnan
 from operator import sub
+from typing import Any
 
 import numpy as np
 from control_msgs.action import FollowJointTrajectory
@@ -14,7 +15,6 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from puma560_common.errors import Refused
 from puma560_common.ros import from_duration
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_description import JOINT_NAMES
 from puma560_hw_interface.checks import check_point_count
 from puma560_hw_interface.component import AT_REST, JOINT_COUNT, Joints
 from puma560_hw_interface.goal import Goal, Tolerance
@@ -22,14 +22,20 @@ from puma560_hw_interface.settings import GoalSettings
 from puma560_hw_interface.spline import Sample
 
 
-def trajectory_from_message(message: JointTrajectory, hold: Joints | None) -> Trajectory:
+def build(kind: Any, **fields: Any) -> Any:
+    """A message with those of `fields` that it has. ros2_control's have gained some from release to release."""
+    known = kind.get_fields_and_field_types()
+    return kind(**{name: value for name, value in fields.items() if name in known})
+
+
+def trajectory_from_message(message: JointTrajectory, joints: Sequence[str], hold: Joints | None) -> Trajectory:
     """The trajectory in the model's joint order, not yet stamped.
 
     Joints that it leaves out stay at `hold`. Without that, leaving one out is refused.
     """
-    columns = _joint_indices(message.joint_names)
+    columns = _joint_indices(message.joint_names, joints)
     if len(columns) < JOINT_COUNT and (hold is None or not columns):
-        missing = ", ".join(name for name in JOINT_NAMES if name not in message.joint_names)
+        missing = ", ".join(name for name in joints if name not in message.joint_names)
         raise Refused(f"the trajectory leaves out {missing}; see the parameter allow_partial_joints_goal")
     points = message.points
     check_point_count(len(points))
@@ -44,14 +50,14 @@ def trajectory_from_message(message: JointTrajectory, hold: Joints | None) -> Tr
     return Trajectory(0.0, times, positions, velocities, accelerations)
 
 
-def goal_from_message(request: FollowJointTrajectory.Goal, defaults: GoalSettings) -> Goal:
+def goal_from_message(request: FollowJointTrajectory.Goal, joints: Sequence[str], defaults: GoalSettings) -> Goal:
     """The tolerances of an action goal."""
     if request.multi_dof_trajectory.points:
         raise Refused("this controller has no multi-DOF joints")
     goal_time = from_duration(request.goal_time_tolerance)
     return Goal(
-        path=_tolerance(request.path_tolerance, defaults.path_tolerance or inf, inf),
-        end=_tolerance(request.goal_tolerance, defaults.goal_tolerance, defaults.stopped_velocity_tolerance),
+        path=_tolerance(request.path_tolerance, joints, defaults.path_tolerance or inf, inf),
+        end=_tolerance(request.goal_tolerance, joints, defaults.goal_tolerance, defaults.stopped_velocity_tolerance),
         goal_time=_resolve(goal_time, defaults.goal_time, "goal_time_tolerance"),
     )
 
@@ -64,12 +70,12 @@ def error_point(desired: Sample, actual: Sample) -> JointTrajectoryPoint:
     return point_from((list(map(sub, desired[0], actual[0])), list(map(sub, desired[1], actual[1]))))
 
 
-def _joint_indices(names: Sequence[str]) -> list[int]:
+def _joint_indices(names: Sequence[str], joints: Sequence[str]) -> list[int]:
     indices = []
     for name in names:
-        if name not in JOINT_NAMES:
-            raise Refused(f"unknown joint {name[:40]!r}; the joints are {JOINT_NAMES[0]} to {JOINT_NAMES[-1]}")
-        if (index := JOINT_NAMES.index(name)) in indices:
+        if name not in joints:
+            raise Refused(f"unknown joint {name[:40]!r}; the joints are {joints[0]} to {joints[-1]}")
+        if (index := joints.index(name)) in indices:
             raise Refused(f"{name} is named twice")
         indices.append(index)
     return indices
@@ -92,9 +98,9 @@ def _table(points: Sequence[JointTrajectoryPoint], field: str, columns: list[int
     return table
 
 
-def _tolerance(entries: Sequence[JointTolerance], position: float, velocity: float) -> Tolerance:
+def _tolerance(entries: Sequence[JointTolerance], joints: Sequence[str], position: float, velocity: float) -> Tolerance:
     positions, velocities = [position] * JOINT_COUNT, [velocity] * JOINT_COUNT
-    for index, entry in zip(_joint_indices([entry.name for entry in entries]), entries, strict=True):
+    for index, entry in zip(_joint_indices([entry.name for entry in entries], joints), entries, strict=True):
         positions[index] = _resolve(entry.position, position, f"the position tolerance of {entry.name}")
         velocities[index] = _resolve(entry.velocity, velocity, f"the velocity tolerance of {entry.name}")
     return Tolerance(positions, velocities)

@@ -10,8 +10,8 @@ from sensor_msgs.msg import JointState
 
 from puma560_common.cdr import write_joint_state
 from puma560_common.ros import NodeClock, declare
-from puma560_description import JOINT_NAMES
-from puma560_hw_interface.ros.messages import error_point, point_from
+from puma560_description.ros import arm_names
+from puma560_hw_interface.ros.messages import build, error_point, point_from
 from puma560_hw_interface.servo_thread import ServoThread
 
 _LINGER = 1.0  # s after a motion for which the full rate is kept, as in a pause
@@ -22,6 +22,7 @@ class StatePublisher:
     def __init__(self, node: Node, servo: ServoThread, clock: NodeClock) -> None:
         self._servo = servo
         self._clock = clock
+        self._joints = arm_names(node).joints
         self._moving_period = 1.0 / declare(node, "state_rate", 250.0, "Joint states a second in motion.", (1, 2000))
         self._idle_period = 1.0 / declare(node, "idle_state_rate", 50.0, "Joint states a second at rest.", (1, 2000))
         self._joint_states = node.create_publisher(JointState, "joint_states", 10)
@@ -52,20 +53,20 @@ class StatePublisher:
             self._published_stamp = feedback.stamp
             measured = feedback.position, feedback.velocity, feedback.effort
         stamp = self._clock.to_nanoseconds(self._published_stamp)
-        self._joint_states.publish(write_joint_state(stamp, JOINT_NAMES, *measured))
+        self._joint_states.publish(write_joint_state(stamp, self._joints, *measured))
 
     def _publish_controller_state(self, now: float) -> None:
         loop = self._servo.loop
         with self._servo:
             reference, actual, output = loop.reference, (loop.position, loop.velocity), loop.output
-        message = JointTrajectoryControllerState(
-            joint_names=JOINT_NAMES,
+        message = build(
+            JointTrajectoryControllerState,
+            joint_names=self._joints,
             reference=point_from(reference),
             feedback=point_from(actual),
             error=error_point(reference, actual),
             output=point_from(output),
+            speed_scaling_factor=1.0,
         )
         message.header.stamp = self._clock.to_stamp(now)
-        if hasattr(message, "speed_scaling_factor"):  # older releases of control_msgs lack it
-            message.speed_scaling_factor = 1.0
         self._controller_states.publish(message)

@@ -1,10 +1,11 @@
-"""The action and the topic through which trajectories arrive."""
+"""What `joint_trajectory_controller` offers: the action and the topic for trajectories, and `query_state`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from control_msgs.action import FollowJointTrajectory
+from control_msgs.srv import QueryTrajectoryState
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
@@ -15,11 +16,11 @@ from trajectory_msgs.msg import JointTrajectory
 from puma560_common.cdr import read_piece
 from puma560_common.errors import Refused
 from puma560_common.ros import NodeClock, stamp_nanoseconds
-from puma560_common.trajectory import Trajectory
-from puma560_description import JOINT_NAMES
-from puma560_hw_interface.controller import Expired
+from puma560_common.trajectory import FloatArray, Trajectory
+from puma560_description.ros import arm_names
+from puma560_hw_interface.controller import Expired, ended_at_rest
 from puma560_hw_interface.goal import Goal, Outcome
-from puma560_hw_interface.ros.messages import error_point, goal_from_message, point_from, trajectory_from_message
+from puma560_hw_interface.ros.messages import build, error_point, goal_from_message, point_from, trajectory_from_message
 from puma560_hw_interface.servo_thread import ServoThread
 from puma560_hw_interface.settings import GoalSettings
 
@@ -27,6 +28,8 @@ _FEEDBACK_PERIOD = 0.05  # s
 _LONG = 100  # points; without Numba, checking more for collisions under the lock would make the loop late
 _JUST_MISSED = 0.25  # s
 _RESULT_TIMEOUT = 60  # s for which a result is kept
+_INSTANT = 1e-5  # s over which a change of velocity is taken for the acceleration
+_SWITCHED_OFF = "joint_trajectory_controller has been deactivated; see controller_manager/switch_controller"
 _Result = FollowJointTrajectory.Result
 _ERROR_CODES = {
     Outcome.SUCCEEDED: _Result.SUCCESSFUL,
@@ -40,6 +43,7 @@ _ERROR_CODES = {
 @dataclass(frozen=True)
 class _Accepted:
     goal: Goal
+    times: FloatArray  # of its points
     handle: ServerGoalHandle
     ended: Future
 
@@ -53,12 +57,15 @@ class TrajectoryServer:
         self._clock = clock
         self._settings = settings
         self._accepted: dict[bytes, _Accepted] = {}  # by goal id, until the result is sent
-        self._newest: Goal | None = None
+        self._joints = arm_names(node).joints
+        self._newest: tuple[Goal, FloatArray] | None = None
+        self.objection = ""  # to every trajectory
         self.last_refusal = ""
         # Each trajectory replaces the last, so a queue would only make the newest late.
         node.create_subscription(
             JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_topic, 1, raw=True
         )
+        node.create_service(QueryTrajectoryState, "joint_trajectory_controller/query_state", self._on_query)
         self._goal_ended = node.create_guard_condition(self._release_results)
         self._feedback_timer = node.create_timer(_FEEDBACK_PERIOD, self._send_feedback, autostart=False)
         self._server = ActionServer(
@@ -77,6 +84,13 @@ class TrajectoryServer:
         """Whether every goal has its result."""
         return not self._accepted
 
+    def switch(self, on: bool) -> None:
+        """While it is off the arm holds, with the motors on."""
+        self.objection = "" if on else _SWITCHED_OFF
+        if not on:
+            with self._servo as now:
+                self._servo.loop.brake(_SWITCHED_OFF, now)
+
     def after_cycle(self) -> None:
         """On the servo thread: wake the executor when a goal has ended."""
         for entry in list(self._accepted.values()):
@@ -85,7 +99,7 @@ class TrajectoryServer:
 
     def _on_topic(self, data: bytes) -> None:
         try:
-            stamp, trajectory = read_piece(data, JOINT_NAMES) or self._read(deserialize_message(data, JointTrajectory))
+            stamp, trajectory = read_piece(data, self._joints) or self._read(deserialize_message(data, JointTrajectory))
             self._submit(stamp, trajectory, None)
         except Refused as refusal:
             self.last_refusal = str(refusal)
@@ -96,13 +110,14 @@ class TrajectoryServer:
 
     def _on_goal(self, request: FollowJointTrajectory.Goal) -> GoalResponse:
         try:
-            goal = goal_from_message(request, self._settings)
-            self._submit(*self._read(request.trajectory), goal)
+            goal = goal_from_message(request, self._joints, self._settings)
+            stamp, trajectory = self._read(request.trajectory)
+            start = self._submit(stamp, trajectory, goal)
         except Refused as refusal:
             self.last_refusal = str(refusal)
             self._node.get_logger().warning(f"goal refused: {refusal}")
             return GoalResponse.REJECT
-        self._newest = goal
+        self._newest = goal, start + trajectory.times
         return GoalResponse.ACCEPT
 
     def _read(self, message: JointTrajectory) -> tuple[int, Trajectory]:
@@ -111,19 +126,40 @@ class TrajectoryServer:
         if self._settings.allow_partial_joints_goal:
             with self._servo:
                 hold = self._servo.loop.command
-        trajectory = trajectory_from_message(message, hold)  # slow for a long one, so not under the lock
+        trajectory = trajectory_from_message(message, self._joints, hold)  # may be slow, so not under the lock
         return stamp_nanoseconds(message.header.stamp), trajectory
 
-    def _submit(self, stamp: int, trajectory: Trajectory, goal: Goal | None) -> None:
-        if len(trajectory.times) > _LONG:
+    def _submit(self, stamp: int, trajectory: Trajectory, goal: Goal | None) -> float:
+        """Returns the time from which its points count."""
+        if self.objection:
+            raise Refused(self.objection)
+        if self._settings.allow_nonzero_velocity_at_trajectory_end:
+            trajectory = ended_at_rest(trajectory, self._servo.loop.model)
+        if len(trajectory.times) > _LONG or trajectory.accelerations is not None:  # and those take long to slow
             self._servo.loop.examine(trajectory)
         with self._servo as now:
             trajectory.stamp = self._clock.from_nanoseconds(stamp) if stamp else now
             self._servo.loop.submit(trajectory, now, goal)
+        return trajectory.stamp
+
+    def _on_query(
+        self, request: QueryTrajectoryState.Request, response: QueryTrajectoryState.Response
+    ) -> QueryTrajectoryState.Response:
+        loop, asked = self._servo.loop, self._clock.from_stamp(request.time)
+        with self._servo as now:
+            response.message = self.objection or loop.why_not_ready()
+            (position, velocity), (_, soon) = loop.reference_at(asked), loop.reference_at(asked + _INSTANT)
+        if now - asked > _JUST_MISSED:
+            response.message = response.message or f"that was {now - asked:.3f} s ago, and the past is not kept"
+        if not response.message:
+            response.success, response.name = True, self._joints
+            response.position, response.velocity = position, velocity
+            response.acceleration = [(after - before) / _INSTANT for before, after in zip(velocity, soon, strict=True)]
+        return response
 
     def _on_accepted(self, handle: ServerGoalHandle) -> None:
         assert self._newest  # rclpy calls this straight after `_on_goal`
-        self._accepted[_key(handle)] = _Accepted(self._newest, handle, Future(executor=self._node.executor))
+        self._accepted[_key(handle)] = _Accepted(*self._newest, handle, Future(executor=self._node.executor))
         self._feedback_timer.reset()
         handle.execute()
 
@@ -157,16 +193,18 @@ class TrajectoryServer:
     def _send_feedback(self) -> None:
         loop = self._servo.loop
         with self._servo as now:
-            desired, actual = loop.reference, (loop.position, loop.velocity)
-        feedback = FollowJointTrajectory.Feedback(
-            joint_names=JOINT_NAMES,
-            desired=point_from(desired),
-            actual=point_from(actual),
-            error=error_point(desired, actual),
-        )
-        feedback.header.stamp = self._clock.to_stamp(now)
+            desired, actual, reached = loop.reference, (loop.position, loop.velocity), loop.trajectory_time(now)
         for entry in self._accepted.values():
             if not entry.goal.outcome:
+                feedback = build(
+                    FollowJointTrajectory.Feedback,
+                    joint_names=self._joints,
+                    desired=point_from(desired),
+                    actual=point_from(actual),
+                    error=error_point(desired, actual),
+                    index=int(entry.times[:-1].searchsorted(reached, "right")),  # of the next point
+                )
+                feedback.header.stamp = self._clock.to_stamp(now)
                 entry.handle.publish_feedback(feedback)
 
 
