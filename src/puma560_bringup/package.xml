@@ -9,7 +9,10 @@
 
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend>controller_manager</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>joint_state_broadcaster</exec_depend>
+  <exec_depend>joint_trajectory_controller</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>puma560_collision</exec_depend>
@@ -21,6 +24,7 @@
   <exec_depend>puma560_planner</exec_depend>
   <exec_depend>puma560_sensing</exec_depend>
   <exec_depend>puma560_viewer</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>ros2launch</exec_depend>
@@ -31,11 +35,13 @@
 
   <test_depend>action_msgs</test_depend>
   <test_depend>control_msgs</test_depend>
+  <test_depend>controller_manager_msgs</test_depend>
   <test_depend>diagnostic_msgs</test_depend>
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-numpy</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
+  <test_depend>rosgraph_msgs</test_depend>
   <test_depend>std_srvs</test_depend>
   <test_depend>trajectory_msgs</test_depend>
 

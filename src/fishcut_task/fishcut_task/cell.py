@@ -43,9 +43,9 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions, *, rough: bool = Fals
         wrench_topic=arm.wrench_topic or WRENCH_TOPIC,
         sensor=str(recipe.calibration_path or ""),
         viewer_interactive=False,
+        start=() if _is_a_stock_plugin(arm) else start_options(recipe, arm.hardware).get("start", ()),
     )
-    start = {f"{arm.hardware}.{name}": value for name, value in start_options(recipe, arm.hardware).items()}
-    added = {"controller_manager": start, "planner": BLADE_PLANNER if recipe.has_blade else {}}
+    added = {"planner": BLADE_PLANNER if recipe.has_blade else {}}
     nodes = [
         dataclasses.replace(node, parameters={**node.parameters, **added.get(node.name, {})}) for node in arm_nodes(arm)
     ]
@@ -69,14 +69,20 @@ def cell_node(
         executable=f"{name}_node",
         module=f"fishcut_task.nodes.{name}",
         name=name,
-        parameters={"recipe": str(recipe.path), "model": arm.model, **parameters},
+        parameters={"recipe": str(recipe.path), "model": arm.model, **arm.shared_parameters, **parameters},
         remappings={WRENCH_TOPIC: arm.wrench_topic} if arm.wrench_topic not in ("", WRENCH_TOPIC) else {},
         params_file=arm.params_file,
         passive=passive,
     )
 
 
+def _is_a_stock_plugin(arm: ArmOptions) -> bool:
+    return arm.ros2_control and arm.hardware != "mock"
+
+
 def _is_simulated(arm: ArmOptions) -> bool:
+    if _is_a_stock_plugin(arm):
+        return False
     return hardware_class(arm.hardware).lockstep or (arm.hardware, arm.calibration) == ("linuxcnc", "simulated")
 
 

@@ -12,10 +12,13 @@ _UNDER_TRAVEL = 0.004  # m, so that a knife at the travel height is clear of tha
 
 
 def cell_scene(recipe: Recipe) -> Scene:
-    """The knife may touch the board, since the back of a climbing blade dips below its edge. Nothing else may."""
-    board = _slab(recipe.board, "board", -THICKNESS, 0.0, may_touch="tool")
     fish = _slab(recipe.board, "space for the fish", 0.0, recipe.travel_height - _UNDER_TRAVEL, may_touch="arm")
-    return Scene((board, fish))
+    return Scene((board_obstacle(recipe), fish))
+
+
+def board_obstacle(recipe: Recipe) -> Obstacle:
+    """The knife may touch it, since the back of a climbing blade dips below its edge. Nothing else may."""
+    return _slab(recipe.board, "board", -THICKNESS, 0.0, may_touch="tool")
 
 
 def _slab(board: Board, name: str, bottom: float, top: float, may_touch: str) -> Obstacle:

@@ -1,5 +1,6 @@
 """The cell over DDS, each node in its own process, through the starter."""
 
+import dataclasses
 import json
 
 import pytest
@@ -11,7 +12,9 @@ from fish_samples import write_whole_fish
 from geometry_msgs.msg import WrenchStamped
 from rclpy.qos import qos_profile_sensor_data
 
+from fishcut_interfaces.msg import CutState
 from fishcut_task.cell import cell_node, cell_nodes, default_recipe
+from fishcut_task.nodes.messages import STATE_QOS
 from fishcut_task.recipe import load_recipe
 from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.testing import running_stack
@@ -26,7 +29,8 @@ ARM = ArmOptions(viewer=False)
 def test_the_cell_takes_one_fish_after_another(tmp_path, job):
     recipe_path, fish = write_inputs(tmp_path) if job == "slit" else ("side", write_whole_fish(tmp_path))
     recipe = load_recipe(recipe_path)
-    nodes = [*cell_nodes(recipe, fish, ARM), cell_node("reporter", recipe, ARM, {"out": str(tmp_path / "out")})]
+    arm = ArmOptions(viewer=False, tf_prefix="a_" if job == "side" else "")
+    nodes = [*cell_nodes(recipe, fish, arm), cell_node("reporter", recipe, arm, {"out": str(tmp_path / "out")})]
     with running_stack(nodes, "cell", ["fishcut/cut"]) as (stack, probe):
         operator = Operator(probe)
         for scenario in SLIT_SCENARIOS if job == "slit" else SIDE_SCENARIOS:
@@ -34,6 +38,17 @@ def test_the_cell_takes_one_fish_after_another(tmp_path, job):
         assert [ended.status for ended in stack.stop()] == [0] * len(nodes)
     last = json.loads((tmp_path / "out" / "report.json").read_text())  # which a side's cell was stopped right after
     assert last["outcome"] == ("completed" if job == "slit" else "emergency_stop")
+
+
+def test_the_first_job_begins_under_a_controller_that_has_no_status(tmp_path):
+    recipe_path, fish = write_inputs(tmp_path)
+    recipe = load_recipe(recipe_path)
+    controller, *others = cell_nodes(recipe, fish, ARM)
+    mute = dataclasses.replace(controller, remappings={"hardware/status": "elsewhere"})
+    reporter = cell_node("reporter", recipe, ARM, {"out": str(tmp_path / "out"), "autostart": True})
+    with running_stack([mute, *others, reporter]) as (_, probe):
+        states = probe.collect(CutState, "fishcut/state", STATE_QOS)
+        probe.wait_for(lambda: states, "the job")
 
 
 def test_a_best_effort_sensor_of_the_users_is_heard_and_its_nan_is_a_fault(tmp_path):

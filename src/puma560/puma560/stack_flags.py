@@ -15,6 +15,8 @@ def add_stack_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scene", default="", metavar="FILE", help="obstacles and payload")
     parser.add_argument("--namespace", default="", help="the namespace of every node and topic")
     parser.add_argument("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
+    parser.add_argument("--tf-prefix", default="", metavar="TEXT", help="before the name of each joint and frame")
+    parser.add_argument("--use-sim-time", action="store_true", help="take the time from /clock")
 
 
 def arm_options(args: argparse.Namespace, knife_length: float, sensor: str = "") -> ArmOptions:
@@ -32,4 +34,6 @@ def arm_options(args: argparse.Namespace, knife_length: float, sensor: str = "")
         namespace=args.namespace,
         params_file=args.params_file,
         viewer=args.viewer,
+        tf_prefix=args.tf_prefix,
+        use_sim_time=args.use_sim_time,
     )

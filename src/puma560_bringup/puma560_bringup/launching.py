@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Sequence
-from pathlib import Path
 
 from ament_index_python import get_package_share_path, get_packages_with_prefixes
 from launch import Action, LaunchContext
@@ -13,19 +12,24 @@ from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdo
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from puma560_bringup import ros2_control
 from puma560_bringup.claims import claim_node_name
 from puma560_bringup.nodes import (
     DEFAULT_MODEL,
     NODE_ENVIRONMENT,
-    TF_REMAPPINGS,
+    STATE_PUBLISHER,
+    STOCK_MANAGER,
     ArmOptions,
     NodeSpec,
     absolute_namespace,
+    in_namespace,
 )
 from puma560_common import InputError, MissingDependency
-from puma560_description import MODEL_NAMES, load_model, robot_description
+from puma560_description import MODEL_NAMES, robot_description
+from puma560_description.names import TF_REMAPPINGS, Names
+from puma560_description.rviz import fitted_config
 
-_STATE_PUBLISHER = "robot_state_publisher"  # the name of the real package, of its executable, and of the node
+_SPAWNER_PATIENCE = "120"  # s; at a first start, compiling takes the cores
 
 
 def declare_argument(
@@ -49,6 +53,12 @@ def declare_arm_arguments() -> list[DeclareLaunchArgument]:
         declare_argument("scene", "", "A YAML file of obstacles and payload."),
         declare_argument("namespace", "", "The namespace of every node and topic."),
         declare_argument("params_file", "", "A ROS parameter file for the nodes."),
+        declare_argument("tf_prefix", "", "What stands before the name of each joint and frame."),
+        declare_switch("use_sim_time", False, "Take the time from /clock."),
+        declare_switch(
+            "ros2_control", False, "Use ros2_control's controller manager; hardware is mock or package/Class."
+        ),
+        declare_argument("hardware_parameters", "", "For that class, as {name: value, ...}."),
         declare_switch("viewer", True, "Serve the browser view."),
         declare_switch("rviz", False, "Start RViz."),
     ]
@@ -81,36 +91,60 @@ def arm_options(context: LaunchContext) -> ArmOptions:
         namespace=argument(context, "namespace"),
         params_file=argument(context, "params_file"),
         viewer=switch(context, "viewer"),
+        tf_prefix=argument(context, "tf_prefix"),
+        use_sim_time=switch(context, "use_sim_time"),
+        ros2_control=switch(context, "ros2_control"),
+        hardware_parameters=ros2_control.parse_hardware_parameters(argument(context, "hardware_parameters")),
     )
 
 
-def launch_actions(context: LaunchContext, specs: Sequence[NodeSpec], rviz_config: tuple[str, str]) -> list[Action]:
-    """Start `specs`, and shut all down when one of them ends. `rviz_config` is a package and a file in its share."""
+def launch_actions(
+    context: LaunchContext, specs: Sequence[NodeSpec], rviz_config: tuple[str, str], focus: Sequence[float] = ()
+) -> list[Action]:
+    """Start `specs`, and shut all down when one of them ends.
+
+    `rviz_config` is a package and a file in its share, and `focus` the point that RViz looks at.
+    """
+    arm = arm_options(context)
     # Relative, so that a launch file that includes ours can push a namespace of its own.
-    namespace = absolute_namespace(argument(context, "namespace")).lstrip("/") or None
+    namespace = absolute_namespace(arm.namespace).lstrip("/") or None
+    pushed = context.launch_configurations.get("ros_namespace", "")
+    whole_namespace = absolute_namespace(f"{pushed.rstrip('/')}/{namespace or ''}")
     actions: list[Action] = [
         SetEnvironmentVariable(name, value) for name, value in NODE_ENVIRONMENT.items() if name not in os.environ
     ]
-    actions += [_node(context, _prefer_real_state_publisher(spec), namespace) for spec in specs]
+    if arm.ros2_control:
+        _require("ros2_control:=true", STOCK_MANAGER, STATE_PUBLISHER, *ros2_control.CONTROLLERS)
+    for spec in in_namespace(specs, whole_namespace):
+        files = [spec.params_file] if spec.params_file else []
+        if spec.package == STOCK_MANAGER:
+            files.insert(0, ros2_control.controllers_file(arm.tf_prefix))
+            actions.append(_spawner(files, namespace))
+        actions.append(_node(_prefer_real_state_publisher(spec), files, namespace, whole_namespace))
     if switch(context, "rviz"):
+        _require("rviz:=true", "rviz2")
         package, file = rviz_config
-        actions.append(_rviz(get_package_share_path(package) / file, namespace))
+        config = fitted_config(get_package_share_path(package) / file, Names(arm.tf_prefix), focus)
+        actions.append(_rviz(config, namespace, arm.use_sim_time))
     return actions
 
 
-def _node(context: LaunchContext, spec: NodeSpec, namespace: str | None) -> Node:
-    pushed = context.launch_configurations.get("ros_namespace", "")  # by a launch file that includes ours
-    claim = claim_node_name(spec.name, absolute_namespace(f"{pushed.rstrip('/')}/{namespace or ''}"))
+def _require(feature: str, *packages: str) -> None:
+    if missing := [package for package in packages if package not in get_packages_with_prefixes()]:
+        raise MissingDependency(f"{feature} needs ROS packages that are not installed: {', '.join(missing)}")
+
+
+def _node(spec: NodeSpec, files: list[str], namespace: str | None, whole_namespace: str) -> Node:
+    claim = claim_node_name(spec.name, whole_namespace)
 
     def on_exit(*_: object) -> Action:
         claim.close()
         return Shutdown(reason=f"{spec.name} ended")
 
-    files = [spec.params_file] if spec.params_file else []
     return Node(
         package=spec.package,
         executable=spec.executable,
-        name=spec.name,
+        name=None if spec.package == STOCK_MANAGER else spec.name,  # that would rename its controllers too
         namespace=namespace,
         parameters=[*files, spec.given_parameters()],
         remappings=list(spec.remappings.items()),
@@ -119,21 +153,32 @@ def _node(context: LaunchContext, spec: NodeSpec, namespace: str | None) -> Node
     )
 
 
+def _spawner(files: list[str], namespace: str | None) -> Node:
+    arguments = [*ros2_control.CONTROLLERS, "--controller-manager-timeout", _SPAWNER_PATIENCE]
+    return Node(
+        package=STOCK_MANAGER,
+        executable="spawner",
+        namespace=namespace,
+        arguments=arguments + [word for file in files for word in ("--param-file", file)],
+        output="screen",
+        on_exit=lambda event, _: Shutdown(reason="the controllers did not start") if event.returncode else None,
+    )
+
+
 def _prefer_real_state_publisher(spec: NodeSpec) -> NodeSpec:
-    if spec.name != _STATE_PUBLISHER or _STATE_PUBLISHER not in get_packages_with_prefixes():
+    if spec.name != STATE_PUBLISHER or not spec.module or STATE_PUBLISHER not in get_packages_with_prefixes():
         return spec
     options = spec.given_parameters()
-    parameters = {"robot_description": robot_description(load_model(options.pop("model")), **options)}
-    return dataclasses.replace(spec, package=_STATE_PUBLISHER, executable=_STATE_PUBLISHER, parameters=parameters)
+    parameters = {"use_sim_time": options.pop("use_sim_time", None), "robot_description": robot_description(**options)}
+    return dataclasses.replace(spec, package=STATE_PUBLISHER, executable=STATE_PUBLISHER, parameters=parameters)
 
 
-def _rviz(config: Path, namespace: str | None) -> Node:
-    if "rviz2" not in get_packages_with_prefixes():
-        raise MissingDependency("rviz:=true needs the ROS package rviz2; the browser view works without it")
+def _rviz(config: str, namespace: str | None, use_sim_time: bool) -> Node:
     return Node(
         package="rviz2",
         executable="rviz2",
         namespace=namespace,
-        arguments=["--display-config", str(config)],
+        arguments=["--display-config", config],
+        parameters=[{"use_sim_time": use_sim_time}],
         remappings=list(TF_REMAPPINGS.items()),
     )

@@ -6,21 +6,24 @@ import importlib.util
 import logging
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from puma560_bringup import ros2_control
+from puma560_bringup.parameter_file import addressed_to
 from puma560_collision import load_scene
 from puma560_common import InputError
+from puma560_common.errors import how_to_install
 from puma560_common.yaml_input import read_yaml
-from puma560_description import load_model
+from puma560_description import load_model, robot_description
+from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.urdf import check_knife_length
 from puma560_sensing.names import check_topic
 from puma560_sensing.sensor_file import load_sensor
 
 DEFAULT_MODEL = "kang"
-
-# tf2 uses absolute names. With relative ones, two arms in two namespaces each have their own base_link.
-TF_REMAPPINGS = {"/tf": "tf", "/tf_static": "tf_static"}
+STOCK_MANAGER = "controller_manager"  # ros2_control's package
+STATE_PUBLISHER = "robot_state_publisher"  # the name of the real package, of its executable, and of the node
 
 # What nodes run with, unless the user has set it.
 NODE_ENVIRONMENT = {
@@ -36,6 +39,7 @@ _MAX_NAMESPACE_LENGTH = 100  # DDS allows 255 characters for a whole topic, and 
 class NodeSpec:
     """One node. `launch` finds it by `package` and `executable`, and `Starter` calls `main()` of its `module`.
 
+    One that is not written in Python has no `module`.
     `parameters` win over those in `params_file`. A `passive` node has no part in moving the arm, so it is stopped last.
     """
 
@@ -73,19 +77,35 @@ class ArmOptions:
     wrench_topic: str = ""  # where a force sensor publishes; empty for the usual place
     sensor: str = ""  # its file
     scene: str = ""  # a YAML file of obstacles and payload
+    start: Sequence[float] = ()  # the angles of a simulated arm
+    tf_prefix: str = ""  # before the name of each joint and frame
+    use_sim_time: bool = False
+    ros2_control: bool = False  # its controller manager in place of ours; only `launch` can start that
+    hardware_parameters: Mapping[str, Any] = field(default_factory=dict)  # for its plugin
+
+    @property
+    def shared_parameters(self) -> dict[str, Any]:
+        """Those on which every node must agree."""
+        return {"tf_prefix": self.tf_prefix or None, "use_sim_time": self.use_sim_time or None}
 
 
 def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
     """The arm's nodes. Each comes after those it commands, so that they can be stopped in the reverse order."""
 
-    def node(package: str, module: str, executable: str, name: str, **rest: Any) -> NodeSpec:
-        return NodeSpec(package, executable, f"{package}.{module}", name, params_file=options.params_file, **rest)
+    def node(package: str, module: str, executable: str, name: str, parameters: Any, **rest: Any) -> NodeSpec:
+        module, parameters = module and f"{package}.{module}", options.shared_parameters | parameters
+        return NodeSpec(package, executable, module, name, parameters, params_file=options.params_file, **rest)
 
     _check(options)
     arm = {"model": options.model or DEFAULT_MODEL, "knife_length": float(options.knife_length)}
     body = arm | {"knife_heel": options.knife_heel or None}
     in_scene = body | {"scene": options.scene or None}
-    hardware = {"model": options.model, "hardware": options.hardware, "calibration": options.calibration or None}
+    hardware: dict[str, Any] = {
+        "model": options.model,
+        "hardware": options.hardware,
+        "calibration": options.calibration or None,
+    }
+    hardware[f"{options.hardware}.start"] = tuple(map(float, options.start))
     view = {
         "port": options.viewer_port,
         "marker_topics": tuple(options.viewer_markers),
@@ -93,24 +113,36 @@ def arm_nodes(options: ArmOptions) -> list[NodeSpec]:
         "interactive": options.viewer_interactive,
     }
     sensing = {"wrench_topic": options.wrench_topic or None, "sensor": options.sensor or None}
+    seen: dict[str, Any] = {"remappings": TF_REMAPPINGS, "passive": True}
+    if options.ros2_control:
+        control = [
+            node(STOCK_MANAGER, "", "ros2_control_node", "controller_manager", {}),
+            node("puma560_hw_interface", "ros.stock_monitor", "hardware_monitor_node", "hardware_monitor", {}),
+        ]
+        tf = node(STATE_PUBLISHER, "", STATE_PUBLISHER, STATE_PUBLISHER, {"robot_description": _urdf(options)}, **seen)
+    else:
+        control = [node("puma560_hw_interface", "node", "controller_node", "controller_manager", body | hardware)]
+        described = body | {"hardware": options.hardware}
+        tf = node("puma560_bringup", "state_publisher", "state_publisher_node", STATE_PUBLISHER, described, **seen)
     nodes = [
-        node("puma560_hw_interface", "node", "controller_node", "controller_manager", parameters=body | hardware),
-        node("puma560_planner", "ros.node", "planner_node", "planner", parameters=in_scene),
-        node("puma560_sensing", "ros.node", "force_sensor_node", "force_sensor", parameters=arm | sensing),
-        node("puma560_kinematics", "node", "kinematics_node", "kinematics", parameters=in_scene, passive=True),
-        node(
-            "puma560_bringup",
-            "state_publisher",
-            "state_publisher_node",
-            "robot_state_publisher",
-            parameters=body | {"hardware": options.hardware},
-            remappings=TF_REMAPPINGS,
-            passive=True,
-        ),
+        *control,
+        node("puma560_planner", "ros.node", "planner_node", "planner", in_scene),
+        node("puma560_sensing", "ros.node", "force_sensor_node", "force_sensor", arm | sensing),
+        node("puma560_kinematics", "node", "kinematics_node", "kinematics", in_scene, passive=True),
+        tf,
     ]
     if options.viewer and _viewer_is_installed():
-        nodes.append(node("puma560_viewer", "node", "viewer_node", "viewer", parameters=view, passive=True))
+        nodes.append(node("puma560_viewer", "node", "viewer_node", "viewer", view, passive=True))
     return nodes
+
+
+def in_namespace(specs: Sequence[NodeSpec], namespace: str) -> list[NodeSpec]:
+    """`specs`, with parameter files that reach them in this absolute `namespace`."""
+    names = [spec.name for spec in specs]
+    if any(spec.package == STOCK_MANAGER for spec in specs):
+        names += ros2_control.CONTROLLERS
+    files = {path: addressed_to(path, names, namespace) for path in {spec.params_file for spec in specs} if path}
+    return [replace(spec, params_file=files.get(spec.params_file, "")) for spec in specs]
 
 
 def absolute_namespace(namespace: str) -> str:
@@ -125,9 +157,26 @@ def absolute_namespace(namespace: str) -> str:
     return absolute
 
 
+def _urdf(options: ArmOptions) -> str:
+    return robot_description(
+        options.model or DEFAULT_MODEL,
+        tf_prefix=options.tf_prefix,
+        knife_length=options.knife_length,
+        knife_heel=options.knife_heel,
+        hardware=options.hardware,
+        hardware_parameters=options.hardware_parameters,
+        initial_positions=options.start or None,
+    )
+
+
 def _check(options: ArmOptions) -> None:
     """Fail once, here, and not in every node. `launch` would even skip a missing parameter file, limits and all."""
     check_knife_length(options.knife_length)
+    Names(options.tf_prefix)
+    if options.ros2_control:
+        ros2_control.check_hardware(options.hardware, options.model, options.calibration)
+    elif options.hardware_parameters:
+        raise InputError("is for ros2_control:=true; our back ends take theirs from params_file", "hardware_parameters")
     if options.model:
         load_model(options.model)
     if options.params_file:
@@ -143,5 +192,5 @@ def _check(options: ArmOptions) -> None:
 def _viewer_is_installed() -> bool:
     installed = importlib.util.find_spec("viser") is not None
     if not installed:
-        logging.getLogger(__name__).warning("Starting without the browser view; for that, run: pip install viser")
+        logging.getLogger(__name__).warning("Starting without the browser view; for that, %s", how_to_install("viser"))
     return installed

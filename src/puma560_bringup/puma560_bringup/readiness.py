@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import rclpy
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
@@ -24,10 +27,11 @@ from puma560_interfaces.msg import HardwareStatus
 _ARM_SERVICES = ("kinematics/solve_ik",)
 _ARM_ACTIONS = ("planner/move", "joint_trajectory_controller/follow_joint_trajectory")
 _POLL_PERIOD = 0.03  # s
+_DISCOVERY_TIME = 2.0  # s
 
 
 @contextlib.contextmanager
-def client_node(name: str, namespace: str = "") -> Iterator[Node]:
+def client_node(name: str, namespace: str = "", parameters: Mapping[str, Any] | None = None) -> Iterator[Node]:
     """A node with its own executor, `node.executor`. Signals are left to the caller, who must stop the arm first."""
     context = rclpy.Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
@@ -36,6 +40,7 @@ def client_node(name: str, namespace: str = "") -> Iterator[Node]:
         namespace=absolute_namespace(namespace),
         context=context,
         start_parameter_services=False,
+        parameter_overrides=[Parameter(key, value=value) for key, value in (parameters or {}).items() if value],
     )
     executor = LeanExecutor(context=context)
     executor.add_node(node)
@@ -67,7 +72,7 @@ def wait_until_ready(
     if node.executor is None:
         raise ValueError("add the node to an executor first")
     deadline = time.monotonic() + timeout
-    with contextlib.closing(_Watch(node, actions)) as watch:
+    with contextlib.closing(Readiness(node, actions)) as watch:
         while missing := watch.missing():
             if interrupted():
                 return False
@@ -79,29 +84,37 @@ def wait_until_ready(
     return True
 
 
-class _Watch:
-    """Listens for the signs of life of a starting stack."""
+class Readiness:
+    """Listens for the signs of life of a starting stack. Another make of controller need not have a status."""
 
     def __init__(self, node: Node, actions: Sequence[str]) -> None:
         self._node = node
         self._services = {name: name for name in _ARM_SERVICES}
         self._services |= {name: f"{name}/_action/send_goal" for name in (*_ARM_ACTIONS, *actions)}
         self._status: HardwareStatus | None = None
+        self._all_else_since = math.inf
         self._status_subscription = node.create_subscription(HardwareStatus, "hardware/status", self._note, LATCHED)
         self._joints_subscription = node.create_subscription(
             JointState, "joint_states", self._stop_listening_to_joints, qos_profile_sensor_data
         )
 
     def missing(self) -> list[str]:
-        if self._node.count_publishers("hardware/status") > 1:
+        """Raises `Refused` if waiting is of no use."""
+        if (statuses := self._node.count_publishers("hardware/status")) > 1:
             raise Refused(f"another arm is running in namespace {self._node.get_namespace()} of this ROS domain")
         if self._status and self._status.fault:
             raise Refused(f"the hardware has the fault {self._status.fault}: {self._status.detail}")
         missing = [name for name, service in self._services.items() if not self._is_served(service)]
-        if not (self._status and self._status.ready):
-            missing.append("the hardware")
         if self._joints_subscription:
             missing.append("joint_states")
+        if self._node.get_parameter("use_sim_time").value and not self._node.get_clock().now().nanoseconds:
+            missing.append("/clock")
+        now = time.monotonic()
+        self._all_else_since = math.inf if missing else min(self._all_else_since, now)
+        if self._status and not self._status.ready:
+            missing.append(f"the hardware ({self._status.detail})")
+        elif not self._status and (statuses or now - self._all_else_since < _DISCOVERY_TIME):
+            missing.append("hardware/status")
         return missing
 
     def close(self) -> None:
@@ -112,7 +125,8 @@ class _Watch:
         return self._node.count_services(service) > 0
 
     def _note(self, status: HardwareStatus) -> None:
-        self._status = status
+        if not (self._status and self._status.fault):  # one that was reset at once still counts
+            self._status = status
 
     def _stop_listening_to_joints(self, _: JointState | None = None) -> None:
         if self._joints_subscription:

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from puma560_bringup.claims import claim_node_name
-from puma560_bringup.nodes import NODE_ENVIRONMENT, NodeSpec, absolute_namespace
+from puma560_bringup.nodes import NODE_ENVIRONMENT, NodeSpec, absolute_namespace, in_namespace
 from puma560_common import InputError, Refused
 
 STOP_TIMEOUT = 8.0  # s that a node gets between SIGTERM and SIGKILL
@@ -44,8 +44,8 @@ class Starter:
     """
 
     def __init__(self, specs: Sequence[NodeSpec], namespace: str = "", log_level: str = "warn") -> None:
-        self._specs = list(specs)
         self._namespace = absolute_namespace(namespace)
+        self._specs = in_namespace(specs, self._namespace)
         self._log_level = log_level
         self._processes: dict[str, _NodeProcess] = {}
 

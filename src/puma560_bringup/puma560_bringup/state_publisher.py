@@ -19,6 +19,7 @@ from puma560_bringup.nodes import DEFAULT_MODEL
 from puma560_bringup.urdf_joints import UrdfJoint, read_joints
 from puma560_common.ros import LATCHED, declare, run_node
 from puma560_description import load_model, robot_description
+from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 
 _NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -29,6 +30,7 @@ class StatePublisher(Node):
         super().__init__("robot_state_publisher")
         urdf = robot_description(
             load_model(declare(self, "model", DEFAULT_MODEL, "A model's name, or a YAML file")),
+            tf_prefix=arm_names(self).prefix,
             knife_length=declare(self, "knife_length", 0.0, "From the flange to tcp, m.", (0.0, MAX_KNIFE_LENGTH)),
             knife_heel=declare(self, "knife_heel", 0.0, KNIFE_HEEL),
             hardware=declare(self, "hardware", "mock", "The back end named in the URDF's ros2_control tag"),

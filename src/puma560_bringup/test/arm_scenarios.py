@@ -31,18 +31,47 @@ from puma560_interfaces.srv import ChangeScene, CheckCollisions, ComputeFk, Solv
 MODEL = "corke"
 KNIFE_LENGTH = 0.1
 NAMESPACE = "left/arm"
+PREFIX = "left_"
+PARAMS_FILE = str(Path(__file__).with_name("parameters.yaml"))
 SCENE = str(Path(__file__).with_name("scene.yaml"))
+LAUNCH_ARGUMENTS = {
+    "model": MODEL,
+    "knife_length": str(KNIFE_LENGTH),
+    "namespace": NAMESPACE,
+    "tf_prefix": PREFIX,
+    "params_file": PARAMS_FILE,
+    "scene": SCENE,
+    "viewer": "false",
+}
 
 BENT = [0.2, 0.3, -0.2, 0.1, 0.5, -0.1]
 SETTLED = 1e-3  # rad; ten encoder steps
 
 
 def names_stay_in_the_namespace(probe):
-    for message_type, topic in ((JointState, "joint_states"), (TFMessage, "tf"), (DiagnosticArray, "diagnostics")):
-        next_message(probe, message_type, topic)
-    assert 'name="tcp"' in next_message(probe, String, "robot_description", LATCHED).data
+    assert next_message(probe, JointState, "joint_states").name == [PREFIX + name for name in JOINT_NAMES]
+    next_message(probe, TFMessage, "tf")
+    assert f'name="{PREFIX}tcp"' in next_message(probe, String, "robot_description", LATCHED).data
     names = {name for name, _ in (*probe.node.get_topic_names_and_types(), *probe.node.get_service_names_and_types())}
-    assert {name for name in names if not name.startswith(f"/{NAMESPACE}/")} <= {"/rosout", "/parameter_events"}
+    outside = {name for name in names if not name.startswith(f"/{NAMESPACE}/")}
+    assert outside <= {"/rosout", "/parameter_events", "/diagnostics"}
+
+
+def diagnostics_are_in_the_namespace_and_where_an_aggregator_listens(probe):
+    for topic, source in (("diagnostics", "controller_manager"), ("/diagnostics", f"/{NAMESPACE}/controller_manager")):
+        assert next_message(probe, DiagnosticArray, topic).status[0].name == f"{source}: hardware"
+
+
+def the_planner_keeps_out_of_the_box_in_the_parameter_file(probe):
+    into_the_box = Motion(type=Motion.JOINT, joints=[2.2, *BENT[1:]])
+    assert "keep" in move(probe, into_the_box, expect="refused").detail
+
+
+def a_frame_without_the_prefix_is_not_this_arm_s(probe):
+    def error(frame):
+        return probe.call(ComputeFk, "kinematics/compute_fk", ComputeFk.Request(positions=BENT, frame_id=frame)).error
+
+    assert (error(f"{PREFIX}base_link"), error("base_link")) == ("", "unknown_frame")
 
 
 def a_second_stack_in_the_namespace_is_refused(probe):
@@ -70,7 +99,7 @@ def the_planner_goes_on_from_where_the_controller_action_left_the_arm(probe):
     start = joints(probe)
     turned = [start[0] - 0.1, *start[1:]]
     goal = FollowJointTrajectory.Goal()
-    goal.trajectory.joint_names = list(JOINT_NAMES)
+    goal.trajectory.joint_names = [PREFIX + name for name in JOINT_NAMES]
     goal.trajectory.points = [
         JointTrajectoryPoint(positions=turned, velocities=[0.0] * 6, time_from_start=to_duration(1.0))
     ]
@@ -117,15 +146,18 @@ def every_node_knows_the_scene_file_and_then_its_changes(probe):
     probe.wait_for(lambda: bodies() == ["", ""], "the kinematics node to hear of it")
 
 
-SCENARIOS = (
+SCENARIOS_OF_ANY_CONTROLLER = (
     names_stay_in_the_namespace,
+    a_frame_without_the_prefix_is_not_this_arm_s,
     a_second_stack_in_the_namespace_is_refused,
     a_solution_from_the_ik_service_takes_the_knife_to_the_pose,
     the_planner_and_the_kinematics_agree_on_a_line,
     the_planner_goes_on_from_where_the_controller_action_left_the_arm,
+    the_planner_keeps_out_of_the_box_in_the_parameter_file,
     an_emergency_stop_ends_the_goal_and_a_reset_does_not_resume_it,
     every_node_knows_the_scene_file_and_then_its_changes,
 )
+SCENARIOS = (*SCENARIOS_OF_ANY_CONTROLLER, diagnostics_are_in_the_namespace_and_where_an_aggregator_listens)
 
 
 def next_message(probe, message_type, topic, qos=1):
@@ -156,8 +188,8 @@ def compute_fk(probe, q):
 def tip_from_tf(probe):
     fixed, moving = next_message(probe, TFMessage, "tf_static", LATCHED), next_message(probe, TFMessage, "tf")
     above = {stamped.child_frame_id: stamped for stamped in (*fixed.transforms, *moving.transforms)}
-    frame, tip = "tcp", np.zeros(3)
-    while frame != "base_link":
+    frame, tip = f"{PREFIX}tcp", np.zeros(3)
+    while frame != f"{PREFIX}base_link":
         step, frame = above[frame].transform, above[frame].header.frame_id
         tip = Rotation.from_quat([*xyz(step.rotation), step.rotation.w]).apply(tip) + xyz(step.translation)
     return tip
@@ -178,3 +210,4 @@ def send_goal(probe, action_type, name, goal, meanwhile=lambda: None):
 def move(probe, motion, expect="completed", **options):
     result = send_goal(probe, Move, "planner/move", Move.Goal(motions=[motion]), **options).result
     assert result.outcome == expect, result
+    return result

@@ -2,6 +2,7 @@
 
 import sys
 import unittest
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -18,16 +19,18 @@ from puma560_common.ros_testing import Probe  # noqa: E402
 
 @pytest.mark.ros
 @pytest.mark.launch_test
-def generate_test_description():
-    arguments = {"model": arm.MODEL, "knife_length": str(arm.KNIFE_LENGTH), "namespace": arm.NAMESPACE}
-    return launch_test_description("puma560_bringup", "arm.launch.py", viewer="false", scene=arm.SCENE, **arguments)
+@launch_testing.parametrize("ros2_control", ["false"] + ["true"] * bool(find_spec("controller_manager")))
+def generate_test_description(ros2_control):
+    return launch_test_description(
+        "puma560_bringup", "arm.launch.py", ros2_control=ros2_control, **arm.LAUNCH_ARGUMENTS
+    )
 
 
 class TestRunningArm(unittest.TestCase):
-    def test_scenarios(self):
+    def test_scenarios(self, ros2_control):
         with Probe(arm.NAMESPACE) as probe:
             wait_until_ready(probe.node)
-            for scenario in arm.SCENARIOS:
+            for scenario in arm.SCENARIOS_OF_ANY_CONTROLLER if ros2_control == "true" else arm.SCENARIOS:
                 with self.subTest(scenario.__name__):
                     scenario(probe)
 

@@ -6,18 +6,29 @@ import pytest
 pytest.importorskip("rclpy")
 
 import arm_scenarios as arm
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
 
 from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
 from puma560_bringup.testing import running_stack
 from puma560_common import InputError
+from puma560_common.ros import stamp_nanoseconds
 from puma560_common.ros_testing import Probe
 from puma560_interfaces.msg import Motion
 
 pytestmark = pytest.mark.ros
 
-OPTIONS = ArmOptions(model=arm.MODEL, knife_length=arm.KNIFE_LENGTH, scene=arm.SCENE, viewer=False)
+OPTIONS = ArmOptions(
+    model=arm.MODEL,
+    knife_length=arm.KNIFE_LENGTH,
+    scene=arm.SCENE,
+    tf_prefix=arm.PREFIX,
+    params_file=arm.PARAMS_FILE,
+    viewer=False,
+)
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +50,32 @@ def test_a_second_arm_in_another_namespace_moves_alone(probe):
         arm.move(other, Motion(type=Motion.JOINT, joints=[-0.3] * 6))
         arm.wait_until_at(other, [-0.3] * 6)
     np.testing.assert_allclose(arm.joints(probe), before, atol=arm.SETTLED)
+
+
+def test_with_simulated_time_the_arm_moves_by_that_clock_and_waits_for_it(probe):
+    with (
+        Starter(arm_nodes(ArmOptions(viewer=False, use_sim_time=True)), "simulated") as stack,
+        Probe("simulated") as other,
+    ):
+        clock, now = other.node.create_publisher(Clock, "/clock", 10), [1000.0]
+        states = other.collect(JointState, "joint_states")
+
+        def tick():
+            now[0] += 0.004
+            clock.publish(Clock(clock=Time(seconds=now[0]).to_msg()))
+
+        def pause():
+            other.wait_for(lambda: states[-1].position[0] > 0.05, "the arm to move")
+            timer.cancel()
+            assert not other.executor.spin_until(lambda: states[-1].position[0] > 0.29, 1.0)  # twice state_timeout
+            timer.reset()
+
+        timer = other.node.create_timer(0.01, tick)
+        wait_until_ready(other.node, stack)
+        arm.move(other, Motion(type=Motion.JOINT, joints=[0.3] * 6, speed=0.5, acceleration=5.0), meanwhile=pause)
+    moving = [stamp_nanoseconds(state.header.stamp) / 1e9 for state in states if 0.05 < state.position[0] < 0.25]
+    assert 1000.0 < moving[0] < now[0]
+    assert moving[-1] - moving[0] > 0.2 / 0.5 - 0.05
 
 
 def test_a_missing_parameter_file_is_refused():

@@ -91,7 +91,7 @@ def test_waiting_fails_with_the_message_of_a_node_that_cannot_start(witnesses):
 
 
 def test_waiting_names_what_never_came(witnesses):
-    with pytest.raises(Refused, match=r"planner/move.*fishcut/cut, the hardware, joint_states"):
+    with pytest.raises(Refused, match=r"planner/move.*fishcut/cut, joint_states, hardware/status"):
         wait_until_ready(witnesses.probe.node, actions=["fishcut/cut"], timeout=0.0)
     assert not wait_until_ready(witnesses.probe.node, interrupted=lambda: True)
 

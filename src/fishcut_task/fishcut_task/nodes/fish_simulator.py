@@ -20,7 +20,7 @@ from fishcut_interfaces.msg import Contact, FishBody, FishProfile
 from fishcut_task.board import Vector
 from fishcut_task.choices import DEFAULT_FISH, WRENCH_TOPIC
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.markers import scene_markers
+from fishcut_task.nodes.markers import in_frame, scene_markers
 from fishcut_task.nodes.messages import declare_recipe, fish_to_message
 from fishcut_task.simulation.envelope import rough_conditions
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
@@ -30,7 +30,7 @@ from puma560_common.cdr import read_joint_state, write_stamped
 from puma560_common.errors import InputError, suggest
 from puma560_common.plain_python import skip_compilation
 from puma560_common.ros import LATCHED, NodeClock, declare, run_node
-from puma560_description.names import in_joint_order
+from puma560_description.ros import arm_names
 
 
 class FishSimulatorNode(Node):
@@ -38,7 +38,7 @@ class FishSimulatorNode(Node):
         super().__init__("fish_simulator")
         self._recipe = declare_recipe(self)
         self._knife = Knife(self._recipe)
-        self._time = NodeClock(self)
+        self._time, self._names = NodeClock(self), arm_names(self)
         # Reliable, so that any subscriber hears them, whichever reliability it asks for.
         self._contact = self.create_publisher(Contact, "fishcut/contact", 5)
         self._wrench = self.create_publisher(WrenchStamped, WRENCH_TOPIC, 50)
@@ -73,11 +73,12 @@ class FishSimulatorNode(Node):
         fish = load_fish(seed_or_path, for_blade=recipe.has_blade)
         self._sensor = SimulatedSensor(fish, recipe, *rough_conditions(fish, recipe) if self._rough else ())
         if (flaws := self._sensor.flaws).position:
-            self._mounting.publish(TFMessage(transforms=[_mounting(flaws.frame, flaws.position, flaws.quaternion)]))
+            mounting = _mounting(self._names.tool0, self._names.prefix + flaws.frame, flaws.position, flaws.quaternion)
+            self._mounting.publish(TFMessage(transforms=[mounting]))
         body = fish_to_message(fish)
         self._profile.publish(body.profile)
         self._body.publish(body)
-        self._markers.publish(scene_markers(recipe.board, fish, small_bones=recipe.has_blade))
+        self._markers.publish(in_frame(scene_markers(recipe, fish), self._names.base_link))
 
     def _set_fault(self, fault: str) -> None:
         if fault not in SENSOR_FAULTS:
@@ -86,26 +87,28 @@ class FishSimulatorNode(Node):
 
     def _on_joints(self, data: bytes) -> None:
         message = read_joint_state(data)
-        joints = in_joint_order(message.name, message.position)
+        joints = self._names.in_order(message.name, message.position)
         if not joints or not math.isfinite(sum(joints)):
             return
         self._knife.place(joints)
         self._sensor.fault = self._fault
         force_before = self._sensor.true_force
-        velocities = in_joint_order(message.name, message.velocity) or ()
-        frame = self._sensor.flaws.frame
+        velocities = self._names.in_order(message.name, message.velocity) or ()
+        frame = self._names.prefix + self._sensor.flaws.frame
         for reading in self._sensor.sample(self._knife, velocities, self._time.from_nanoseconds(message.stamp)):
             stamp = self._time.to_nanoseconds(reading.time)
             self._wrench.publish(write_stamped(stamp, frame, (*reading.force, *reading.torque)))
             if self._contact.get_subscription_count():
-                header = Header(stamp=self._time.to_stamp(reading.time), frame_id="tcp")
+                header = Header(stamp=self._time.to_stamp(reading.time), frame_id=self._names.tcp)
                 self._contact.publish(Contact(header=header, state=int(reading.contact)))
         if (any(force_before) or any(self._sensor.true_force)) and self._tool_force.get_subscription_count():
-            self._tool_force.publish(write_stamped(message.stamp, "base_link", (*self._sensor.true_force, *NO_FORCE)))
+            self._tool_force.publish(
+                write_stamped(message.stamp, self._names.base_link, (*self._sensor.true_force, *NO_FORCE))
+            )
 
 
-def _mounting(frame: str, position: Vector, quaternion: Sequence[float]) -> TransformStamped:
-    message = TransformStamped(header=Header(frame_id="tool0"), child_frame_id=frame)
+def _mounting(parent: str, frame: str, position: Vector, quaternion: Sequence[float]) -> TransformStamped:
+    message = TransformStamped(header=Header(frame_id=parent), child_frame_id=frame)
     shift, turned = message.transform.translation, message.transform.rotation
     shift.x, shift.y, shift.z = position
     turned.x, turned.y, turned.z, turned.w = quaternion

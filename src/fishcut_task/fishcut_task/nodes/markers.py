@@ -10,11 +10,13 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from fishcut_task import board as board_size
 from fishcut_task.board import Board, Vector
+from fishcut_task.obstacles import board_obstacle
+from fishcut_task.recipe import Recipe
 from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, FLESH_COLOUR, FREE_COLOUR, SMALL_BONE_COLOUR
 from fishcut_task.results.pieces import Carving
 from fishcut_task.simulation.fish import Fish
+from puma560_collision.ros.messages import pose_of
 from puma560_common.trajectory import FloatArray
 
 _PROUD = 0.001  # m, so that the board hides the planner's marker of it
@@ -23,8 +25,15 @@ _RINGS, _SIDES = 36, 12
 _ROUND = np.linspace(0.0, math.tau, _SIDES + 1)
 
 
-def scene_markers(board: Board, fish: Fish | None, *, small_bones: bool = False) -> MarkerArray:
-    markers = [_board(board)]
+def in_frame(markers: list[Marker], frame: str) -> MarkerArray:
+    """The message for markers made here. `frame` is the arm's base_link."""
+    for made in markers:
+        made.header.frame_id = frame
+    return MarkerArray(markers=markers)
+
+
+def scene_markers(recipe: Recipe, fish: Fish | None) -> list[Marker]:
+    board, markers = recipe.board, [_board(recipe)]
     if fish:
         # Closer together at the round ends, and on both sides of the skull's wall.
         along = fish.along[0] + np.ptp(fish.along) * (1.0 - np.cos(np.linspace(0.0, math.pi, _RINGS))) / 2
@@ -34,10 +43,10 @@ def scene_markers(board: Board, fish: Fish | None, *, small_bones: bool = False)
         bone = _ellipses(*fish.bone_section(bone_along), _ROUND)
         body = _ellipses(half, fish.width_at(along) / 2, half, _ROUND)
         markers.append(_tube("bone", board, fish, bone_along, bone, colour(BONE_COLOUR)))
-        if small_bones:
+        if recipe.has_blade:
             markers.append(_small_bones(board, fish))
         markers.append(_tube("fish", board, fish, along, body, colour(FLESH_COLOUR, 0.4)))
-    return MarkerArray(markers=markers)
+    return markers
 
 
 def piece_markers(board: Board, fish: Fish, carving: Carving) -> list[Marker]:
@@ -59,9 +68,7 @@ def piece_markers(board: Board, fish: Fish, carving: Carving) -> list[Marker]:
 
 
 def marker(name: str, kind: int, **fields: object) -> Marker:
-    made = Marker(ns=name, type=kind, **fields)
-    made.header.frame_id = "base_link"
-    return made
+    return Marker(ns=name, type=kind, **fields)
 
 
 def surface(name: str, shade: ColorRGBA, **fields: object) -> Marker:
@@ -81,13 +88,10 @@ def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
     return ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=alpha)
 
 
-def _board(board: Board) -> Marker:
-    length, width = board.length - board_size.START, 2 * board_size.HALF_WIDTH
-    size = Vector3(x=length + _PROUD, y=width + _PROUD, z=board_size.THICKNESS + _PROUD)
-    made = marker("board", Marker.CUBE, scale=size, color=colour(BOARD_COLOUR))
-    made.pose.position = point(board.point((board_size.START + board.length) / 2, -board_size.THICKNESS / 2))
-    made.pose.orientation.z, made.pose.orientation.w = math.sin(board.yaw / 2), math.cos(board.yaw / 2)
-    return made
+def _board(recipe: Recipe) -> Marker:
+    slab = board_obstacle(recipe)
+    x, y, z = (side + _PROUD for side in slab.box)
+    return marker("board", Marker.CUBE, pose=pose_of(slab), scale=Vector3(x=x, y=y, z=z), color=colour(BOARD_COLOUR))
 
 
 def _small_bones(board: Board, fish: Fish) -> Marker:

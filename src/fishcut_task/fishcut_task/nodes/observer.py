@@ -14,12 +14,12 @@ from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker, MarkerArray
 
 from fishcut_interfaces.msg import Contact, CutState, FishBody
 from fishcut_task.choices import WRENCH_TOPIC
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.markers import scene_markers
+from fishcut_task.nodes.markers import in_frame, scene_markers
 from fishcut_task.nodes.messages import STATE_QOS, fish_from_message, state_from_message
 from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
@@ -27,7 +27,7 @@ from fishcut_task.results.sorter import Joints, Sample, Share, Sorter, Touch, Wr
 from puma560_common.cdr import read_joint_state, read_stamped
 from puma560_common.polling import PolledSubscription
 from puma560_common.ros import LATCHED, NodeClock, stamp_nanoseconds
-from puma560_description.names import in_joint_order
+from puma560_description.ros import arm_names
 from puma560_sensing.ros.listening import frames_from_tf
 
 _PERIOD = 0.1  # s
@@ -53,13 +53,13 @@ class Observer:
         wrench_topic: str = WRENCH_TOPIC,
     ) -> None:
         self._setup = setup
-        self._time = NodeClock(node)
+        self._time, self._names = NodeClock(node), arm_names(node)
         self._sorter = Sorter()
         self._verdict: tuple[str, str] | None = None
         self._laid: deque[tuple[int, Setup]] = deque(maxlen=_FISH.depth)  # each fish, and when it was published
-        trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
+        self._trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
         frames = frames_from_tf(node, setup.recipe.knife_length) if record else None
-        self._scribe = Scribe(Knife(setup.recipe), self._time, folder, frames, trail.publish, on_report)
+        self._scribe = Scribe(Knife(setup.recipe), self._time, folder, frames, self._draw, on_report)
         self._states = PolledSubscription(node, CutState, "fishcut/state", STATE_QOS)
         self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES, raw=True)
         self._wrenches = PolledSubscription(node, WrenchStamped, wrench_topic, _SAMPLES, raw=True) if record else None
@@ -67,7 +67,7 @@ class Observer:
         self._fish = PolledSubscription(node, FishBody, "fishcut/simulated_body", _FISH) if simulated else None
         if not simulated:
             self._scene = node.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
-            self._scene.publish(scene_markers(setup.recipe.board, None))
+            self._scene.publish(in_frame(scene_markers(setup.recipe, None), self._names.base_link))
         self._timer = node.create_timer(_PERIOD, lambda: self._look(self._sorter.deal))
 
     @property
@@ -103,16 +103,21 @@ class Observer:
             self._sorter.add_sample(sample, now)
         self._scribe.submit([self._with_verdict(share) for share in deal(now)])
 
+    def _draw(self, markers: list[Marker]) -> None:
+        self._trail.publish(in_frame(markers, self._names.base_link))
+
     def _samples(self) -> Iterator[Sample]:
         for data, info in self._joints.take():
             state = read_joint_state(data)
-            position = in_joint_order(state.name, state.position)
+            position = self._names.in_order(state.name, state.position)
             if position and math.isfinite(sum(position)):
-                velocity = in_joint_order(state.name, state.velocity) or []
+                velocity = self._names.in_order(state.name, state.velocity) or []
                 yield Joints(self._measured_at(state.stamp, info), position, velocity)
         for data, info in self._wrenches.take() if self._wrenches else ():
             stamp, frame, (x, y, z, about_x, about_y, about_z) = read_stamped(data, 6)
-            yield Wrench(self._measured_at(stamp, info), frame, (x, y, z), (about_x, about_y, about_z))
+            yield Wrench(
+                self._measured_at(stamp, info), self._names.within(frame), (x, y, z), (about_x, about_y, about_z)
+            )
         for contact, info in self._contacts.take() if self._contacts else ():
             yield Touch(self._measured_at(stamp_nanoseconds(contact.header.stamp), info), contact.state)
 

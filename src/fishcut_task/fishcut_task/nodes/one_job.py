@@ -43,7 +43,11 @@ def cut_one_fish(
     make_folder(folder)
     signals = StopSignals()
     reports: list[Report] = []
-    with Starter(nodes, arm.namespace) as stack, client_node("fishcut", arm.namespace) as node, ExitStack() as cleanup:
+    with (
+        Starter(nodes, arm.namespace) as stack,
+        client_node("fishcut", arm.namespace, arm.shared_parameters) as node,
+        ExitStack() as cleanup,
+    ):
         setup = Setup(recipe, None, arm.hardware, "live")
         observer = Observer(
             node,

@@ -20,6 +20,7 @@ from puma560_collision import Scene
 from puma560_collision.ros.messages import obstacle_to_message
 from puma560_common.cdr import write_stamped
 from puma560_common.ros import LATCHED, NodeClock
+from puma560_description.ros import arm_names
 from puma560_interfaces.action import Move as MoveAction
 from puma560_interfaces.msg import HardwareStatus
 from puma560_interfaces.srv import ChangeScene
@@ -47,7 +48,7 @@ class _Goal:
 
 class PlannerClient:
     def __init__(self, node: Node, clock: NodeClock) -> None:
-        self._clock = clock
+        self._clock, self._frame = clock, arm_names(node).base_link
         self._action = ActionClient(node, MoveAction, "planner/move")
         self._scene = node.create_client(ChangeScene, "planner/change_scene")
         self._speed = node.create_publisher(Float64, "planner/speed", 10)
@@ -130,7 +131,7 @@ class PlannerClient:
         self._twist.publish(self._stamped((*linear, *angular)))
 
     def _stamped(self, values: Sequence[float]) -> bytes:
-        return write_stamped(self._clock.to_nanoseconds(self._clock.now()), "base_link", values)
+        return write_stamped(self._clock.to_nanoseconds(self._clock.now()), self._frame, values)
 
     def _on_delay(self, message: Float64) -> None:
         self._delay, self._delay_heard = message.data, self._clock.now()

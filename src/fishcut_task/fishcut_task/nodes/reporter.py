@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import sys
+import time
 from pathlib import Path
 
 from rclpy.action import ActionClient
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from fishcut_interfaces.action import Cut
@@ -14,9 +16,12 @@ from fishcut_task.nodes.observer import Observer
 from fishcut_task.results.bag import require_mcap
 from fishcut_task.results.folder import default_folder, make_folder
 from fishcut_task.results.report import Report, Setup, summarise
+from puma560_bringup.readiness import Readiness
+from puma560_common import Refused
 from puma560_common.plain_python import skip_compilation
-from puma560_common.ros import LATCHED, declare, run_node
-from puma560_interfaces.msg import HardwareStatus
+from puma560_common.ros import declare, run_node
+
+_REMINDER_PERIOD = 15.0  # s
 
 
 class ReporterNode(Node):
@@ -35,11 +40,13 @@ class ReporterNode(Node):
         make_folder(self._folder)
         setup = Setup(declare_recipe(self), None, hardware, "live")
         self._observer = Observer(self, setup, self._folder, self._log_report, simulated=simulated, record=record)
-        self._arm_ready = False
         if autostart:
             self._cut = ActionClient(self, Cut, "fishcut/cut")
-            self.create_subscription(HardwareStatus, "hardware/status", self._on_status, LATCHED)
-            self._starter = self.create_timer(0.1, self._start_when_ready)
+            self._readiness = Readiness(self, ["fishcut/cut"])
+            self._reminder_due = time.monotonic() + _REMINDER_PERIOD
+            self._starter = self.create_timer(
+                0.1, self._start_when_ready, clock=Clock(clock_type=ClockType.STEADY_TIME)
+            )
 
     def wind_down(self) -> bool:
         return not self._observer.watching
@@ -48,16 +55,23 @@ class ReporterNode(Node):
         self._observer.close()
         super().destroy_node()
 
-    def _on_status(self, status: HardwareStatus) -> None:
-        self._arm_ready = status.ready
-        if status.fault and not self._starter.is_canceled():
-            self._starter.cancel()  # or a reset would set the knife moving
-            self.get_logger().error(f"Not starting a job: {status.fault}: {status.detail}")
-
     def _start_when_ready(self) -> None:
-        if self._arm_ready and self._observer.ready and self._cut.server_is_ready():
-            self._starter.cancel()
+        try:
+            missing = self._readiness.missing() + ["the simulated fish"] * (not self._observer.ready)
+        except Refused as refusal:
+            self._stop_waiting()  # or a reset would set the knife moving
+            self.get_logger().error(f"Not starting a job: {refusal}")
+            return
+        if not missing and self._cut.server_is_ready():
+            self._stop_waiting()
             self._cut.send_goal_async(Cut.Goal(strategy=self._strategy))
+        elif time.monotonic() > self._reminder_due:
+            self._reminder_due += _REMINDER_PERIOD
+            self.get_logger().warning(f"The first job is waiting for {', '.join(missing) or 'the cutter'}")
+
+    def _stop_waiting(self) -> None:
+        self._starter.cancel()
+        self._readiness.close()
 
     def _log_report(self, report: Report) -> None:
         self.get_logger().info("\n" + summarise(report, self._folder))

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker
 
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.trail import Trail
@@ -28,7 +28,7 @@ class Scribe:
         clock: NodeClock,
         folder: Path,
         record: Frames | None,
-        on_trail: Callable[[MarkerArray], None],
+        on_trail: Callable[[list[Marker]], None],
         on_report: Callable[[Report], None],
     ) -> None:
         self._knife, self._clock, self._folder, self._record = knife, clock, folder, record
@@ -64,7 +64,7 @@ class Scribe:
         if log.recording:
             _record(log.recording, share)
         if changes := trail.take_changes():
-            self._on_trail(MarkerArray(markers=changes))
+            self._on_trail(changes)
         if share.ending:
             self._job = None
             self._on_report(log.finish(share.ending)[0])

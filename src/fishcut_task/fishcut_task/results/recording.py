@@ -21,7 +21,7 @@ _TF_PERIOD = 1 / 30  # s; RViz's frame rate
 class Recording:
     """Times are seconds since the job began, which was at `epoch` nanoseconds since 1970.
 
-    Topics are in the root namespace whatever the cell's is, so that every recording is played in the same way.
+    Names have neither the cell's namespace nor its prefix, so that every recording is played in the same way.
     """
 
     def __init__(self, path: Path, epoch: int, urdf: str, frames: Frames) -> None:

@@ -27,7 +27,10 @@ def run(args: argparse.Namespace) -> int:
 
     options = arm_options(args, args.knife_length, args.sensor)
     signals = StopSignals()
-    with Starter(arm_nodes(options), args.namespace) as stack, client_node("up", args.namespace) as node:
+    with (
+        Starter(arm_nodes(options), args.namespace) as stack,
+        client_node("up", args.namespace, options.shared_parameters) as node,
+    ):
         on_viewer_address(node, lambda address: print(f"Viewer: {address}", flush=True))
         if wait_until_ready(node, stack, interrupted=lambda: signals.received):
             print(f"The arm is ready, on {options.hardware} hardware. Ctrl-C stops it.", flush=True)
