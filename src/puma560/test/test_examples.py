@@ -10,7 +10,7 @@ from puma560_bringup.nodes import ArmOptions, arm_nodes
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 SCRIPTS = sorted([*EXAMPLES.glob("[0-9][0-9]_*.py"), *EXAMPLES.glob("[0-9][0-9]_*/*.py")])
-NODES = [script for script in SCRIPTS if "import rclpy" in script.read_text()]
+NODES = [script for script in SCRIPTS if "puma560 up" in script.read_text()]
 
 
 def run(script, folder):

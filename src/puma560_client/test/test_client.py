@@ -1,0 +1,208 @@
+"""`Arm` against a running stack that has a namespace and a prefix, and a force sensor that feels a table."""
+
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+
+import rclpy
+from geometry_msgs.msg import WrenchStamped
+from rclpy.executors import SingleThreadedExecutor
+from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
+
+from puma560_bringup.nodes import ArmOptions, arm_nodes
+from puma560_bringup.testing import running_stack
+from puma560_client import Arm, MoveFailed
+from puma560_collision import Obstacle
+from puma560_common import InputError, Refused
+from puma560_kinematics import Puma560, pose_from
+from puma560_planner import Arc, JointMove, Line, MoveRefused, SemicircleUp, Travel
+
+pytestmark = pytest.mark.ros
+
+KINEMATICS = Puma560.load("kang")
+HOME = np.array([0.0, 0.2, 0.2, 0.0, 0.3, 0.0])
+TIP = KINEMATICS.fk(HOME)[:3, 3]
+CRAWL = JointMove([1.0, *HOME[1:]], speed=0.03)
+
+
+@pytest.fixture(scope="module")
+def probe():
+    options = ArmOptions(viewer=False, tf_prefix="left_", wrench_topic="wrench")
+    with running_stack(arm_nodes(options), "left") as (_, probe):
+        yield probe
+
+
+@pytest.fixture(scope="module")
+def connected(probe):
+    with Arm("left") as arm:
+        yield arm
+
+
+@pytest.fixture
+def arm(connected):
+    connected.move(JointMove(HOME))
+    return connected
+
+
+def assert_at_rest(arm):
+    assert np.ptp([arm.joints for _ in range(25)], axis=0).max() < 3e-4
+
+
+def test_every_kind_of_move_ends_where_it_should(arm):
+    step = np.array([0.0, 0.03, 0.0])
+    arm.move(Line(TIP + step), SemicircleUp(TIP), Arc(TIP + step + [0.01, 0, 0], TIP + 2 * step))
+    assert arm.pose[:3, 3] == pytest.approx(TIP + 2 * step, abs=1e-3)
+    arm.move(Travel(HOME))
+    assert arm.joints == pytest.approx(HOME, abs=2e-3)
+
+
+def test_ik_and_fk_are_the_library_s(arm):
+    pose = KINEMATICS.fk(HOME + 0.1)
+    assert arm.fk(HOME + 0.1) == pytest.approx(pose)
+    assert arm.ik(pose, avoid_collisions=False) == pytest.approx(KINEMATICS.ik(pose, HOME).q)
+    with pytest.raises(Refused, match="too far"):
+        arm.ik(pose_from(position=(2, 0, 0)))
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "text"),
+    [
+        (lambda arm: arm.move(JointMove(HOME + 0.1), Line((2, 0, 0))), MoveRefused, "move 1"),
+        (lambda arm: arm.start(Line((2, 0, 0))), MoveRefused, "move 0"),
+        (lambda arm: arm.check(Line((2, 0, 0))), MoveRefused, "move 0"),
+        (lambda arm: arm.move(), Refused, "move"),
+        (lambda arm: arm.move([0.0] * 6), InputError, "move 0: expected a Line"),
+        (lambda arm: arm.ik([0.4, 0, 0.3]), InputError, "pose"),
+        (lambda arm: arm.fk([0.0] * 5), InputError, "joints: expected 6"),
+        (lambda arm: arm.set_speed(50), InputError, "fraction"),
+        (lambda arm: arm.until_force(CRAWL, force=900), Refused, "force"),
+        (lambda arm: arm.add(Obstacle(sphere=0.1, position=(1, 1, 1))), InputError, "name"),
+        (lambda arm: arm.remove("ghost"), InputError, "ghost"),
+    ],
+)
+def test_a_bad_call_raises_with_its_cause_and_moves_nothing(arm, call, error, text):
+    with pytest.raises(error, match=text):
+        call(arm)
+    assert arm.joints == pytest.approx(HOME, abs=2e-3)
+
+
+def test_an_obstacle_is_in_the_way_until_it_is_removed(arm):
+    line = Line(TIP + np.array([0.0, 0.3, 0.0]))
+    arm.add(Obstacle(name="ball", sphere=0.03, position=line.position))
+    with pytest.raises(MoveRefused, match="ball"):
+        arm.check(line)
+    arm.remove("ball")
+    arm.check(line)
+    assert arm.joints == pytest.approx(HOME, abs=2e-3)
+
+
+def test_a_move_that_was_started_can_be_held_replaced_and_cancelled(arm, probe):
+    first = arm.start(CRAWL)
+    probe.wait_for(lambda: first.progress > 0.005, "progress")
+    arm.set_speed(0.0)
+    probe.wait_for(lambda: np.ptp([arm.joints[0] for _ in range(25)]) < 2e-4, "the arm to hold")
+    assert not first.done
+    arm.set_speed(1.0)
+    second = arm.start(CRAWL)
+    with pytest.raises(MoveFailed, match="replaced"):
+        first.wait()
+    second.cancel()
+    second.wait()
+    assert second.outcome == "stopped"
+    assert_at_rest(arm)
+
+
+def test_a_fault_is_raised_by_its_name(arm, probe):
+    motion = arm.start(CRAWL)
+    probe.call(Trigger, "hardware/emergency_stop")
+    with pytest.raises(MoveFailed) as failure:
+        motion.wait()
+    assert failure.value.outcome == "emergency_stop"
+    probe.wait_for(lambda: probe.call(Trigger, "hardware/reset").success, "the reset")
+
+
+def test_until_force_finds_the_table(arm, probe):
+    table, found = TIP[2] - 0.01, []
+    publisher = probe.node.create_publisher(WrenchStamped, "wrench", 10)
+    noise = np.random.default_rng(0)
+
+    def feel(state):
+        pose, message = KINEMATICS.fk(state.position), WrenchStamped()
+        message.header.stamp, message.header.frame_id = state.header.stamp, "left_tool0"
+        force = pose[:3, :3].T @ [0.0, 0.0, 5000.0 * max(table - pose[2, 3], 0.0)] + noise.normal(0.0, 0.01, 3)
+        message.wrench.force.x, message.wrench.force.y, message.wrench.force.z = force
+        publisher.publish(message)
+
+    def descend():
+        for depth in (0.003, 0.02):
+            found.append(arm.until_force(Line(TIP - [0, 0, depth], speed=0.02), force=2.0))
+
+    subscription = probe.node.create_subscription(JointState, "joint_states", feel, 10)
+    thread = threading.Thread(target=descend)
+    thread.start()
+    probe.wait_for(lambda: not thread.is_alive(), "the touch")
+    probe.node.destroy_subscription(subscription)
+    assert found[0] is None
+    assert table - 0.003 < found[1].pose[2, 3] < table
+    assert found[1].force[2] > 2.0
+
+
+def test_it_may_block_in_a_callback_and_stops_when_that_node_s_context_ends(arm, probe):
+    context, failures = rclpy.Context(), []
+    rclpy.init(args=[], context=context)
+    node = rclpy.create_node("user", namespace="left", context=context)
+    executor = SingleThreadedExecutor(context=context)
+    executor.add_node(node)
+    with Arm(node=node) as own:
+
+        def crawl():
+            with pytest.raises(MoveFailed) as failure:
+                own.move(CRAWL)
+            failures.append(failure.value.outcome)
+
+        node.create_timer(0.01, crawl)
+        thread = threading.Thread(target=lambda: [executor.spin_once() for _ in iter(lambda: bool(failures), True)])
+        thread.start()
+        probe.wait_for(lambda: arm.joints[0] > 0.005, "the arm to move")
+        context.shutdown()
+        probe.wait_for(lambda: failures, "the move to end")
+        thread.join()
+    assert failures == ["stopped"]
+
+
+@pytest.mark.parametrize(
+    ("number", "call"),
+    [(signal.SIGINT, "move(crawl)"), (signal.SIGINT, "start(crawl); input()"), (signal.SIGKILL, "move(crawl)")],
+    ids=["ctrl-c", "ctrl-c elsewhere", "killed"],
+)
+def test_the_end_of_a_script_stops_the_arm(arm, probe, number, call):
+    script = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from puma560_client import Arm; from puma560_planner import JointMove\n"
+        f"crawl = {CRAWL}; Arm('left').{call}"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        probe.wait_for(lambda: arm.joints[0] > 0.005, "the arm to move")
+        child.send_signal(number)
+        child.wait(60)
+        last_line = child.stderr.read().decode().strip().rpartition("\n")[2]
+    if number == signal.SIGKILL:
+        probe.wait_for(lambda: np.ptp([arm.joints[0] for _ in range(25)]) < 2e-4, "the arm to stop")
+    else:
+        assert last_line == "KeyboardInterrupt"
+    assert_at_rest(arm)
+    assert arm.joints[0] < 0.5
+
+
+def test_without_an_arm_it_says_where_it_looked(probe):
+    with pytest.raises(Refused, match=r"/right/planner/.* 0.2 s"):
+        Arm("right", timeout=0.2)
+    with pytest.raises(InputError, match="namespace"):
+        Arm("not a name")
