@@ -1,0 +1,98 @@
+"""From the launch file's arguments to its processes."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import yaml
+from ament_index_python import get_package_share_path, get_packages_with_prefixes
+from launch import Action, LaunchContext
+from launch.actions import Shutdown
+from launch.events.process import ProcessExited
+from launch_ros.actions import Node
+
+from puma560_bringup.claims import claim_node_name
+from puma560_bringup.launching import argument, number, switch
+from puma560_bringup.nodes import DEFAULT_MODEL, NODE_ENVIRONMENT, absolute_namespace
+from puma560_common import MissingDependency, Refused
+from puma560_common.scratch import scratch_file
+from puma560_description.names import TF_REMAPPINGS, Names
+from puma560_moveit_config.config import make_config
+
+_PACKAGE = "puma560_moveit_config"
+_FOR_MOVE_GROUP = (
+    "moveit_ros_move_group",
+    "moveit_kinematics",
+    "moveit_planners_ompl",
+    "moveit_simple_controller_manager",
+)
+_FOR_RVIZ = ("rviz2", "moveit_ros_visualization")
+
+
+def start_moveit(context: LaunchContext) -> list[Action]:
+    with_rviz, tf_prefix = switch(context, "rviz"), argument(context, "tf_prefix")
+    _require(*_FOR_MOVE_GROUP, *(_FOR_RVIZ if with_rviz else ()))
+    config = make_config(
+        argument(context, "model") or DEFAULT_MODEL,
+        tf_prefix=tf_prefix,
+        knife_length=number(context, "knife_length"),
+        knife_heel=number(context, "knife_heel"),
+    )
+    namespace = _namespace(context)
+    claim = claim_node_name("move_group", namespace)
+    clock = {"use_sim_time": switch(context, "use_sim_time")}
+    environment = {name: value for name, value in NODE_ENVIRONMENT.items() if name not in os.environ}
+
+    def node(package: str, executable: str, parameters: dict[str, Any], **rest: Any) -> Node:
+        # No name: MoveIt makes several nodes in one process, and all would take it.
+        return Node(
+            package=package,
+            executable=executable,
+            namespace=namespace,
+            parameters=[parameters | clock],
+            remappings=list(TF_REMAPPINGS.items()),
+            additional_env=environment,
+            output="screen",
+            **rest,
+        )
+
+    def shut_down(*_: object) -> Action:
+        claim.close()
+        return Shutdown(reason="move_group ended")
+
+    def go_on(check: ProcessExited, context: LaunchContext) -> list[Action]:
+        if context.is_shutdown:
+            return []
+        if check.returncode:
+            raise Refused(f"MoveIt was not started for the arm in {namespace}; wait_for_arm has said why")
+        nodes = [node("moveit_ros_move_group", "move_group", config.move_group_parameters(), on_exit=shut_down)]
+        if with_rviz:
+            arguments = ["--display-config", _display_config(namespace, Names(tf_prefix))]
+            nodes.append(node("rviz2", "rviz2", config.client_parameters(), arguments=arguments))
+        return nodes
+
+    return [node(_PACKAGE, "wait_for_arm", {"robot_description": config.urdf}, on_exit=go_on)]
+
+
+def _require(*packages: str) -> None:
+    installed = get_packages_with_prefixes()
+    if missing := [package for package in packages if package not in installed]:
+        distribution = os.environ.get("ROS_DISTRO", "jazzy")
+        names = " ".join(f"ros-{distribution}-{package.replace('_', '-')}" for package in missing)
+        raise MissingDependency(f"MoveIt is not installed, or not all of it; run: sudo apt install {names}")
+
+
+def _namespace(context: LaunchContext) -> str:
+    """Absolute: by the time that move_group starts, a launch file that includes ours has popped its own."""
+    pushed = context.launch_configurations.get("ros_namespace", "")
+    return absolute_namespace(f"{pushed.rstrip('/')}{absolute_namespace(argument(context, 'namespace'))}")
+
+
+def _display_config(namespace: str, names: Names) -> str:
+    """The path of a copy of RViz's file, fitted to this arm."""
+    settings = yaml.safe_load((get_package_share_path(_PACKAGE) / "rviz" / "moveit.rviz").read_text())
+    manager = settings["Visualization Manager"]
+    manager["Global Options"]["Fixed Frame"] = names.base_link
+    manager["Displays"][-1]["Move Group Namespace"] = namespace.rstrip("/")
+    return scratch_file("moveit.rviz", yaml.safe_dump(settings, sort_keys=False))
