@@ -47,7 +47,7 @@ def fields_digest(path):
 def test_every_released_call_takes_the_same_arguments():
     for line in lines("python.txt"):
         name, bracket, released = line.removesuffix(")").partition("(")
-        if name.startswith("puma560_planner.messages"):
+        if name.startswith(("puma560_planner.messages", "puma560_client")):
             pytest.importorskip("rclpy")
         member = pkgutil.resolve_name(name)
         if bracket and (present := parameters(member)) != released:

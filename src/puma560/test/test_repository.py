@@ -1,7 +1,6 @@
-"""The files around the code: manifests, stand-in interfaces, Docker, and the wheel."""
+"""The files around the code: manifests, Docker, and the wheel."""
 
 import ast
-import json
 import os
 import shutil
 import subprocess
@@ -27,22 +26,16 @@ SYSTEM_KEYS = {
     "yaml": "python3-yaml",
 }
 ROS_KEYS = """
-    action_msgs ament_cmake ament_index_python builtin_interfaces control_msgs diagnostic_msgs geometry_msgs launch
-    launch_ros launch_testing lifecycle_msgs nav_msgs rcl_interfaces rclpy robot_state_publisher ros2launch
-    rosidl_default_generators rosidl_default_runtime rviz2 sensor_msgs std_msgs std_srvs tf2_msgs trajectory_msgs
-    visualization_msgs xacro
+    action_msgs ament_cmake ament_index_python builtin_interfaces control_msgs controller_manager
+    controller_manager_msgs diagnostic_msgs geometry_msgs joint_state_broadcaster joint_state_publisher_gui
+    joint_trajectory_controller launch launch_ros launch_testing lifecycle_msgs nav_msgs rcl_interfaces rclpy
+    robot_state_publisher ros2launch rosgraph_msgs rosidl_default_generators rosidl_default_runtime rviz2 sensor_msgs
+    std_msgs std_srvs tf2_msgs trajectory_msgs visualization_msgs xacro
+    moveit_kinematics moveit_msgs moveit_planners_ompl moveit_ros_move_group moveit_ros_visualization
+    moveit_simple_controller_manager shape_msgs
 """
 KEYS = {*SYSTEM_KEYS.values(), *ROS_KEYS.split(), *(package.name for package in PACKAGES)}
 PIP_ONLY = {"hal", "llvmlite", "mcap", "mcap_ros2", "mujoco", "numba", "ruckig", "viser", "websockets"}
-
-# Of tf2_msgs, and of control_msgs 5.8.0. Equal hashes are what lets a node with the real package talk to ours.
-TYPE_HASHES = {
-    "tf2_msgs/msg/TFMessage": "e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087",
-    "control_msgs/action/FollowJointTrajectory": "738ebcb7a2d7cfa42f9f1001cc99ce3a4383d1cfe508015d9be8485e4b1c66f6",
-    "control_msgs/msg/JointTrajectoryControllerState": (
-        "51d8dd89cc624cbe9daaeeb4d80d6de9b86168ffdc3be41fefc0953e3c26e480"
-    ),
-}
 
 
 def dependencies(package, kinds=("depend", "exec_depend", "test_depend", "build_depend", "buildtool_depend")):
@@ -73,17 +66,6 @@ def test_the_manifest_declares_what_the_code_imports(package):
 def test_the_arm_knows_nothing_of_fish():
     arm = [package for package in PACKAGES if package.name.startswith("puma560_")]
     assert [name for package in arm for name in dependencies(package) if name.startswith("fishcut")] == []
-
-
-@pytest.mark.parametrize("name", TYPE_HASHES)
-def test_the_stand_in_types_have_the_hashes_of_the_real_ones(name):
-    index = pytest.importorskip("ament_index_python")
-    package, path = name.split("/", 1)
-    description = index.get_package_share_path(package) / f"{path}.json"
-    if name.endswith("ControllerState") and "speed_scaling_factor" not in description.read_text():
-        pytest.skip("this is a real control_msgs, from before its last field was added")
-    hashes = {entry["type_name"]: entry["hash_string"] for entry in json.loads(description.read_text())["type_hashes"]}
-    assert hashes[name] == f"RIHS01_{TYPE_HASHES[name]}"
 
 
 @pytest.mark.parametrize(

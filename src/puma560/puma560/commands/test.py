@@ -18,7 +18,13 @@ _LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
 # Tests on a simulated clock cannot be upset by load, so they share the machine, in two lanes.
 _LANES = (
     ("src/fishcut_task",),
-    tuple(f"src/puma560_{name}" for name in ("collision", "description", "kinematics", "planner", "sensing")),
+    (
+        "src/puma560",
+        *(
+            f"src/puma560_{name}"
+            for name in ("collision", "description", "kinematics", "moveit_config", "planner", "sensing")
+        ),
+    ),
 )
 _FIRST, _SECOND = (("pytest", "-m", "not ros", *folders) for folders in _LANES)
 _ALONE = (
