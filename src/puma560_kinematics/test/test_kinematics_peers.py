@@ -6,8 +6,9 @@ from kinematics_helpers import random_angles, turn_distance
 from numpy.testing import assert_allclose
 
 from puma560_description import MODEL_NAMES, load_model, robot_description
+from puma560_description.names import FRAMES
 from puma560_kinematics import Puma560
-from puma560_kinematics.frames import FRAMES, ArmFrames
+from puma560_kinematics.frames import ArmFrames
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
