@@ -33,7 +33,8 @@ class _ByTable:
 
     def __init__(self, model: Model) -> None:
         columns = np.array([model.alpha, model.a, model.d, model.theta_offset, model.lower, model.upper])
-        self.model, self._key = model, (model.convention, model.pedestal, model.flange, columns.tobytes())
+        ends = np.array([model.base_pose, model.flange_pose])
+        self.model, self._key = model, (model.convention, model.pedestal, ends.tobytes(), columns.tobytes())
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -43,7 +44,7 @@ class _ByTable:
 
 
 def mounted_body(model: Model, base: Any, tool: Any, knife_length: float, knife_heel: float) -> MountedBody:
-    mounting = _numbers(base, model.pedestal, "base"), _numbers(tool, model.flange, "tool")
+    mounting = _numbers(base, model.base_pose, "base"), _numbers(tool, model.flange_pose, "tool")
     return _mount(_ByTable(model), *mounting, knife_length, knife_heel)
 
 
@@ -51,8 +52,8 @@ def mounted_body(model: Model, base: Any, tool: Any, knife_length: float, knife_
 def _mount(table: _ByTable, base: Any, tool: Any, knife_length: float, knife_heel: float) -> MountedBody:
     model, base, tool = table.model, np.reshape(base, (4, 4)), np.reshape(tool, (4, 4))
     body = read_body(model, knife_length, knife_heel)
-    stand = base @ translation(0.0, 0.0, -model.pedestal)
-    flange = body.flange @ translation(0.0, 0.0, -model.flange) @ tool
+    stand = base @ np.linalg.inv(model.base_pose)
+    flange = body.flange @ np.linalg.inv(model.flange_pose) @ tool
     origins = np.array([stand @ body.origins[0], *body.origins[1:]])
     moved = {"pedestal": stand, KNIFE: flange @ np.linalg.inv(body.flange)}
     solids = tuple(solid._replace(pose=moved.get(solid.body, np.eye(4)) @ solid.pose) for solid in body.solids)
@@ -65,16 +66,18 @@ def _mount(table: _ByTable, base: Any, tool: Any, knife_length: float, knife_hee
     radius = max(solid.reach() + offsets[WRIST_LINK : solid.link].sum() for solid in solids if is_of_wrist(solid))
     envelope = points[1]._replace(ball=float(radius))
     pairs = find_self_pairs(model, origins, solids)
-    return MountedBody(model, origins, solids, pairs, flange, points, envelope, bool(base[2, 3] > 0.0))
+    return MountedBody(
+        model, origins, solids, pairs, flange, points, envelope, bool(stand[2, 3] + model.pedestal > 1e-9)
+    )
 
 
 def is_of_wrist(solid: Solid) -> bool:
     return solid.link >= WRIST_LINK and solid.body != KNIFE
 
 
-def _numbers(transform: Any, default_z: float, name: str) -> tuple[float, ...]:
+def _numbers(transform: Any, default: FloatArray, name: str) -> tuple[float, ...]:
     try:
-        matrix = translation(0.0, 0.0, default_z) if transform is None else np.array(transform, dtype=float)
+        matrix = default if transform is None else np.array(transform, dtype=float)
         rigid = matrix.shape == (4, 4) and np.allclose(matrix[:3, :3].T @ matrix[:3, :3], np.eye(3), atol=1e-6)
     except (TypeError, ValueError):
         rigid = False

@@ -49,6 +49,7 @@ def read_body(model: Model, knife_length: float, knife_heel: float) -> Body:
         for collision in link.findall("collision")
     ]
     origins = np.array([_origin(joints[f"link_{number}"]) for number in range(1, 7)])
+    origins[0] = place(_attribute(joints["link_1"], "parent", "link"))[1] @ origins[0]
     return Body(origins, tuple(sorted(solids, key=lambda solid: solid.link)), place("tool0")[1])
 
 

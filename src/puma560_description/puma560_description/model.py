@@ -20,6 +20,10 @@ DATA_DIRECTORY = Path(__file__).parent
 
 _FORMAT_VERSION = 1
 _MAX_LENGTH = 3.0  # m; low enough to catch a table typed in millimetres
+MAX_SHIFT, MAX_TURN = (
+    0.1,
+    5.0,
+)  # m and degrees; the floor and gravity go by base_link, so the arm must stand about there
 _LIMITS = {  # the highest value accepted, and the unit; low enough to catch degrees per second
     "max_velocity": (20.0, "rad/s"),
     "max_acceleration": (200.0, "rad/s^2"),
@@ -58,12 +62,34 @@ class Model:
 
     _row_places: tuple[str, ...] = field(repr=False)
 
+    # What a calibration finds beyond the table.
+    base_position: tuple[float, ...] = (0.0, 0.0, 0.0)  # of the pedestal's foot in base_link
+    base_rpy: tuple[float, ...] = (0.0, 0.0, 0.0)
+    flange_offset: tuple[float, ...] = (0.0, 0.0)  # along x and y of the table's last frame
+
+    @property
+    def base_pose(self) -> FloatArray:
+        """The table's first frame in base_link, 4 x 4."""
+        roll, pitch, yaw = self.base_rpy
+        cos, sin = np.cos(pitch), np.sin(pitch)
+        about_y = np.array([[cos, 0, sin, 0], [0, 1, 0, 0], [-sin, 0, cos, 0], [0, 0, 0, 1]])
+        foot = _screw_z(yaw, 0.0) @ about_y @ _screw_x(roll, 0.0)
+        foot[:3, 3] = self.base_position
+        return foot @ _screw_z(0.0, self.pedestal)
+
+    @property
+    def flange_pose(self) -> FloatArray:
+        """tool0 in the table's last frame, 4 x 4."""
+        pose = np.eye(4)
+        pose[:3, 3] = *self.flange_offset, self.flange
+        return pose
+
     def link_frames(self, q: ArrayLike) -> FloatArray:
         """The table's seven frames in base_link, (7, 4, 4): the pedestal's top, then the frame after each row."""
         angles = np.asarray(q, dtype=float)
         if angles.shape != (6,):
             raise InputError(f"expected 6 joint angles, not an array of shape {angles.shape}", "q")
-        frames = [_screw_z(0.0, self.pedestal)]
+        frames = [self.base_pose]
         for theta, d, alpha, a in zip(angles + self.theta_offset, self.d, self.alpha, self.a, strict=True):
             joint, link = _screw_z(theta, d), _screw_x(alpha, a)
             frames.append(frames[-1] @ (joint @ link if self.convention == "standard" else link @ joint))
@@ -77,7 +103,8 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
     path = _find(os.fspath(name_or_path))
     file = read_yaml(path)
     file.format_version(_FORMAT_VERSION)
-    file.allow("format_version", "convention", "pedestal", "flange", "joints")
+    file.allow("format_version", "convention", "pedestal", "flange", "joints", "base", "flange_offset")
+    base = file.section("base", optional=True).allow("position", "rpy_deg")
     joints = file.section("joints").allow(*JOINT_NAMES)
     rows = [
         joints.section(name).allow("alpha_deg", "a", "d", "theta_offset_deg", "range_deg", *_LIMITS)
@@ -92,6 +119,9 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
         pedestal=file.number("pedestal", 0.0, low=0.0, high=_MAX_LENGTH, unit="m"),
         flange=file.number("flange", 0.0, low=0.0, high=_MAX_LENGTH, unit="m"),
         _row_places=tuple(joints.place(name) for name in JOINT_NAMES),
+        base_position=_corrections(base, "position", 3, MAX_SHIFT, "m"),
+        base_rpy=tuple(np.radians(_corrections(base, "rpy_deg", 3, MAX_TURN, "degrees")).tolist()),
+        flange_offset=_corrections(file, "flange_offset", 2, MAX_SHIFT, "m"),
         **{name: _read_only(column) for name, column in columns.items()},
     )
 
@@ -107,6 +137,10 @@ def _find(name_or_path: str) -> Path:
     if os.sep in name_or_path or "." in name_or_path:
         return Path(name_or_path)
     raise InputError(f"{name_or_path[:60]!r} is neither a model nor a .yaml file; {suggest(name_or_path, MODEL_NAMES)}")
+
+
+def _corrections(section: Section, key: str, count: int, largest: float, unit: str) -> tuple[float, ...]:
+    return section.numbers(key, count, low=-largest, high=largest, unit=unit) if key in section else (0.0,) * count
 
 
 def _geometry(rows: list[Section]) -> dict[str, ArrayLike]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
 import tempfile
@@ -14,7 +13,8 @@ import yaml
 from puma560_common.arguments import vector
 from puma560_common.errors import InputError, require
 from puma560_description.model import DATA_DIRECTORY, Model, load_model
-from puma560_description.names import JOINT_NAMES, Names
+from puma560_description.model_text import model_text
+from puma560_description.names import Names
 
 MAX_KNIFE_LENGTH = 1.0  # m
 KNIFE_HEEL = "From the flange to the edge of a flat blade, m; 0 for a pointed knife."  # describes a parameter
@@ -55,7 +55,7 @@ def robot_description(
     with tempfile.TemporaryDirectory() as directory:
         # xacro reads fewer encodings and number forms than `load_model` does, so it gets a clean copy.
         table = Path(directory) / "model.yaml"
-        table.write_text(yaml.safe_dump(_table(load_model(model))))
+        table.write_text(model_text(load_model(model)))
         tag = Path(directory) / "tag.yaml"
         start = [0.0] * 6 if initial_positions is None else list(vector(initial_positions, "initial_positions", 6))
         tag.write_text(yaml.safe_dump({"hardware_parameters": parameters, "initial_positions": start}))
@@ -94,20 +94,3 @@ def _plugin_class(hardware: str) -> str:
     if hardware == "mock":
         return "mock_components/GenericSystem"
     return hardware if "/" in hardware else f"puma560_hw_interface/{hardware}"
-
-
-def _table(model: Model) -> dict[str, object]:
-    """The model in the form of its file."""
-    rows = {
-        name: {
-            "alpha_deg": math.degrees(model.alpha[i]),
-            "a": float(model.a[i]),
-            "d": float(model.d[i]),
-            "theta_offset_deg": math.degrees(model.theta_offset[i]),
-            "range_deg": [math.degrees(model.lower[i]), math.degrees(model.upper[i])],
-            "max_velocity": float(model.max_velocity[i]),
-            "max_torque": float(model.max_torque[i]),
-        }
-        for i, name in enumerate(JOINT_NAMES)
-    }
-    return {"convention": model.convention, "pedestal": model.pedestal, "flange": model.flange, "joints": rows}

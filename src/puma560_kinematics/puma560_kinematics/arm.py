@@ -69,8 +69,8 @@ class Puma560:
         `knife_heel` makes that knife a flat blade, as in the URDF, which only collision checks care about.
         """
         model = load_model(model)
-        base = _along_z(model.pedestal) if base is None else base
-        tool = _along_z(model.flange) if tool is None else checks.transforms(tool, "tool")
+        base = model.base_pose if base is None else base
+        tool = model.flange_pose if tool is None else checks.transforms(tool, "tool")
         length = checks.within(knife_length, "knife_length", 0.0, MAX_KNIFE_LENGTH)
         return cls(model, base, tool @ _along_z(length), (length, checks.within(knife_heel, "knife_heel", 0.0, length)))
 

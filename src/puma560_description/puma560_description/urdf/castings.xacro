@@ -21,7 +21,7 @@
     <xacro:puma560_shoulder frame="${xacro.dotify(z=0, yaw=-outboard * radians(spans[1].alpha_deg), up=1)}"
                             offset="${fabs(shoulder_offset)}"/>
     <xacro:puma560_upper_arm frame="${xacro.dotify(z=elbow_sense * rows[2].d, yaw=0 if spans[2].a > 0 else pi, up=outboard)}"
-                             length="${max(fabs(spans[2].a), 0.05)}" hand="${-1 if elbow_offset > 0 else 1}"/>
+                             length="${max(fabs(spans[2].a), 0.05)}" hand="${-1 if elbow_offset > 0.005 else 1}"/>
     <xacro:puma560_forearm frame="${xacro.dotify(z=0, yaw=forward * pi / 2, up=outboard * elbow_sense)}"
                            length="${max(fabs(rows[3].d), 0.2)}" offset="${elbow_offset}"/>
     <xacro:puma560_wrist_housing frame="${xacro.dotify(z=0, yaw=0, up=copysign(1, rows[3].d))}"/>

@@ -45,12 +45,22 @@
       </joint>
     </xacro:if>
 
+    <!-- A calibrated arm may stand a little off base_link. -->
+    <xacro:property name="stands_on" value="${'foot' if 'base' in table else 'base_link'}"/>
+    <xacro:if value="${'base' in table}">
+      <link name="${tf_prefix}foot"/>
+      <xacro:puma560_fixed_joint parent="base_link" child="foot">
+        <origin xyz="${' '.join(map(str, table.base.get('position', [0, 0, 0])))}"
+                rpy="${' '.join(map(str, map(radians, table.base.get('rpy_deg', [0, 0, 0]))))}"/>
+      </xacro:puma560_fixed_joint>
+    </xacro:if>
+
     <xacro:puma560_castings/>
 
-    <xacro:puma560_fixed_joint parent="base_link" child="pedestal">
+    <xacro:puma560_fixed_joint parent="${stands_on}" child="pedestal">
       <xacro:puma560_dh_origin span="${spans[0]}" d="${rows[0].d}" lift="${table.get('pedestal', 0)}"/>
     </xacro:puma560_fixed_joint>
-    <xacro:puma560_joint i="0" parent="base_link" lift="${table.get('pedestal', 0)}"/>
+    <xacro:puma560_joint i="0" parent="${stands_on}" lift="${table.get('pedestal', 0)}"/>
     <xacro:puma560_joint i="1" parent="link_1"/>
     <xacro:puma560_joint i="2" parent="link_2"/>
     <xacro:puma560_joint i="3" parent="link_3"/>
@@ -59,7 +69,7 @@
 
     <link name="${tf_prefix}flange"/>
     <xacro:puma560_fixed_joint parent="link_6" child="flange">
-      <xacro:puma560_dh_origin span="${spans[6]}" d="${table.get('flange', 0)}"/>
+      <xacro:puma560_dh_origin span="${spans[6]}" d="${table.get('flange', 0)}" aside="${table.get('flange_offset', [0, 0])}"/>
     </xacro:puma560_fixed_joint>
     <link name="${tf_prefix}tool0"/>
     <xacro:puma560_fixed_joint parent="flange" child="tool0"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
@@ -73,7 +83,7 @@
     <xacro:if value="${industrial_frames}">
       <link name="${tf_prefix}base"/>
       <joint name="${tf_prefix}base_link-base" type="fixed">
-        <parent link="${tf_prefix}base_link"/>
+        <parent link="${tf_prefix}${stands_on}"/>
         <child link="${tf_prefix}base"/>
         <origin xyz="0 0 ${table.get('pedestal', 0)}" rpy="0 0 0"/>
       </joint>
@@ -105,14 +115,14 @@
   <!--
     The macros below are parts of the one above, and read its properties. `i` counts joints from 0.
 
-    Tz(lift) Rx(alpha) Tx(a) Tz(d) Rz(theta), with alpha and a from `span`.
+    Tz(lift) Rx(alpha) Tx(a) Tz(d) Txy(aside) Rz(theta), with alpha and a from `span`.
   -->
-  <xacro:macro name="puma560_dh_origin" params="span d theta:=0 lift:=0">
+  <xacro:macro name="puma560_dh_origin" params="span d theta:=0 lift:=0 aside:=${[0,0]}">
     <xacro:property name="sa" value="${sin(radians(span.alpha_deg))}"/>
     <xacro:property name="ca" value="${cos(radians(span.alpha_deg))}"/>
     <xacro:property name="st" value="${sin(theta)}"/>
     <xacro:property name="ct" value="${cos(theta)}"/>
-    <origin xyz="${span.a} ${round(-d * sa, 15)} ${round(lift + d * ca, 15)}"
+    <origin xyz="${span.a + aside[0]} ${round(aside[1] * ca - d * sa, 15)} ${round(lift + aside[1] * sa + d * ca, 15)}"
             rpy="${atan2(sa * ct, ca)} ${atan2(-sa * st, hypot(ct, ca * st))} ${atan2(ca * st, ct)}"/>
   </xacro:macro>
 
