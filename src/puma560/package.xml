@@ -20,6 +20,7 @@
   <exec_depend>rclpy</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-scipy</test_depend>
   <test_depend>python3-yaml</test_depend>
 
   <export>

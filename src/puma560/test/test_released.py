@@ -98,6 +98,15 @@ class TestFormatsOfVersion1:
         assert (model.max_velocity[0], model.max_acceleration[0], model.max_torque[0]) == (1.0, 5.0, 80.0)
         assert np.degrees([model.theta_offset[5], model.lower[3], model.upper[3]]) == pytest.approx([10, -110, 170])
 
+    def test_a_calibrated_model(self):
+        model = load_model("calibrated_model.yaml")
+        assert (model.flange_offset, model.base_position) == ((0.001, -0.002), (0.003, 0.0, -0.001))
+        assert np.degrees(model.base_rpy) == pytest.approx([0.5, 0.0, -1.0])
+
+    def test_a_table_of_measured_points(self, capsys):
+        assert main(["calibrate", "board", "board_points.csv"]) == 0
+        assert "[0.4400, 0.4200, 0.1000], yaw_deg: 180.00" in capsys.readouterr().out
+
     def test_a_motion_program(self):
         assert main(["plan", "program.yaml", "--out", "samples.csv"]) == 0
         first, second, *_, last = table("samples.csv")

@@ -1,0 +1,1 @@
+"""What `puma560 calibrate` does for each thing that it measures."""

@@ -1,0 +1,1 @@
+"""Fitting a model to the arm that is really there."""
