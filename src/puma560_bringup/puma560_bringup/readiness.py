@@ -21,7 +21,7 @@ from puma560_bringup.nodes import absolute_namespace
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
 from puma560_common.executor import LeanExecutor
-from puma560_common.ros import LATCHED
+from puma560_common.ros import LATCHED, NodeClock
 from puma560_interfaces.msg import HardwareStatus
 
 _ARM_SERVICES = ("kinematics/solve_ik",)
@@ -107,7 +107,7 @@ class Readiness:
         missing = [name for name, service in self._services.items() if not self._is_served(service)]
         if self._joints_subscription:
             missing.append("joint_states")
-        if self._node.get_parameter("use_sim_time").value and not self._node.get_clock().now().nanoseconds:
+        if not NodeClock(self._node).has_begun:
             missing.append("/clock")
         now = time.monotonic()
         self._all_else_since = math.inf if missing else min(self._all_else_since, now)

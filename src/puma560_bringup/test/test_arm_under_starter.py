@@ -15,9 +15,9 @@ from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
 from puma560_bringup.testing import running_stack
 from puma560_common import InputError
-from puma560_common.ros import stamp_nanoseconds
+from puma560_common.ros import LATCHED, stamp_nanoseconds
 from puma560_common.ros_testing import Probe
-from puma560_interfaces.msg import Motion
+from puma560_interfaces.msg import HardwareStatus, Motion
 
 pytestmark = pytest.mark.ros
 
@@ -65,13 +65,16 @@ def test_with_simulated_time_the_arm_moves_by_that_clock_and_waits_for_it(probe)
             clock.publish(Clock(clock=Time(seconds=now[0]).to_msg()))
 
         def pause():
-            other.wait_for(lambda: states[-1].position[0] > 0.05, "the arm to move")
+            assert not states  # the goal has been taken, and waits for time to begin
+            timer.reset()
+            other.wait_for(lambda: states and states[-1].position[0] > 0.05, "the arm to move")
             timer.cancel()
             assert not other.executor.spin_until(lambda: states[-1].position[0] > 0.29, 1.0)  # twice state_timeout
             timer.reset()
 
-        timer = other.node.create_timer(0.01, tick)
-        wait_until_ready(other.node, stack)
+        timer = other.node.create_timer(0.01, tick, autostart=False)
+        statuses = other.collect(HardwareStatus, "hardware/status", LATCHED)
+        other.wait_for(lambda: stack.check() or (statuses and statuses[-1].ready), "the controller")
         arm.move(other, Motion(type=Motion.JOINT, joints=[0.3] * 6, speed=0.5, acceleration=5.0), meanwhile=pause)
     moving = [stamp_nanoseconds(state.header.stamp) / 1e9 for state in states if 0.05 < state.position[0] < 0.25]
     assert 1000.0 < moving[0] < now[0]

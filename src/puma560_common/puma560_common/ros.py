@@ -74,6 +74,11 @@ class NodeClock:
         self._clock = node.get_clock().handle  # `Clock.now` would wrap each reading in two more objects
         self._epoch: int = self._clock.get_now().nanoseconds
 
+    @property
+    def has_begun(self) -> bool:
+        """Simulated time is zero until /clock is first heard, and then leaps. Nothing may be timed before that."""
+        return bool(self._clock.get_now().nanoseconds)
+
     def now(self) -> float:
         return float(self._clock.get_now().nanoseconds - self._epoch) / _NANOSECONDS
 

@@ -42,6 +42,8 @@ class StatePublisher:
         wait = self._due - now - 0.5 / loop.settings.rate
         if 0.0 < wait <= period or loop.feedback.stamp in (self._published_stamp, -inf):
             return
+        if not self._clock.to_nanoseconds(loop.feedback.stamp):  # before /clock; others would take that for now
+            return
         self._due = self._due + period if -period < wait <= 0.0 else now + period
         self._publish_joint_state()
         if self._controller_states.get_subscription_count():

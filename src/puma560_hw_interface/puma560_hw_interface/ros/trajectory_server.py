@@ -133,6 +133,8 @@ class TrajectoryServer:
         """Returns the time from which its points count."""
         if self.objection:
             raise Refused(self.objection)
+        if not self._clock.has_begun:
+            raise Refused("use_sim_time is set, and nothing has come on /clock")
         if self._settings.allow_nonzero_velocity_at_trajectory_end:
             trajectory = ended_at_rest(trajectory, self._servo.loop.model)
         if len(trajectory.times) > _LONG or trajectory.accelerations is not None:  # and those take long to slow

@@ -52,12 +52,14 @@ class Driver:
         return self._cause is not None
 
     def is_connected(self) -> bool:
-        return bool(self._pieces.get_subscription_count()) and not self._monitor.is_silent()
+        return self._clock.has_begun and bool(self._pieces.get_subscription_count()) and not self._monitor.is_silent()
 
     def prepare(self) -> None:
         """Before any motion: raise `Refused` unless the arm may move, and see whether something else has moved it."""
         if self.closing:
             raise Refused("the planner is shutting down")
+        if not self._clock.has_begun:
+            raise Refused("use_sim_time is set, and nothing has come on /clock")
         self._monitor.require_ready()
         if not self._pieces.get_subscription_count():
             raise Refused(f"no controller listens on {self._pieces.topic_name}")
