@@ -53,6 +53,3 @@ def prefixes_among(joints: Iterable[str]) -> list[str]:
     joints = set(joints)
     found = {name.removesuffix(JOINT_NAMES[0]) for name in joints if name.endswith(JOINT_NAMES[0])}
     return sorted(prefix for prefix in found if _PREFIX.fullmatch(prefix) and joints >= set(Names(prefix).joints))
-
-
-in_joint_order = Names().in_order
