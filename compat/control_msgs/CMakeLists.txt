@@ -17,6 +17,7 @@ endif()
 rosidl_generate_interfaces(${PROJECT_NAME}
   "${CMAKE_CURRENT_SOURCE_DIR}/${distribution}:action/FollowJointTrajectory.action"
   msg/JointComponentTolerance.msg
+  msg/JointJog.msg
   msg/JointTolerance.msg
   msg/JointTrajectoryControllerState.msg
   srv/QueryTrajectoryState.srv
