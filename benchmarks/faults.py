@@ -106,7 +106,9 @@ def runs_on_fish(seed, faults):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=500, help="runs")
-    faults = [list(FAULTS)[index % len(FAULTS)] for index in range(parser.parse_args().count)]
+    parser.add_argument("--fault", choices=FAULTS, help="only this one")
+    args = parser.parse_args()
+    faults = [args.fault or list(FAULTS)[index % len(FAULTS)] for index in range(args.count)]
     starts = range(0, len(faults), RUNS_PER_FISH)
     runs = [run for start in starts for run in runs_on_fish(start, faults[start : start + RUNS_PER_FISH])]
     print("| Fault | Runs | Right cause | Job names it | At rest | In limits | To rest, ms | Tip travel, mm |")

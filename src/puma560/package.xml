@@ -7,17 +7,22 @@
   <maintainer email="maintainers@example.org">PUMA 560 maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>fishcut_task</exec_depend>
   <exec_depend>puma560_bringup</exec_depend>
+  <exec_depend>puma560_client</exec_depend>
   <exec_depend>puma560_collision</exec_depend>
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
+  <exec_depend>puma560_hw_interface</exec_depend>
   <exec_depend>puma560_kinematics</exec_depend>
   <exec_depend>puma560_planner</exec_depend>
   <exec_depend>puma560_sensing</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from puma560 import __version__
-from puma560.commands import calibrate, execute, fishcut, kinematics, plan, replay, test, up
+from puma560.commands import calibrate, execute, fishcut, home, kinematics, plan, replay, test, up
 from puma560.provision import ROS_COMMANDS
 from puma560.provision.installed import provide_ros
 from puma560.provision.steps import SetupError
@@ -26,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command_name", required=True)
-    for command in (fishcut, up, execute, kinematics, plan, calibrate, replay, test):
+    for command in (fishcut, up, home, execute, kinematics, plan, calibrate, replay, test):
         command.add_parsers(subparsers)
     return parser
 

@@ -158,6 +158,14 @@ class TestFormatsOfVersion1:
         assert (calibration.speed_scale, calibration.hal_file.name) == (0.1, "arm.hal")
         assert calibration.to_angles([1500, 1000, 0, 1000, 0, 0]) == pytest.approx([0.1, -0.1, 0, 0.1, -0.001, 0.002])
 
+    def test_a_calibration_with_homing_keys_and_a_table(self):
+        homing = load_calibration("homed_calibration.yaml", load_model("model.yaml")).homing
+        assert (np.degrees(homing.marks[1]), homing.counts_per_index[5]) == pytest.approx((30, 500))
+        assert homing.table.indexes.tolist() == [10, 20, 30, 40, 50, 60]
+        assert homing.table.to_counts([140, 4.05, 250, 4.2, 330.5, 4.15]) == pytest.approx(
+            [-500, 250, 250, -750, 750, -500]
+        )
+
     def test_tables_of_angles_and_of_poses(self):
         assert main(["fk", "angles.csv", "--out", "poses.csv"]) == 0
         assert main(["ik", "poses.csv", "--deg", "--out", "again.csv"]) == 0

@@ -15,7 +15,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from puma560_bringup.nodes import absolute_namespace
 from puma560_bringup.starter import Starter
@@ -28,6 +28,10 @@ _ARM_SERVICES = ("kinematics/solve_ik",)
 _ARM_ACTIONS = ("planner/move", "joint_trajectory_controller/follow_joint_trajectory")
 _POLL_PERIOD = 0.03  # s
 _DISCOVERY_TIME = 2.0  # s
+
+
+class NotReferenced(Refused):
+    """The stack is up, and the arm must be homed. No job waits for that, or homing would set the knife moving."""
 
 
 @contextlib.contextmanager
@@ -94,6 +98,10 @@ class Readiness:
         self._status: HardwareStatus | None = None
         self._all_else_since = math.inf
         self._status_subscription = node.create_subscription(HardwareStatus, "hardware/status", self._note, LATCHED)
+        self._referenced = True
+        self._reference_subscription = node.create_subscription(
+            Bool, "hardware/referenced", self._note_reference, LATCHED
+        )
         self._joints_subscription = node.create_subscription(
             JointState, "joint_states", self._stop_listening_to_joints, qos_profile_sensor_data
         )
@@ -109,6 +117,8 @@ class Readiness:
             missing.append("joint_states")
         if not NodeClock(self._node).has_begun:
             missing.append("/clock")
+        if not (missing or self._referenced):
+            raise NotReferenced("the arm is not referenced: with 'puma560 up' running, call 'puma560 home'")
         now = time.monotonic()
         self._all_else_since = math.inf if missing else min(self._all_else_since, now)
         if self._status and not self._status.ready:
@@ -119,6 +129,7 @@ class Readiness:
 
     def close(self) -> None:
         self._node.destroy_subscription(self._status_subscription)
+        self._node.destroy_subscription(self._reference_subscription)
         self._stop_listening_to_joints()
 
     def _is_served(self, service: str) -> bool:
@@ -127,6 +138,9 @@ class Readiness:
     def _note(self, status: HardwareStatus) -> None:
         if not (self._status and self._status.fault):  # one that was reset at once still counts
             self._status = status
+
+    def _note_reference(self, referenced: Bool) -> None:
+        self._referenced = referenced.data
 
     def _stop_listening_to_joints(self, _: JointState | None = None) -> None:
         if self._joints_subscription:

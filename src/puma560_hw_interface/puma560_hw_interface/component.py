@@ -5,10 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.settings import Settings
+
+if TYPE_CHECKING:
+    from puma560_hw_interface.homing import Reference
 
 JOINT_COUNT = len(JOINT_NAMES)
 Joints = Sequence[float]
@@ -61,6 +64,8 @@ class HardwareComponent(ABC):
     needs_explicit_model: ClassVar[bool] = False
     #: A `Settings` dataclass. Its fields become the node's parameters `<hardware>.<field>`.
     Options: ClassVar[type[Settings]] = Settings
+    #: For the suite's own back ends: there if the arm must be homed.
+    homing_reference: Reference | None = None
 
     def __init__(self, info: HardwareInfo, options: Any) -> None:
         self.info = info

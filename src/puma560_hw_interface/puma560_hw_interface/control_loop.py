@@ -7,24 +7,27 @@ from math import inf
 
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import Trajectory
-from puma560_description import Model
+from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.checks import JointLimits
 from puma560_hw_interface.component import AT_REST, Fault, HardwareComponent, Joints
 from puma560_hw_interface.controller import TrajectoryController
 from puma560_hw_interface.feedback import Feedback
+from puma560_hw_interface.following import Following
 from puma560_hw_interface.goal import Goal, Outcome
+from puma560_hw_interface.homing import CREEP_SPEED, JOG_TIMEOUT, Homing, IsClear, Mover
 from puma560_hw_interface.settings import LoopSettings
 from puma560_hw_interface.spline import Sample
 
 _SETTLING_TIME = 0.05  # s from the command's rest until the motors go off
 _STANDSTILL = 0.05  # rad/s
+_NOT_REFERENCED = "the arm is not referenced, so only homing and slow joint jogs are allowed; run 'puma560 home'"
 
 
 class ControlLoop:
     """One arm under control. Call `step` `rate` times a second. It is not thread-safe.
 
-    `settings` are the node's parameters `rate`, `following_error`, `following_lag`, `feedback_timeout`,
-    `overrun_timeout` and `knife_heel`. Every `now` is in seconds, on one clock.
+    `settings` are the node's parameters `rate`, `following_error`, `following_lag`, `jam_error`,
+    `feedback_timeout`, `overrun_timeout` and `knife_heel`. Every `now` is in seconds, on one clock.
 
     Deactivation and every fault end alike: the command brakes to rest, then the motors go off. A fault stays in
     `fault` until `reset`.
@@ -44,6 +47,8 @@ class ControlLoop:
         self.configured = False
         self.active = False
         self._controller: TrajectoryController | None = None  # there while the motors are on
+        self._following = Following(self.settings)
+        self._homing: Homing | None = None
         self._last_cycle = -inf
         self._last_command = -inf
         self._last_motion = -inf
@@ -76,7 +81,18 @@ class ControlLoop:
     @property
     def ready(self) -> bool:
         """Whether trajectories are taken."""
+        return self.running and self.referenced and not self._homing
+
+    @property
+    def running(self) -> bool:
+        """Whether the motors are to stay on."""
         return self.active and self.fault is None
+
+    @property
+    def referenced(self) -> bool:
+        """Whether the measured angles are the arm's own."""
+        reference = self.hardware.homing_reference
+        return reference is None or reference.known
 
     @property
     def powered(self) -> bool:
@@ -112,8 +128,8 @@ class ControlLoop:
 
     def deactivate(self, now: float) -> None:
         """Abort any goal and switch the motors off. A moving arm brakes first, so keep stepping while `powered`."""
-        if self._controller and self.ready:
-            self._controller.abort(Outcome.INTERRUPTED, "the controller was deactivated", now)
+        if self._controller and self.running:
+            self._abort(Outcome.INTERRUPTED, "the controller was deactivated", now)
             if not self.moving and now - self._last_motion >= _SETTLING_TIME:
                 self._power_off()
         self.active = False
@@ -121,7 +137,7 @@ class ControlLoop:
     def cleanup(self) -> None:
         """Disconnect. If the motors are still on they go off at once."""
         if self._controller:
-            self._controller.abort(Outcome.INTERRUPTED, "the controller was shut down", self._last_cycle)
+            self._abort(Outcome.INTERRUPTED, "the controller was shut down", self._last_cycle)
             self._power_off()
         if self.configured:
             self.configured = self.active = False
@@ -129,13 +145,36 @@ class ControlLoop:
 
     def submit(self, trajectory: Trajectory, now: float, goal: Goal | None = None) -> None:
         """Follow `trajectory` in place of what runs, or raise `Refused` and leave that alone."""
-        if self._controller:
-            self._check_overrun(self._controller, now)
-        if not (self._controller and self.ready):
+        controller = self._take_control(now)
+        if not self.ready:
             raise Refused(self.why_not_ready())
-        if not self._controller.moving:
-            self._last_command = now
-        self._controller.submit(trajectory, now, self.feedback.position, goal)
+        controller.submit(trajectory, now, self.feedback.position, goal)
+
+    def jog(self, velocity: Joints, now: float) -> None:
+        """Move an arm that is not referenced, for `JOG_TIMEOUT`. Zero stops it, and ends any homing."""
+        for name, speed in zip(JOINT_NAMES, velocity, strict=True):
+            if not abs(speed) <= CREEP_SPEED:
+                raise Refused(f"{name} would move at {speed:g} rad/s, and a jog may have {CREEP_SPEED:g}")
+        if not any(velocity):
+            if self._homing or not self.referenced:
+                self.brake("it was stopped", now)
+            return
+        controller = self._take_control(now)
+        if self._homing or self.referenced:
+            raise Refused(self.why_not_ready() or "the arm is referenced, so the planner moves it")
+        share = min(self._creep_speed / max(map(abs, velocity)), 1.0)
+        controller.creep([share * speed for speed in velocity], JOG_TIMEOUT, now)
+
+    def home(self, at_marks: bool, is_clear: IsClear, now: float) -> Homing:
+        """Begin to reference the arm. `is_clear` says whether it may go straight from one pose to another."""
+        if not (reference := self.hardware.homing_reference):
+            raise Refused("this arm is not one that is homed")
+        controller = self._take_control(now)
+        if self._homing or controller.moving:
+            raise Refused("the arm is moving")
+        mover = Mover(controller, self._creep_speed, is_clear, now)
+        self._homing = Homing(mover, reference.search(mover, at_marks))
+        return self._homing
 
     def examine(self, trajectory: Trajectory) -> None:
         """Before `submit`, so that a long trajectory need not hold up `step`. May raise `Refused`."""
@@ -152,7 +191,7 @@ class ControlLoop:
         """Abort whatever runs, and hold with the motors on."""
         if self._controller:
             self._check_overrun(self._controller, now)
-            self._controller.abort(Outcome.INTERRUPTED, why, now)
+            self._abort(Outcome.INTERRUPTED, why, now)
 
     def reference_at(self, time: float) -> Sample:
         """What `reference` will be then, unless another trajectory comes."""
@@ -175,29 +214,67 @@ class ControlLoop:
     def why_not_ready(self) -> str:
         if self.fault:
             return f"the arm is stopped until it is reset ({self.fault})"
-        return "" if self.active else "the controller is not active"
+        if not self.active:
+            return "the controller is not active"
+        if self._homing:
+            return "the arm is being homed"
+        return "" if self.referenced else _NOT_REFERENCED
 
     def step(self, now: float) -> None:
         """One cycle: read, update, write. Nothing that the hardware raises gets out."""
         if not self.configured:
             return
-        controller = self._controller
-        if controller:
-            self._check_overrun(controller, now)
+        if self._controller:
+            self._check_overrun(self._controller, now)
         self._read(now)
-        if controller:
+        if self._homing:
+            self._advance_homing(self._homing, now)
+        if controller := self._controller:
             controller.update(now, (self.feedback.position, self.feedback.velocity))
             self._write(controller.output, now)
             if controller.moving:
                 self._last_motion = now
-            elif not self.ready and not 0.0 <= now - self._last_motion < _SETTLING_TIME:
+            elif not self.running and not 0.0 <= now - self._last_motion < _SETTLING_TIME:
                 self._power_off()
         self._last_cycle = now
+
+    @property
+    def _creep_speed(self) -> float:
+        return min(CREEP_SPEED, float(self.model.max_velocity.min()) * self.hardware.speed_scale)
+
+    def _take_control(self, now: float) -> TrajectoryController:
+        """For a new motion."""
+        if self._controller:
+            self._check_overrun(self._controller, now)
+        if not (self._controller and self.running):
+            raise Refused(self.why_not_ready())
+        if not self._controller.moving:
+            self._last_command = now
+        return self._controller
+
+    def _advance_homing(self, homing: Homing, now: float) -> None:
+        try:
+            if (shift := homing.advance(now)) is not None:
+                self.feedback.shift(shift.tolist())
+                homing.mover.controller = self._hold((shift + self.command).tolist(), now)
+        except Refused as refusal:
+            self._abort(Outcome.INTERRUPTED, str(refusal), now)
+        except Exception as error:
+            self._trip(_as_fault(error), now)
+        if homing.done:
+            self._homing = None
+
+    def _abort(self, outcome: Outcome, why: str, now: float) -> None:
+        if self._homing:
+            self._homing.fail(why)
+            self._homing = None
+        if self._controller:
+            self._controller.abort(outcome, why, now)
 
     def _read(self, now: float) -> None:
         try:
             if self.feedback.read(now, now - self._last_cycle) and self._controller:
-                self.feedback.check_following(self._controller.output)
+                self._following.check(self._controller.output, self.position, now)
         except Exception as error:
             if self._controller:  # with the motors off there is nothing to stop, and activation reads anew
                 self._trip(_as_fault(error), now)
@@ -229,9 +306,8 @@ class ControlLoop:
         if self.fault:
             return
         self.fault = fault
-        if self._controller:
-            outcome = Outcome.PATH_TOLERANCE_VIOLATED if fault.name == "following_error" else Outcome.INTERRUPTED
-            self._controller.abort(outcome, str(fault), now)
+        outcome = Outcome.PATH_TOLERANCE_VIOLATED if fault.name == "following_error" else Outcome.INTERRUPTED
+        self._abort(outcome, str(fault), now)
 
     def _power_on(self, now: float) -> None:
         if self._controller:
@@ -245,8 +321,13 @@ class ControlLoop:
         except Refused:
             _refuse_on_error(self.hardware.error)
             raise
-        limits = JointLimits(self.model, self.hardware.speed_scale, self.position)
-        self._controller = TrajectoryController(limits, self.self_collision, self.position, now)
+        self._hold(self.position, now)
+
+    def _hold(self, position: Joints, now: float) -> TrajectoryController:
+        limits = JointLimits(self.model, self.hardware.speed_scale, position)
+        self._controller = TrajectoryController(limits, self.self_collision, position, now)
+        self._following = Following(self.settings)
+        return self._controller
 
     def _power_off(self) -> None:
         if not self._controller:

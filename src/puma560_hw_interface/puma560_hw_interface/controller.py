@@ -13,7 +13,7 @@ from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.checks import MAX_DURATION, JointLimits, check_form, final_velocity
 from puma560_hw_interface.component import AT_REST, Joints
 from puma560_hw_interface.goal import Goal, Outcome
-from puma560_hw_interface.motions import Brake, Escort, Motion, Pursuit, Rejoin, coincide
+from puma560_hw_interface.motions import Brake, Creep, Escort, Motion, Pursuit, Rejoin, coincide
 from puma560_hw_interface.slowing import Slowed
 from puma560_hw_interface.spline import Sample, Spline
 
@@ -118,6 +118,11 @@ class TrajectoryController:
         self.moving = True
         self._finish(Outcome.INTERRUPTED, "replaced by a new trajectory")
         self._goal = goal
+
+    def creep(self, velocity: Joints, duration: float, now: float) -> None:
+        """Move slowly, without any check."""
+        self._motion = self._reference = Creep(self._output_at(now), velocity, duration, now, self._limits)
+        self.moving = True
 
     def cancel(self, goal: Goal, now: float) -> None:
         """Brake. The goal ends once the arm is at rest."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from math import dist, inf, isfinite
+from math import inf, isfinite
+from operator import add
 
 from puma560_description import JOINT_NAMES
 from puma560_hw_interface.component import AT_REST, JOINT_COUNT, Fault, HardwareComponent, Joints
 from puma560_hw_interface.settings import LoopSettings
-from puma560_hw_interface.spline import Sample
 
 _DIFFERENTIATION_TIME = 0.02  # s; over one cycle, a single encoder step would read as 0.05 rad/s
 
@@ -45,17 +45,9 @@ class Feedback:
         self.position, self.stamp, self._silence = position, stamp, 0.0
         return True
 
-    def check_following(self, command: Sample) -> None:
-        """Raise a `Fault` if a joint is too far from the `command` that the drives were last given."""
-        at_rest, lag = self._settings.following_error, self._settings.following_lag
-        if dist(command[0], self.position) <= at_rest:
-            return
-        for name, wanted, rate, position, velocity in zip(
-            JOINT_NAMES, *command, self.position, self.velocity, strict=True
-        ):
-            error, allowed = abs(wanted - position), at_rest + lag * max(abs(rate), abs(velocity))
-            if error > allowed:
-                raise Fault("following_error", f"{name} is {error:.4f} rad from its command; {allowed:.4f} is allowed")
+    def shift(self, angles: Joints) -> None:
+        """The joints read so much more from now on, without having moved."""
+        self.position = tuple(map(add, self.position, angles))
 
     def _differentiate(self, position: Joints, stamp: float) -> Joints:
         elapsed = stamp - self.stamp

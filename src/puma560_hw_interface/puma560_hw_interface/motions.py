@@ -1,4 +1,4 @@
-"""What the controller commands besides a plain spline: braking, and the ways of easing onto a spline."""
+"""What the controller commands besides a plain spline: braking, creeping, and the ways of easing onto a spline."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from math import ceil, copysign, dist, inf, sqrt
 from typing import Protocol
 
 from puma560_hw_interface.checks import JointLimits
+from puma560_hw_interface.component import Joints
 from puma560_hw_interface.spline import Sample
 
 _LONGEST_STEP = 0.004  # s
@@ -41,6 +42,32 @@ class Brake:
             positions.append(final + acceleration * left * left / 2.0)
             velocities.append(-acceleration * left)
         return positions, velocities
+
+
+class Creep:
+    """A slow, steady `velocity` for `duration`, then rest. It knows no range: the angles may be a guess."""
+
+    _RAMP = 0.05  # s
+
+    def __init__(self, start: Sample, velocity: Joints, duration: float, now: float, limits: JointLimits) -> None:
+        self._joints = list(zip(*start, velocity, strict=True))
+        quickest = max(
+            (abs(before) + abs(after)) / limit
+            for (_, before, after), limit in zip(self._joints, limits.acceleration, strict=True)
+        )
+        self._ramp, self._start = max(quickest, self._RAMP), now
+        self._slowing = now + max(duration, self._ramp)
+        self.end = self._slowing + self._ramp
+
+    def sample(self, now: float) -> Sample:
+        elapsed, ramp = min(now, self.end) - self._start, self._ramp
+        up, down = min(elapsed / ramp, 1.0), min(max(now - self._slowing, 0.0) / ramp, 1.0)
+        fading = ramp * up * (1.0 - up / 2.0)  # s of travel at the first velocity; the rest is at the second
+        steady = elapsed - fading - ramp * down * down / 2.0
+        return (
+            [position + before * fading + after * steady for position, before, after in self._joints],
+            [before * (1.0 - up) + after * (up - down) for _, before, after in self._joints],
+        )
 
 
 class _Follower(ABC):

@@ -18,6 +18,7 @@ from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
+from puma560_collision import Scene
 from puma560_collision.ros.messages import follow_scene
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.ros import NodeClock, declare, run_node
@@ -28,6 +29,7 @@ from puma560_hw_interface.component import HardwareComponent
 from puma560_hw_interface.control_loop import ControlLoop
 from puma560_hw_interface.plugins import create_hardware, hardware_class
 from puma560_hw_interface.ros.health_publisher import HealthPublisher
+from puma560_hw_interface.ros.homing_server import HomingServer
 from puma560_hw_interface.ros.manager_services import ManagerServices
 from puma560_hw_interface.ros.parameters import declare_settings, follow_parameters
 from puma560_hw_interface.ros.state_publisher import StatePublisher
@@ -54,7 +56,8 @@ class ControllerNode(LifecycleNode):
         self._health = HealthPublisher(self, self._servo, name, self._server)
         ManagerServices(self, self._loop, self._server, self._health.announce)
         self._offer_hardware_interface(hardware)
-        follow_scene(self, lambda scene, _: self._loop.self_collision.carry(scene.payload))
+        self._homing = HomingServer(self, self._servo, clock, self._server) if hardware.homing_reference else None
+        follow_scene(self, self._on_scene)
         self._transition_error: Exception = Refused("the transition failed")
         self._activation_timer = self.create_timer(0.1, self._retry_activation, autostart=False)
         self.create_timer(1.0, self._check_servo_thread)
@@ -110,7 +113,7 @@ class ControllerNode(LifecycleNode):
     def wind_down(self) -> bool:
         """After SIGINT or SIGTERM: brake, switch off, and send the last results."""
         self._begin_stop()
-        return not self._loop.powered and self._server.idle
+        return not self._loop.powered and self._server.idle and (not self._homing or self._homing.idle)
 
     def destroy_node(self) -> None:
         self._teardown.close()
@@ -181,7 +184,7 @@ class ControllerNode(LifecycleNode):
 
     def _wait_while_stopping(self) -> None:
         deadline = time.monotonic() + _STOP_TIMEOUT
-        while self._loop.powered and not self._loop.ready and time.monotonic() < deadline:
+        while self._loop.powered and not self._loop.running and time.monotonic() < deadline:
             time.sleep(0.005)
 
     def _after_cycle(self, now: float) -> None:
@@ -214,6 +217,11 @@ class ControllerNode(LifecycleNode):
             response.message = str(refusal)
         self._health.announce()
         return response
+
+    def _on_scene(self, scene: Scene, floor: float) -> None:
+        self._loop.self_collision.carry(scene.payload)
+        if self._homing:
+            self._homing.note_scene(scene, floor)
 
     def _on_tool_force(self, message: WrenchStamped) -> None:
         force, frame = message.wrench.force, message.header.frame_id

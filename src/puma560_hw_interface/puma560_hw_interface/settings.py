@@ -37,6 +37,7 @@ class LoopSettings(Settings):
     feedback_timeout: float = setting(0.1, "Longest time without new feedback, s.", (0.01, 2.0))
     overrun_timeout: float = setting(0.25, "Longest pause between two cycles while the arm moves, s.", (0.02, 2.0))
     knife_heel: float = setting(0.0, KNIFE_HEEL, (0.0, MAX_KNIFE_LENGTH))
+    jam_error: float = setting(0.002, "How far a command may leave a standing joint, rad; 0 for no check.", (0.0, 0.5))
 
 
 @dataclass

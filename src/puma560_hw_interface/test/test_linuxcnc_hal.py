@@ -4,24 +4,23 @@ import contextlib
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
-from hw_lockstep import MODEL, make_goal, through
+from hw_hal import controlling, halcmd, submit, wait_for
+from hw_lockstep import through
 
 from puma560_common import InputError, Refused
-from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.backends.linuxcnc import session
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running, hal_session
 from puma560_hw_interface.goal import Outcome
-from puma560_hw_interface.servo_thread import ServoThread
 from puma560_hw_interface.testing import hal_is_busy, require_linuxcnc
 
 MOVER = """
 import sys
-from test_linuxcnc_hal import controlling, submit, through
+from hw_hal import controlling, submit
+from hw_lockstep import through
 with controlling(sys.argv[1]) as servo:
     submit(servo, through([20], [0.7]))
     print(flush=True)
@@ -49,38 +48,6 @@ def joining(tmp_path):
     return path
 
 
-def halcmd(*words):
-    return subprocess.run(["halcmd", *words], capture_output=True, text=True, check=True, timeout=30).stdout.strip()
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30.0
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.005)
-
-
-@contextlib.contextmanager
-def controlling(calibration):
-    hardware = create_hardware("linuxcnc", MODEL, calibration=str(calibration))
-    servo = ServoThread(ControlLoop(MODEL, hardware, following_lag=0.5, feedback_timeout=1.0), time.monotonic)
-    try:
-        servo.loop.configure()
-        servo.loop.activate(time.monotonic())
-        servo.start(lambda now: None)
-        yield servo
-    finally:
-        servo.stop()
-        servo.loop.cleanup()
-
-
-def submit(servo, trajectory):
-    goal = make_goal()
-    with servo as trajectory.stamp:
-        servo.loop.submit(trajectory, trajectory.stamp, goal)
-    return goal
-
-
 @contextlib.contextmanager
 def moving_in_another_process(calibration):
     command = [sys.executable, "-c", MOVER, str(calibration)]
@@ -102,7 +69,7 @@ def test_the_calibration_stands_between_angles_and_the_hal_s_counts(hal, joining
         assert goal.outcome is Outcome.SUCCEEDED
         counts = [float(halcmd("gets", f"puma560.j{joint}.feedback")) for joint in range(1, 7)]
     # Motor 6 turns so that joint 6 does not.
-    assert counts == pytest.approx([0, -0.05 / 73.156e-6, 0, 0, -0.1 / 87.376e-6, -0.0180556 / 81.885e-6], abs=5)
+    assert counts == pytest.approx([0, -0.05 / 72.85e-6, 0, 0, -0.1 / 87.36e-6, -0.0180556 / 163.87e-6], abs=5)
     assert halcmd("gets", "puma560.enabled") == "FALSE"
 
 
@@ -137,6 +104,48 @@ def test_the_wired_stop_is_an_emergency_stop_that_cannot_be_reset_while_it_is_op
         with servo as now:
             servo.loop.reset(now)
         assert halcmd("gets", "puma560.enabled") == "TRUE"
+
+
+def test_a_stop_input_that_nothing_writes_to_counts_as_open(tmp_path):
+    folder = shutil.copytree(SIMULATED.parent, tmp_path / "arm")
+    hal_file = folder / "simulated.hal"
+    hal_file.write_text(hal_file.read_text().replace("sets puma560.stop-input false", ""))
+    with pytest.raises(Refused, match="not wired"), controlling(folder / "simulated.yaml"):
+        pass
+
+
+@pytest.mark.parametrize("gain", ["0", "-1"], ids=["jammed", "runaway"])
+def test_the_hal_trips_on_a_following_error_long_before_a_patient_controller(hal, joining, gain):
+    with controlling(joining) as servo:
+        halcmd("setp", "motor2.gain", gain)
+        goal = submit(servo, through([10], [[0.1, 0.7, 0, 0, 0, 0]]))
+        wait_for(lambda: goal.outcome and max(map(abs, servo.loop.velocity)) < 1e-3)
+        assert goal.detail.startswith("following_error: the HAL switched the drives off: motor 2")
+        assert abs(float(halcmd("gets", "puma560.j2.feedback"))) < 150
+        halcmd("setp", "motor2.gain", "1")
+        with servo as now:
+            servo.loop.reset(now)
+        assert halcmd("gets", "puma560.enabled") == "TRUE"
+
+
+def test_a_released_hal_and_calibration_still_move_the_arm_and_are_warned_of(tmp_path, caplog):
+    """The HAL has the signals of release 0.1.0 and no others."""
+    names = [f"j{n}.{kind}" for n in range(1, 7) for kind in ("min", "max", "maxv", "maxa")]
+    lines = ["loadrt threads name1=servo period1=1000000", "loadrt integ names=clock", "loadrt or2 names=on"]
+    lines += ["loadrt lowpass count=6", "addf clock servo", "addf on servo", "setp clock.in 1"]
+    lines += ["net puma560.clock clock.out", "net puma560.enable on.in0", "net puma560.enabled on.out"]
+    lines += [f"newsig puma560.{name} bit" for name in ("heartbeat", "stop-input")]
+    lines += [f"newsig puma560.{name} float" for name in names]
+    for n in range(6):
+        lines += [f"addf lowpass.{n} servo", f"setp lowpass.{n}.gain 0.5"]
+        lines += [f"net puma560.j{n + 1}.command lowpass.{n}.in", f"net puma560.j{n + 1}.feedback lowpass.{n}.out"]
+    (tmp_path / "simulated.hal").write_text("\n".join([*lines, "start", ""]))
+    with controlling(shutil.copy(SIMULATED, tmp_path)) as servo:
+        goal = submit(servo, through([0.3], [0.03], [0]))
+        wait_for(lambda: goal.outcome)
+        assert goal.outcome is Outcome.SUCCEEDED
+    assert "has no homing keys" in caplog.text
+    assert "from an earlier release" in caplog.text
 
 
 def test_a_hal_whose_thread_stops_gives_stale_feedback(hal, joining):

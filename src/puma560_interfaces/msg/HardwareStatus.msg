@@ -2,7 +2,8 @@
 
 std_msgs/Header header
 
-# True while the controller is active and no fault is latched. Otherwise every trajectory is refused.
+# True while the controller is active, no fault is latched and the arm is referenced.
+# Otherwise every trajectory is refused.
 bool ready
 
 # The latched fault's name in snake_case, such as "emergency_stop" or "following_error"; empty if there is none.

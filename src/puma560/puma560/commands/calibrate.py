@@ -1,4 +1,4 @@
-"""`puma560 calibrate`: fit the arm, its tool, the board or a force sensor to measurements."""
+"""`puma560 calibrate`: measure the arm, its homing table, its tool, the board or a force sensor."""
 
 from __future__ import annotations
 
@@ -17,10 +17,14 @@ _MOVES = (
     "Without a CSV file it moves the running arm's wrist for about 20 s. The tip never goes lower than it is now, "
     "but the tool swings to every side: leave its whole length free around the wrist."
 )
+_SWEEPS = (
+    "It moves each joint of the running, referenced arm to both sides and back, at up to 0.5 rad/s. The planner stops "
+    "short of what its scene holds; keep all else out of reach. Run it on the machine that runs the HAL."
+)
 
 
 def add_parsers(subparsers: Any) -> None:
-    parser = subparsers.add_parser("calibrate", help="measure the arm, its tool, the board or a force sensor")
+    parser = subparsers.add_parser("calibrate", help="measure the arm, its homing, tool, board or force sensor")
     kinds = parser.add_subparsers(title="what to calibrate", metavar="WHAT", required=True)
 
     def kind(name: str, module: str, about: str, out: str, *, must_write: bool, epilog: str | None = None) -> Any:
@@ -55,6 +59,15 @@ def add_parsers(subparsers: Any) -> None:
     sensor.add_argument("--model", help="the arm that a table's q1..q6 are of")
     sensor.add_argument("--wrench-topic", default="", metavar="TOPIC", help="(default: as the arm was started with)")
     sensor.add_argument("--namespace", default="", help="that of the running arm")
+
+    homing = kind("homing", "homing", "record indexes and potentiometers", "the table", must_write=True, epilog=_SWEEPS)
+    homing.add_argument("--model", required=True, help="the model that the arm runs with")
+    homing.add_argument("--calibration", required=True, metavar="FILE", help="the calibration that it runs with")
+    sweep = "how far each joint may go to either side: 10 or more, and 360 for its whole range"
+    homing.add_argument("--sweep", required=True, type=float, metavar="DEGREES", help=sweep)
+    homing.add_argument("--no-potentiometers", dest="potentiometers", action="store_false", help="indexes alone")
+    homing.add_argument("--namespace", default="", help="that of the running arm")
+    homing.set_defaults(table=None)
 
 
 def run(args: argparse.Namespace) -> int:

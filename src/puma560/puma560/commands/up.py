@@ -20,9 +20,12 @@ def add_parsers(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from std_msgs.msg import Bool
+
     from puma560_bringup.nodes import arm_nodes
-    from puma560_bringup.readiness import client_node, on_viewer_address, wait_until_ready
+    from puma560_bringup.readiness import NotReferenced, client_node, on_viewer_address, wait_until_ready
     from puma560_bringup.starter import Starter
+    from puma560_common.ros import LATCHED
     from puma560_common.signals import StopSignals
 
     options = arm_options(args, args.knife_length, args.sensor)
@@ -32,9 +35,17 @@ def run(args: argparse.Namespace) -> int:
         client_node("up", args.namespace, options.shared_parameters) as node,
     ):
         on_viewer_address(node, lambda address: print(f"Viewer: {address}", flush=True))
-        if wait_until_ready(node, stack, interrupted=lambda: signals.received):
-            print(f"The arm is ready, on {options.hardware} hardware. Ctrl-C stops it.", flush=True)
+        try:
+            if wait_until_ready(node, stack, interrupted=lambda: signals.received):
+                print(f"The arm is ready, on {options.hardware} hardware. Ctrl-C stops it.", flush=True)
+        except NotReferenced:
+            node.create_subscription(Bool, "hardware/referenced", _report_reference, LATCHED)
         while not signals.received:
             stack.check()
             node.executor.spin_once(timeout_sec=0.1)
     return 0
+
+
+def _report_reference(referenced: Any) -> None:
+    unknown = "The arm is not referenced. Run 'puma560 home', or jog and home it in the browser."
+    print("The arm is referenced. Ctrl-C stops it." if referenced.data else unknown, flush=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 # The commands that may talk to ROS. The others never wait for its set-up.
-ROS_COMMANDS = ("calibrate", "exec", "fishcut", "up")
+ROS_COMMANDS = ("calibrate", "exec", "fishcut", "home", "up")
 
 
 def become_command(python: Path, arguments: Sequence[str], variables: Mapping[str, str]) -> NoReturn:

@@ -1,9 +1,10 @@
-"""`hardware/status` for programs, and `diagnostics` and the log for people."""
+"""`hardware/status` and `hardware/referenced` for programs, and `diagnostics` and the log for people."""
 
 from __future__ import annotations
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
+from std_msgs.msg import Bool
 
 from puma560_common.ros import LATCHED
 from puma560_description.ros import arm_names
@@ -24,6 +25,7 @@ class HealthPublisher:
         self._server = server
         self._joints = arm_names(node).joints
         self._statuses = node.create_publisher(HardwareStatus, "hardware/status", LATCHED)
+        self._references = node.create_publisher(Bool, "hardware/referenced", LATCHED)
         # An aggregator listens outside every namespace, and tells two arms apart by their entries' names.
         sources = {"/diagnostics": node.get_fully_qualified_name(), "diagnostics": node.get_name()}
         sources = {node.resolve_topic_name(topic): source for topic, source in sources.items()}
@@ -32,25 +34,34 @@ class HealthPublisher:
         node.create_timer(_DIAGNOSTICS_PERIOD, self._on_timer)
         self._status = HardwareStatus()
         self._announced_fault = servo.loop.fault
+        self._announced_reference: bool | None = None
+        self._announced_obstacle = ""
         self._timing = (servo.loop.settings.rate, 0.0)
 
     def after_cycle(self) -> None:
-        """On the servo thread: wake the executor when a fault has appeared."""
-        if self._servo.loop.fault is not self._announced_fault:
+        """On the servo thread: wake the executor when a fault has appeared, or the reference has changed."""
+        loop = self._servo.loop
+        if loop.fault is not self._announced_fault or (
+            loop.hardware.homing_reference
+            and (loop.referenced, loop.why_not_ready()) != (self._announced_reference, self._announced_obstacle)
+        ):
             self._changed.trigger()
 
     def announce(self, why_inactive: str = "") -> None:
         """Publish the status if it has changed."""
         loop = self._servo.loop
         with self._servo:
-            fault = loop.fault
+            fault, referenced, self._announced_obstacle = loop.fault, loop.referenced, loop.why_not_ready()
             status = HardwareStatus(
                 header=self._status.header,
                 ready=loop.ready and not self._server.objection,
                 fault=fault.name if fault else "",
-                detail=fault.detail if fault else why_inactive or loop.why_not_ready() or self._server.objection,
+                detail=fault.detail if fault else why_inactive or self._announced_obstacle or self._server.objection,
                 speed_scale=float(loop.hardware.speed_scale),
             )
+        if referenced != self._announced_reference:
+            self._announced_reference = referenced
+            self._references.publish(Bool(data=referenced))
         if status != self._status:
             self._status = status
             status.header.stamp = self._node.get_clock().now().to_msg()
@@ -83,6 +94,7 @@ class HealthPublisher:
             level,
             summary,
             fault=status.fault,
+            referenced="yes" if loop.referenced else "no",
             motors="on" if loop.powered else "off",
             speed_scale=f"{status.speed_scale:g}",
             command_interfaces=" ".join(interface_names(self._joints, loop.hardware.command_interfaces)),

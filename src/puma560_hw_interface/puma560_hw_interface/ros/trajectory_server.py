@@ -91,6 +91,13 @@ class TrajectoryServer:
             with self._servo as now:
                 self._servo.loop.brake(_SWITCHED_OFF, now)
 
+    def require_open(self) -> None:
+        """Raise `Refused` if this node takes no motion now, whatever the state of the arm."""
+        if self.objection:
+            raise Refused(self.objection)
+        if not self._clock.has_begun:
+            raise Refused("use_sim_time is set, and nothing has come on /clock")
+
     def after_cycle(self) -> None:
         """On the servo thread: wake the executor when a goal has ended."""
         for entry in list(self._accepted.values()):
@@ -131,10 +138,7 @@ class TrajectoryServer:
 
     def _submit(self, stamp: int, trajectory: Trajectory, goal: Goal | None) -> float:
         """Returns the time from which its points count."""
-        if self.objection:
-            raise Refused(self.objection)
-        if not self._clock.has_begun:
-            raise Refused("use_sim_time is set, and nothing has come on /clock")
+        self.require_open()
         if self._settings.allow_nonzero_velocity_at_trajectory_end:
             trajectory = ended_at_rest(trajectory, self._servo.loop.model)
         if len(trajectory.times) > _LONG or trajectory.accelerations is not None:  # and those take long to slow

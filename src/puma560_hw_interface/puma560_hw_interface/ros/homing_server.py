@@ -1,0 +1,101 @@
+"""All that an arm offers while it is not referenced: the two ways of homing, and slow joint jogs."""
+
+from __future__ import annotations
+
+from control_msgs.msg import JointJog
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+from puma560_collision import CollisionChecker, Scene
+from puma560_common.errors import Refused
+from puma560_common.ros import NodeClock
+from puma560_description.ros import arm_names
+from puma560_hw_interface.component import Joints
+from puma560_hw_interface.homing import JOG_TIMEOUT, Homing
+from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
+from puma560_hw_interface.servo_thread import ServoThread
+
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # a jog that comes late must not be played
+_POLL_PERIOD = 0.02  # s
+
+
+class HomingServer:
+    def __init__(self, node: Node, servo: ServoThread, clock: NodeClock, trajectories: TrajectoryServer) -> None:
+        self._node, self._servo, self._clock, self._trajectories = node, servo, clock, trajectories
+        self._joints = arm_names(node).joints
+        self._scene = Scene()
+        self._floor: float | None = None
+        self._running: dict[Future, Homing] = {}  # until the answer is sent
+        self._poll = node.create_timer(_POLL_PERIOD, self._release_answers, autostart=False)
+        waiting = ReentrantCallbackGroup()  # a stop must be heard while a caller waits
+        node.create_service(Trigger, "hardware/home", self._on_home, callback_group=waiting)
+        node.create_service(Trigger, "hardware/home_at_marks", self._on_home_at_marks, callback_group=waiting)
+        node.create_subscription(JointJog, "hardware/joint_jog", self._on_jog, _NEWEST)
+
+    @property
+    def idle(self) -> bool:
+        """Whether every call has its answer."""
+        return not self._running
+
+    def note_scene(self, scene: Scene, floor: float) -> None:
+        self._scene, self._floor = scene, floor
+
+    async def _on_home(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        return await self._home(False)
+
+    async def _on_home_at_marks(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        return await self._home(True)
+
+    async def _home(self, at_marks: bool) -> Trigger.Response:
+        loop = self._servo.loop
+        checker = CollisionChecker(
+            loop.model,
+            self._scene,
+            knife_length=loop.hardware.info.knife_length,
+            knife_heel=loop.settings.knife_heel,
+            floor=self._floor,
+        ).untouchable()
+        try:
+            self._trajectories.require_open()
+            with self._servo as now:
+                homing = loop.home(at_marks, checker.is_clear, now)
+        except Refused as refusal:
+            return Trigger.Response(success=False, message=str(refusal))
+        ended = Future(executor=self._node.executor)
+        self._running[ended] = homing
+        self._poll.reset()
+        await ended
+        del self._running[ended]
+        if self.idle:
+            self._poll.cancel()
+        self._node.get_logger().info(homing.message if homing.succeeded else f"not homed: {homing.message}")
+        return Trigger.Response(success=homing.succeeded, message=homing.message)
+
+    def _release_answers(self) -> None:
+        for ended, homing in self._running.items():
+            if homing.done and not ended.done():
+                ended.set_result(homing)
+
+    def _on_jog(self, message: JointJog) -> None:
+        try:
+            if any(velocity := self._velocity(message)):
+                self._trajectories.require_open()
+                if abs(age := self._clock.now() - self._clock.from_stamp(message.header.stamp)) > JOG_TIMEOUT:
+                    raise Refused(f"its stamp is {abs(age):.2f} s from now")
+            with self._servo as now:
+                self._servo.loop.jog(velocity, now)
+        except Refused as refusal:
+            self._trajectories.last_refusal = str(refusal)
+            self._node.get_logger().warning(f"jog refused: {refusal}", throttle_duration_sec=1.0)
+
+    def _velocity(self, message: JointJog) -> Joints:
+        names, speeds = message.joint_names, message.velocities
+        if any(message.displacements) or not len(speeds) == len(names) == len(set(names)):
+            raise Refused("expected one velocity for each joint that is named, and no displacements")
+        if unknown := set(names) - set(self._joints):
+            raise Refused(f"there is no joint {min(unknown)[:40]!r}")
+        by_name = dict(zip(names, speeds, strict=True))
+        return [by_name.get(name, 0.0) for name in self._joints]
