@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import importlib.util
 import sys
 
 from rclpy.node import Node
 
-from puma560_common.errors import require
+from puma560_common.errors import MissingDependency, require
 from puma560_common.ros import run_node
 
 
 def _make_node() -> Node:
-    require("viser", "The browser view")
+    try:
+        require("viser", "The browser view")
+    except MissingDependency as error:
+        if importlib.util.find_spec("viser") is None:
+            raise
+        # A stack leaves this node out only if viser is absent, and stops altogether when one of its nodes ends.
+        idle = Node("viewer")
+        idle.get_logger().warning(f"{error}. Going on without the view.")
+        return idle
     from puma560_viewer.viewer import Viewer
 
     return Viewer()

@@ -1,5 +1,7 @@
 """The node's refusals at start-up."""
 
+import os
+import signal
 import subprocess
 import sys
 
@@ -23,6 +25,18 @@ def test_without_viser_it_says_what_to_install():
     )
     assert result.returncode == 1
     assert "pip install viser" in result.stderr
+
+
+def test_with_a_broken_viser_it_says_so_and_stays_so_that_the_stack_does(tmp_path):
+    (tmp_path / "viser.py").write_text("raise RuntimeError('built for another NumPy')")
+    command = [sys.executable, "-m", "puma560_viewer.node"]
+    with private_domain():
+        variables = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+        with subprocess.Popen(command, env=variables, stderr=subprocess.PIPE, text=True) as node:
+            said = any("built for another NumPy" in line for line in node.stderr)
+            node.send_signal(signal.SIGINT)
+    assert said
+    assert node.returncode == 0
 
 
 @pytest.mark.parametrize(("name", "value"), [("marker_topics", "['two words']"), ("port", "70000")])
