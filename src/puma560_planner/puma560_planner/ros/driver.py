@@ -16,6 +16,7 @@ from puma560_description.ros import arm_names
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
+from puma560_planner.moves import JointMove
 from puma560_planner.ros.arm_monitor import ArmMonitor
 from puma560_planner.status import Status
 
@@ -80,6 +81,11 @@ class Driver:
         self.send(self.planner.jog(twist, self._clock.now()))
         if self.planner.status.active:
             self._on_end = on_end
+
+    def jog_joints(self, move: JointMove, on_end: OnEnd) -> None:
+        """Begin a jog with `move`, or carry it on. Raises `MoveRefused`, and then leaves what is running alone."""
+        self.send(self.planner.start([move], self._clock.now()))
+        self._on_end, self._rewinds = on_end, _MOST_REWINDS  # a jog never goes on by itself
 
     def stop(self, outcome: str, detail: str) -> None:
         """Brake to rest. The motion then ends with this outcome, unless it already had a reason to stop."""

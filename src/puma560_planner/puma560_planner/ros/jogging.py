@@ -1,11 +1,14 @@
-"""The `planner/twist` topic, and `planner/jog_state` in answer."""
+"""The topics `planner/twist` and `planner/joint_jog`, and `planner/jog_state` and `planner/jog_refusal` in answer."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+from control_msgs.msg import JointJog
 from geometry_msgs.msg import TwistStamped
 from rclpy.node import Node
 from std_msgs.msg import String
@@ -16,14 +19,19 @@ from puma560_common.ros import LATCHED, NodeClock
 from puma560_description.names import TOOL_FRAMES
 from puma560_description.ros import arm_names
 from puma560_kinematics import Puma560
+from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import Driver
+from puma560_planner.ros.joint_jog import joint_rates, move_ahead
 from puma560_planner.ros.topics import subscribe
 from puma560_planner.status import Status
 
+_TWIST, _JOINTS = "planner/twist", "planner/joint_jog"
+_SHARE_OF_THE_WAY = re.compile(r"^\d+% of the way, at \(.*?\), ")  # of a move that the sender never saw
+
 
 class Jogging:
-    """After any end but its own stop or a hindrance, twists are ignored until they pause or one is zero.
+    """After any end but its own stop or a hindrance, messages are ignored until they pause or one is zero.
 
     So a joystick that is still held moves nothing when a fault is reset or a goal ends.
     """
@@ -40,10 +48,27 @@ class Jogging:
         self._node, self._clock, self._arm, self._driver, self._on_start = node, clock, arm, driver, on_start
         self._delay, self._names = delay, arm_names(node)
         self._timeout = driver.planner.settings.jog_timeout
-        self._moving = False
-        self._barred_until = -math.inf
+        self._moving = ""  # the topic whose jog is running
+        self._barred_until = self._joints_expire = -math.inf
         self._state = node.create_publisher(String, "planner/jog_state", LATCHED)
-        subscribe(node, TwistStamped, "planner/twist", self._on_twist, raw=True)
+        self._refusals = node.create_publisher(String, "planner/jog_refusal", 1)
+        subscribe(node, TwistStamped, _TWIST, self._answering(self._on_twist), raw=True)
+        subscribe(node, JointJog, _JOINTS, self._answering(self._on_joint_jog))
+
+    def tick(self, now: float) -> None:
+        """A joint jog's last move is not left to finish: `planner/speed` could hold it back, to play out later."""
+        if self._moving == _JOINTS and now > self._joints_expire:
+            self._stop_joints()
+
+    def _answering(self, callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        def answer(message: Any) -> None:
+            try:
+                callback(message)
+            except (InputError, Refused) as error:
+                self._refusals.publish(String(data=str(error)))
+                raise
+
+        return answer
 
     def _on_twist(self, data: bytes) -> None:
         stamp, frame, twist = read_stamped(data, 6)
@@ -55,38 +80,72 @@ class Jogging:
                 self._delay.note(sent)
 
     def _obey(self, twist: Sequence[float], frame: str, sent: float) -> None:
-        now = self._clock.now()
         along_tool = self._names.within(frame) in TOOL_FRAMES
         if not (along_tool or self._names.is_base_link(frame)):
             known = ", ".join(self._names.prefix + name for name in TOOL_FRAMES)
             raise InputError(f"expected {known} or {self._names.base_link}, not {frame[:40]!r}", "frame_id")
-        if now - sent > self._timeout:
-            raise Refused("its stamp is older than jog_timeout")
-        if not (self._moving or any(twist)):
-            self._barred_until = -math.inf
+        if not self._admit(_TWIST, sent, is_zero=not any(twist)):
             return
-        barred, self._barred_until = now < self._barred_until, now + self._timeout
-        if self._driver.busy and not self._moving:
-            raise Refused("a goal is running; cancel it before jogging")
-        if barred or self._driver.stopping:
-            raise Refused("the jog was interrupted; pause, or send a zero twist, before going on")
-
-        if not self._moving:
-            self._driver.prepare()
         if along_tool:
             rotation = self._arm.fk(self._driver.planner.status.joints)[:3, :3]
             twist = (np.reshape(twist, (2, 3)) @ rotation.T).ravel().tolist()
         self._driver.jog(twist, self._on_end)
-        self._barred_until = -math.inf
+        self._note_obeyed(_TWIST)
+        if not self._moving:  # it is still blocked that way
+            self._refusals.publish(String(data=self._driver.planner.status.detail))
+
+    def _on_joint_jog(self, message: JointJog) -> None:
+        rates, planner = joint_rates(message, self._names), self._driver.planner
+        if not self._admit(_JOINTS, self._clock.from_stamp(message.header.stamp), is_zero=not rates.any()):
+            return
+        if rates.any():
+            try:
+                self._driver.jog_joints(move_ahead(planner.status.joints, rates, planner.settings), self._on_end)
+            except MoveRefused as refusal:
+                self._barred_until = -math.inf  # another direction may be free
+                raise Refused(_SHARE_OF_THE_WAY.sub("", refusal.cause)) from None
+            self._joints_expire = self._clock.now() + self._timeout
+        else:
+            self._stop_joints()
+        self._note_obeyed(_JOINTS)
+
+    def _stop_joints(self) -> None:
+        """Not by the driver's `stop`, after which a jog cannot go on until the arm has settled."""
+        self._joints_expire = math.inf
+        self._driver.send(self._driver.planner.stop(self._clock.now()))
+
+    def _admit(self, topic: str, sent: float, *, is_zero: bool) -> bool:
+        """Whether a message has anything to change. Raises `Refused` if it may not."""
+        now = self._clock.now()
+        if now - sent > self._timeout:
+            raise Refused("its stamp is older than jog_timeout")
+        if is_zero and self._moving != topic:
+            self._barred_until = -math.inf
+            return False
+        if self._moving not in ("", topic) and self._driver.planner.status.active:
+            raise Refused(f"a jog from {self._moving} is running")
+        barred, self._barred_until = now < self._barred_until, now + self._timeout
         if self._driver.busy and not self._moving:
-            self._moving = True
-            self._state.publish(String(data="moving"))
-            self._on_start()
+            raise Refused("a goal is running; cancel it before jogging")
+        if barred or self._driver.stopping:
+            raise Refused("the jog was interrupted; pause, or send zeros, before going on")
+        if not self._moving:
+            self._driver.prepare()
+        return True
+
+    def _note_obeyed(self, topic: str) -> None:
+        self._barred_until = -math.inf
+        if self._driver.busy:
+            if not self._moving:
+                self._state.publish(String(data="moving"))
+                self._on_start()
+            self._moving = topic
 
     def _on_end(self, outcome: str, detail: str, status: Status) -> None:
-        self._moving = False
+        self._moving = ""
         if outcome != status.outcome:
             self._barred_until = self._clock.now() + self._timeout
-        self._state.publish(String(data=outcome))
+        self._state.publish(String(data="stopped" if outcome == "completed" else outcome))
         if detail:
+            self._refusals.publish(String(data=detail))
             self._node.get_logger().warning(f"the jog stopped: {detail}")

@@ -58,7 +58,7 @@ class PlannerNode(Node):
         self._waiting = WaitingGoals(self._driver, self._start)
         SceneServer(self, self._planner, self._on_scene)
         self._delay = DelayPublisher(self, self._time)
-        self._jogging = Jogging(self, self._time, arm, self._driver, self._delay, self._wake)
+        self._jogging = Jogging(self, self._time, arm, self._driver, self._delay, self._on_jog)
         self._path = self.create_publisher(Path, "planner/path", LATCHED)
         subscribe(self, Float64, "planner/speed", self._on_speed, 10)
         subscribe(self, Vector3Stamped, "planner/offset", self._on_offset, raw=True)
@@ -96,6 +96,11 @@ class PlannerNode(Node):
         if not self._waiting.end(goal, "stopped", "cancelled"):
             self._driver.stop("stopped", "cancelled")
 
+    def _on_jog(self) -> None:
+        if self._held:  # since a goal whose client died
+            self._hold(False)
+        self._wake()
+
     def _on_scene(self, scene: Scene) -> None:
         self._driver.send(self._planner.set_scene(scene, self._time.now()))
         self._waiting.search_anew()
@@ -131,6 +136,7 @@ class PlannerNode(Node):
 
     def _tick(self) -> None:
         due, self._tick_due, moving = self._tick_due, self._next_tick(), self._driver.busy
+        self._jogging.tick(self._time.now())
         self._driver.tick()
         if moving:
             self._delay.note(due)
