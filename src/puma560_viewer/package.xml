@@ -3,10 +3,11 @@
 <package format="3">
   <name>puma560_viewer</name>
   <version>0.1.0</version>
-  <description>A browser view of the PUMA 560, with a stop button and a target to drag. Needs viser, from pip.</description>
+  <description>A browser view of the PUMA 560, with a stop button, a target to drag and jog buttons. Needs viser, from pip.</description>
   <maintainer email="maintainers@example.org">PUMA 560 maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>puma560_common</exec_depend>

@@ -13,14 +13,17 @@ class Inbox:
         self._pending: deque[Callable[[], None]] = deque()
         self._wake = node.create_guard_condition(self._run_pending)
 
+    def post(self, action: Callable[[], None]) -> None:
+        self._pending.append(action)
+        self._wake.trigger()
+
     def deferred(self, action: Callable[[], None]) -> Callable[[object], Coroutine[None, None, None]]:
         """A callback for viser that has the node run `action`. viser keeps coroutines in order, unlike functions."""
 
-        async def post(_: object) -> None:
-            self._pending.append(action)
-            self._wake.trigger()
+        async def callback(_: object) -> None:
+            self.post(action)
 
-        return post
+        return callback
 
     def _run_pending(self) -> None:
         while self._pending:

@@ -21,4 +21,5 @@ class Notice:
 
     def show(self, text: str, colour: str = PLAIN) -> None:
         style = f"padding: 0 0.75em 0.5em; font-size: 0.875em; overflow-wrap: anywhere; color: {colour}"
-        self._handle.content = f'<div role="status" style="{style}">{html.escape(text[:_MAX_CHARACTERS])}</div>'
+        line = f'<div role="status" style="{style}">{html.escape(text[:_MAX_CHARACTERS])}</div>'
+        self._handle.content = line if text else ""

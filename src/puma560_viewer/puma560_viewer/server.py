@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -23,10 +23,12 @@ _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
 # Its workers inherit this policy. The page loses only Gaussian splats and environment maps, and we use neither.
 _POLICY = "connect-src 'self'; frame-ancestors 'none'"
 
+Handler = Callable[[ServerConnection], Awaitable[None]]
 
-def start_server(port: int) -> viser.ViserServer:
-    """Serve on `port`, or the next free one. With 0 the system chooses."""
-    with _guarded(), contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
+
+def start_server(port: int, sockets: Mapping[str, Handler] | None = None) -> viser.ViserServer:
+    """Serve on `port`, or the next free one. With 0 the system chooses. `sockets` are our own WebSockets, by path."""
+    with _guarded(sockets or {}), contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
         server = viser.ViserServer(host=HOST, port=port, label="PUMA 560", verbose=False)
     # The share button would publish the page, controls and all, through a public relay.
     server.gui.configure_theme(
@@ -64,17 +66,23 @@ def _add_policy(_connection: ServerConnection, _request: Request, response: Resp
 
 
 @contextlib.contextmanager
-def _guarded() -> Iterator[None]:
+def _guarded(sockets: Mapping[str, Handler]) -> Iterator[None]:
     """viser passes on no options to websockets, so ours are bound while it starts."""
     serve = websockets.asyncio.server.serve
 
-    def guarded_serve(*arguments: Any, process_request: Callable[..., Response | None], **options: Any) -> Any:
+    def guarded_serve(
+        handler: Handler, *arguments: Any, process_request: Callable[..., Response | None], **options: Any
+    ) -> Any:
         def admit(connection: ServerConnection, request: Request) -> Response | None:
             if not _is_trusted(request):
                 return connection.respond(HTTPStatus.FORBIDDEN, "Only the view's own page may connect.\n")
             return process_request(connection, request)
 
-        return serve(*arguments, process_request=admit, process_response=_add_policy, **options)
+        async def route(connection: ServerConnection) -> None:
+            assert connection.request
+            await sockets.get(connection.request.path, handler)(connection)
+
+        return serve(route, *arguments, process_request=admit, process_response=_add_policy, **options)
 
     websockets.asyncio.server.serve = guarded_serve  # type: ignore
     try:

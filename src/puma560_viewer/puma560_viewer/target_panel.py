@@ -24,7 +24,9 @@ _NEAREST = "nearest"
 class TargetPanel:
     """Knows no kinematics: the branches and their collisions come from services, and the planner finds the way."""
 
-    def __init__(self, node: Node, server: viser.ViserServer, inbox: Inbox, arm: RobotView, names: Names) -> None:
+    def __init__(
+        self, node: Node, server: viser.ViserServer, tab: viser.GuiTabHandle, inbox: Inbox, arm: RobotView, names: Names
+    ) -> None:
         self._arm, self._names = arm, names
         self._solver = node.create_client(SolveIk, "kinematics/solve_ik")
         self._checker = node.create_client(CheckCollisions, "kinematics/check_collisions")
@@ -34,7 +36,7 @@ class TargetPanel:
         self._branch_view = BranchView(server.scene, arm.robot, names.tcp)
 
         gui = server.gui
-        with gui.add_folder("Target"):
+        with tab:
             self._handle = TargetHandle(server, arm.path_of(names.base_link), inbox, self.solve_again)
             gui.add_button("Put the target at the tool", color="gray").on_click(inbox.deferred(self._place_at_tool))
             self._verdict = Notice(gui)

@@ -18,14 +18,15 @@ from visualization_msgs.msg import MarkerArray
 from puma560_common.errors import InputError
 from puma560_common.ros import LATCHED, NodeClock, declare
 from puma560_description.ros import arm_names
+from puma560_viewer.controls import Controls
 from puma560_viewer.force_plot import ForcePlot
+from puma560_viewer.hold_link import HoldLink
 from puma560_viewer.inbox import Inbox
 from puma560_viewer.markers import MarkerLayer, path_to_markers
 from puma560_viewer.robot import parse_urdf
 from puma560_viewer.robot_view import RobotView, stage
 from puma560_viewer.server import HOST, start_server, stop_server
 from puma560_viewer.stop_panel import StopPanel
-from puma560_viewer.target_panel import TargetPanel
 
 _FRAME_PERIOD = 1 / 30  # s
 _DISCOVERY_PERIOD = 0.25  # s
@@ -42,14 +43,15 @@ class Viewer(Node):
         port = declare(self, "port", 0, "On loopback. If it is taken, the next free one; 0 for any.", (0, 65000))
         marker_topics = declare(self, "marker_topics", [""], "MarkerArray topics to draw.")
         self._wrench_topic = declare(self, "wrench_topic", "", "A WrenchStamped topic whose force to plot.")
-        self._interactive = declare(self, "interactive", True, "Whether the page may move the arm.")
-        self._names = arm_names(self)
+        interactive = declare(self, "interactive", True, "Whether the page may move the arm.")
+        arm_names(self)  # declares and checks tf_prefix
         marker_topics = [_checked(topic, "marker_topics") for topic in marker_topics if topic]
         _checked(self._wrench_topic, "wrench_topic")
 
-        self._server = start_server(port)
-        self._time = NodeClock(self)
         self._inbox = Inbox(self)
+        link = HoldLink(self._inbox)
+        self._server = start_server(port, {link.PATH: link.serve} if interactive else {})
+        self._time = NodeClock(self)
         self._warned: set[str] = set()
         self._urdf = ""
         self._arm: RobotView | None = None
@@ -57,7 +59,7 @@ class Viewer(Node):
         self._positions_time = -math.inf
         self._stop_panel = StopPanel(self, self._server.gui, self._inbox)
         self._force_plot = ForcePlot(self._server.gui) if self._wrench_topic else None
-        self._target_panel: TargetPanel | None = None
+        self._controls = Controls(self, self._server, self._inbox, link, self._stop_panel) if interactive else None
         self._path = MarkerLayer(self._server.scene, self._warn)
         self._obstacles = MarkerLayer(self._server.scene, self._warn)
         self._layers = {topic: MarkerLayer(self._server.scene, self._warn) for topic in marker_topics}
@@ -76,10 +78,7 @@ class Viewer(Node):
 
     def wind_down(self) -> bool:
         """A move that the page began must not outlive its stop button."""
-        if self._target_panel is None or not self._target_panel.mover.is_moving:
-            return True
-        self._target_panel.mover.cancel()
-        return False
+        return self._controls is None or self._controls.wind_down()
 
     def destroy_node(self) -> None:
         if hasattr(self, "_server"):  # rclpy also destroys a node whose parameters were refused
@@ -110,8 +109,8 @@ class Viewer(Node):
         self._stop_panel.sleep()
         while self._while_watched:
             self.destroy_subscription(self._while_watched.pop())
-        if self._target_panel:
-            self._target_panel.mover.cancel()
+        if self._controls:
+            self._controls.sleep()
 
     def _discover_marker_topics(self) -> None:
         """Subscribe as each publisher offers: asking for history would shut out one that keeps none."""
@@ -139,14 +138,16 @@ class Viewer(Node):
         if len(message.name) == len(message.position):
             self._positions.update(zip(message.name, message.position, strict=True))
             self._positions_time = self._time.now()
+            if self._controls:
+                self._controls.note_joints(message)
 
     def _on_path(self, message: Path) -> None:
         self._path.receive(path_to_markers(message))
 
     def _on_obstacles(self, message: MarkerArray) -> None:
         self._obstacles.receive(message)
-        if self._target_panel:
-            self._target_panel.solve_again()
+        if self._controls:
+            self._controls.note_obstacles()
 
     def _on_wrench(self, message: WrenchStamped) -> None:
         if self._force_plot:
@@ -158,17 +159,14 @@ class Viewer(Node):
         self._stop_panel.draw(joints_are_live=now - self._positions_time < _JOINTS_TIMEOUT)
         if self._force_plot:
             self._force_plot.draw(now)
-        if self._arm is None:
-            return
-        with self._server.atomic():
-            self._arm.move(self._positions)
-            for layer in (self._path, self._obstacles, *self._layers.values()):
-                layer.draw(self._arm)
-        self._positions.clear()
-        if self._target_panel:
-            self._target_panel.draw()
-        elif self._interactive and TargetPanel.suits(self._arm, self._names):
-            self._target_panel = TargetPanel(self, self._server, self._inbox, self._arm, self._names)
+        if self._arm:
+            with self._server.atomic():
+                self._arm.move(self._positions)
+                for layer in (self._path, self._obstacles, *self._layers.values()):
+                    layer.draw(self._arm)
+            self._positions.clear()
+        if self._controls:
+            self._controls.draw(self._arm)
 
     def _warn(self, text: str) -> None:
         """Once each, because a bad message usually comes again and again."""

@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import json
+import re
 import shutil
 import signal
 import subprocess
@@ -16,20 +18,25 @@ pytest.importorskip("playwright")
 pytest.importorskip("PIL")
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from control_msgs.msg import JointJog
 from geometry_msgs.msg import Vector3, WrenchStamped
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
+from rclpy.action import ActionClient
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
-from std_msgs.msg import ColorRGBA, Empty, Float64, Header, String
+from std_msgs.msg import Bool, ColorRGBA, Empty, Float64, Header, String
+from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
+from websockets.sync.client import connect
 
 from puma560_collision import Obstacle
 from puma560_collision.ros.messages import obstacle_to_message
 from puma560_common.ros import LATCHED
 from puma560_common.ros_testing import Probe, private_domain
 from puma560_description import JOINT_NAMES, load_model, robot_description
-from puma560_interfaces.msg import HardwareStatus
+from puma560_interfaces.action import Move
+from puma560_interfaces.msg import HardwareStatus, Motion
 from puma560_interfaces.srv import ChangeScene
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -142,6 +149,64 @@ class Session:
         return found[:, ::-1].tolist() if len(found) > more_than else []
 
 
+class Jogger:
+    """Presses the page's jog buttons, and hears what the planner makes of it."""
+
+    def __init__(self, session):
+        self._session, self._page = session, session.page
+        self.states = session.probe.collect(String, "planner/jog_state", LATCHED)
+
+    def shows(self, text):
+        return self._page.get_by_text(text).count()
+
+    def hold(self, button, until):
+        """Leaves the mouse down. A starved page rightly loses its hold, so it then presses again."""
+
+        def is_done():
+            done = until()
+            if not done and self.shows("Not jogging"):
+                self._page.mouse.up()
+                self._page.mouse.down()
+            return done
+
+        self._page.get_by_role("button", name=button, exact=True).hover()
+        self._page.mouse.down()
+        self._session.wait_for(is_done, f"the effect of {button}")
+
+    def has_moved(self):
+        """A condition."""
+        start = self._session.joints()
+        return lambda: np.abs(self._session.joints() - start).max() > 0.002
+
+    def rest(self):
+        self._session.wait_for(lambda: self.states and self.states[-1].data != "moving", "the jog's end")
+        return self._session.joints()
+
+
+class Link:
+    """The jog socket as a second page uses it, without the cost of drawing one."""
+
+    def __init__(self, session, socket):
+        self._session, self._socket = session, socket
+        self._presses = 0
+
+    def tick(self):
+        tick = self._socket.recv(TIMEOUT)
+        with contextlib.suppress(TimeoutError):
+            while True:
+                tick = self._socket.recv(0)
+        return float(tick)
+
+    def press(self, axis, sign, age=0.0, speed="Slow"):
+        self._presses += 1
+        report = {"press": self._presses, "axis": axis, "sign": sign, "speed": speed, "tick": self.tick() - age}
+        self._socket.send(json.dumps(report))
+
+    def tap(self, axis, sign, until, speed="Slow"):
+        """Ends with the button down, and says no more."""
+        self._session.wait_for(lambda: until() or self.press(axis, sign, speed=speed), f"the effect of {axis}")
+
+
 @pytest.fixture(scope="module")
 def page():
     with sync_playwright() as driver:
@@ -164,9 +229,10 @@ class TestWithTheArm:
     def session(self, page):
         with private_domain(), contextlib.ExitStack() as nodes:
             for package in ("puma560_hw_interface", "puma560_planner", "puma560_kinematics", "puma560_viewer"):
-                nodes.enter_context(running(package))
+                process = nodes.enter_context(running(package))
             with Probe(NAMESPACE) as probe:
                 session = Session(probe, page)
+                session.viewer = process
                 session.wait_for(lambda: probe.node.count_subscribers("planner/keepalive"), "the planner")
                 yield session
 
@@ -257,6 +323,105 @@ class TestWithTheArm:
         session.see("Ready")
         np.testing.assert_allclose(session.joints(), before, atol=0.001)
 
+    @pytest.fixture
+    def jogger(self, session):
+        session.page.get_by_role("tab", name="Jog").click()
+        yield Jogger(session)
+        session.page.mouse.up()
+        session.page.get_by_role("tab", name="Target").click()
+
+    @pytest.fixture
+    def link(self, session):
+        with connect(f"{session.address.replace('http', 'ws')}/hold", max_queue=None) as socket:
+            yield Link(session, socket)
+
+    def test_a_button_jogs_only_while_it_is_held_and_the_point_can_be_downloaded(self, session, jogger):
+        page, tip = session.page, session.tool_position()
+        jogger.hold("about z +", jogger.has_moved())
+        page.mouse.move(100, 700)
+        page.mouse.up()
+        jogger.rest()
+        np.testing.assert_allclose(session.tool_position(), tip, atol=5e-4)
+
+        shoulder = session.joints()[1]
+        jogger.hold("Joint 2 −", lambda: session.joints()[1] < shoulder - 0.002)
+        page.evaluate("document.body.appendChild(document.createElement('iframe')).contentWindow.focus()")
+        page.locator(".jog-pad .held").wait_for(state="detached")
+        jogger.rest()
+        page.mouse.up()
+        page.evaluate("document.querySelector('iframe').remove(); window.focus()")
+
+        jogger.hold("z +", jogger.has_moved())
+        session.viewer.send_signal(signal.SIGSTOP)
+        try:
+            jogger.rest()
+            page.mouse.up()
+        finally:
+            session.viewer.send_signal(signal.SIGCONT)
+
+        session.wait_for(lambda: jogger.shows("Recorded point") or session.click("Record a point"), "a point")
+        with page.expect_download() as download:
+            session.click("Download")
+        q = session.joints()
+        np.testing.assert_allclose(
+            np.loadtxt(download.value.path(), delimiter=",", skiprows=2, ndmin=2)[-1], q, atol=3e-4
+        )
+
+    def test_a_jog_gives_way_to_a_goal_and_to_an_obstacle_and_says_so(self, session, link):
+        probe, jogger = session.probe, Jogger(session)
+        client = ActionClient(probe.node, Move, "planner/move")
+        session.wait_for(client.server_is_ready, "the planner")
+        crawl = Motion(type=Motion.JOINT, joints=(session.joints() + 0.05).tolist(), speed=1e-5)
+        feedback = []
+        goal = probe.result(client.send_goal_async(Move.Goal(motions=[crawl]), feedback.append), "the goal")
+        session.wait_for(lambda: feedback, "the goal to run")
+        link.tap("Joint 1", 1, lambda: jogger.shows("Not jogging: a goal is running"))
+        goal.cancel_goal_async()
+        assert probe.result(goal.get_result_async(), "the goal's end").result.outcome == "stopped"
+
+        start, (x, y, z) = session.joints(), session.tool_position()
+        bearing = np.arctan2(y, x) + 0.35  # where joint 1 will take the wrist
+        place = (np.hypot(x, y) * np.cos(bearing), np.hypot(x, y) * np.sin(bearing), z)
+        post = obstacle_to_message(Obstacle(name="<b>post", sphere=0.08, position=place))
+        assert probe.call(ChangeScene, "planner/change_scene", ChangeScene.Request(obstacles=[post])).success
+        link.tap("Joint 1", 1, lambda: session.page.get_by_text(re.compile("Not jogging: .*'<b>post'")).count(), "Fast")
+        link.tap("Joint 1", -1, lambda: not jogger.shows("Not jogging"))
+        np.testing.assert_allclose(jogger.rest()[1:], start[1:], atol=3e-4)
+        assert probe.call(ChangeScene, "planner/change_scene", ChangeScene.Request(remove_all=True)).success
+
+    def test_an_arm_that_is_not_referenced_gets_slow_joint_jogs_and_homing(self, session, link):
+        node, jogger, homed = session.probe.node, Jogger(session), []
+
+        def home(_, response):
+            homed.append(True)
+            referenced.publish(Bool(data=True))
+            return Trigger.Response(success=True, message="<i>six</i> joints")
+
+        jogs = session.probe.collect(JointJog, "hardware/joint_jog")
+        node.create_service(Trigger, "hardware/home_at_marks", home)
+        referenced = node.create_publisher(Bool, "hardware/referenced", LATCHED)
+        referenced.publish(Bool(data=False))
+        session.see("do not trust the pose")
+        session.wait_for(lambda: session.page.locator(".jog-pad button:visible").count() == 12, "the joints' buttons")
+        session.page.get_by_role("button", name="Move the arm there").wait_for(state="hidden")
+        session.click("Record a point")
+        session.see("Not recorded: the arm is not referenced")
+
+        link.tap("Joint 1", 1, lambda: jogger.shows("moves only slowly"), "Fast")
+        link.press("Joint 2", 1, age=0.5)  # as a stalled link delivers it
+        jogger.hold("Joint 3 −", lambda: jogs)
+        session.page.mouse.up()
+        session.wait_for(lambda: not any(jogs[-1].velocities), "the joint to be stopped")
+        assert {tuple(jog.joint_names) for jog in jogs} == {("joint_3",)}
+        assert -0.1 < jogs[0].velocities[0] < 0
+
+        session.click("Home at the marks")
+        session.see("up to 8°")
+        assert not homed
+        session.click("Yes, move the arm")
+        session.wait_for(lambda: jogger.shows("Homed: <i>six</i> joints"), "the answer")
+        session.page.get_by_role("button", name="Move the arm there").wait_for()
+
 
 class TestOnlyWatching:
     @pytest.fixture(scope="class")
@@ -282,7 +447,7 @@ class TestOnlyWatching:
 
         low = session.wait_for(lambda: cube_height(0.0), "the cube")
         session.wait_for(lambda: cube_height(1.0) > low + 100, "the cube to rise with the arm")
-        assert session.page.get_by_text("Move the arm there").count() == 0
+        assert session.page.get_by_text("Move the arm there").count() == session.page.locator(".jog-pad").count() == 0
 
     def test_the_force_is_plotted(self, session):
         publisher = session.probe.node.create_publisher(WrenchStamped, "force", qos_profile_sensor_data)
