@@ -1,6 +1,7 @@
 """`puma560 calibrate arm`, `tool` and `board`. The true arm is the Robotics Toolbox's product of a wrong table."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -164,6 +165,16 @@ def test_the_tip_is_found_from_one_point_although_one_touch_missed(calibrate):
     assert (status, re.findall(r"line (\d+) \(", said)) == (0, ["4"])
     length = float(re.search(r"length as ([\d.]+)", said)[1])
     assert (*load_model("new.yaml").flange_offset, length) == pytest.approx((0.002, -0.001, 0.18), abs=3e-4)
+
+
+def test_a_payload_stays_where_it_is_and_the_limits_that_it_lowered_are_not_written(calibrate):
+    laden = Path(__file__).with_name("released") / "formats_1" / "laden_model.yaml"
+    assert calibrate("tool", JOINTS, touches([0.02, 0, 0.18], TILTS), "--model", laden, "--out", "new.yaml")[0] == 0
+    text = Path("new.yaml").read_text()
+    payload = yaml.safe_load(text)["payload"]
+    assert (payload["mass"], payload["inertia"]) == (2.5, [0.004, 0.005, 0.003])
+    assert payload["center_of_mass"] == pytest.approx([-0.01, -0.02, 0.08], abs=3e-4)
+    assert re.findall(r"max_\w+: [\d.]+", text) == ["max_acceleration: 7.0"]
 
 
 @pytest.mark.parametrize("tilts", [TILTS[:3], TILTS / 20, TILTS[:, :1] * [1, 0, 0], TILTS[:, 2:] * [0, 0, 1]])

@@ -103,6 +103,11 @@ class TestFormatsOfVersion1:
         assert (model.flange_offset, model.base_position) == ((0.001, -0.002), (0.003, 0.0, -0.001))
         assert np.degrees(model.base_rpy) == pytest.approx([0.5, 0.0, -1.0])
 
+    def test_a_model_with_a_payload(self):
+        model = load_model("laden_model.yaml")
+        assert model.payload == (2.5, (0.01, -0.02, 0.08), (0.004, 0.005, 0.003))
+        assert model.max_acceleration[0] < 4.0
+
     def test_a_table_of_measured_points(self, capsys):
         assert main(["calibrate", "board", "board_points.csv"]) == 0
         assert "[0.4400, 0.4200, 0.1000], yaw_deg: 180.00" in capsys.readouterr().out

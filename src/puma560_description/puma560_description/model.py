@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from puma560_common.errors import InputError, suggest
 from puma560_common.trajectory import FloatArray
 from puma560_common.yaml_input import Section, read_yaml
 from puma560_description.names import JOINT_NAMES
+from puma560_description.payload import Payload, read_payload
 
 MODEL_NAMES = ("kang", "craig", "paul", "corke", "robodk")
 
@@ -67,6 +68,10 @@ class Model:
     base_rpy: tuple[float, ...] = (0.0, 0.0, 0.0)
     flange_offset: tuple[float, ...] = (0.0, 0.0)  # along x and y of the table's last frame
 
+    payload: Payload | None = None
+    # The file's own speeds and accelerations, if a payload has lowered those above.
+    _unladen: tuple[FloatArray, ...] = field(default=(), repr=False)
+
     @property
     def base_pose(self) -> FloatArray:
         """The table's first frame in base_link, 4 x 4."""
@@ -103,7 +108,7 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
     path = _find(os.fspath(name_or_path))
     file = read_yaml(path)
     file.format_version(_FORMAT_VERSION)
-    file.allow("format_version", "convention", "pedestal", "flange", "joints", "base", "flange_offset")
+    file.allow("format_version", "convention", "pedestal", "flange", "joints", "base", "flange_offset", "payload")
     base = file.section("base", optional=True).allow("position", "rpy_deg")
     joints = file.section("joints").allow(*JOINT_NAMES)
     rows = [
@@ -112,7 +117,7 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
     ]
     physical = read_yaml(DATA_DIRECTORY / "physical.yaml")
     columns = _geometry(rows) | _limits(rows, physical.section("limits")) | _drives(physical.section("motors"))
-    return Model(
+    model = Model(
         name=path.stem,
         path=path.absolute(),
         convention=file.text("convention", choices=("standard", "modified")),
@@ -122,13 +127,31 @@ def load_model(name_or_path: str | os.PathLike[str] | Model) -> Model:
         base_position=_corrections(base, "position", 3, MAX_SHIFT, "m"),
         base_rpy=tuple(np.radians(_corrections(base, "rpy_deg", 3, MAX_TURN, "degrees")).tolist()),
         flange_offset=_corrections(file, "flange_offset", 2, MAX_SHIFT, "m"),
+        payload=read_payload(file),
+        _unladen=(),
         **{name: _read_only(column) for name, column in columns.items()},
     )
+    return model if model.payload is None else _laden(model, file.place("payload"))
+
+
+def unladen_limits(model: Model) -> Model:
+    """With the limits that its file states. It keeps its payload, so this is for writing that file, not for moving."""
+    speeds, accelerations = model._unladen or (model.max_velocity, model.max_acceleration)
+    return replace(model, max_velocity=speeds, max_acceleration=accelerations, _unladen=())
 
 
 def table_place(model: Model, joint: int, key: str) -> str:
     """The file, line and path of one entry of the table, for an error message. `joint` counts from 0."""
     return f"{model._row_places[joint]}.{key}"
+
+
+def _laden(model: Model, place: str) -> Model:
+    # The masses are placed by the URDF, whose module needs this one.
+    from puma560_description.laden_limits import laden_limits
+
+    speeds, accelerations = map(_read_only, laden_limits(model, place))
+    stated = model.max_velocity, model.max_acceleration
+    return replace(model, max_velocity=speeds, max_acceleration=accelerations, _unladen=stated)
 
 
 def _find(name_or_path: str) -> Path:

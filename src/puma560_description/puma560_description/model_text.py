@@ -30,12 +30,17 @@ def model_text(model: Model, decimals: int = 15) -> str:
         for limit in ("max_velocity", "max_acceleration", "max_torque"):
             if getattr(model, limit)[i] != getattr(usual, limit)[i]:
                 rows[name][limit] = float(getattr(model, limit)[i])
-    head = {"format_version": 1, "convention": model.convention}
+    head: dict[str, Any] = {"format_version": 1, "convention": model.convention}
     head |= {"pedestal": rounded(model.pedestal), "flange": rounded(model.flange)}
     if any(model.flange_offset):
         head["flange_offset"] = rounded(model.flange_offset)
     if any(model.base_position + model.base_rpy):
         head["base"] = {"position": rounded(model.base_position), "rpy_deg": rounded(np.degrees(model.base_rpy))}
+    if model.payload:
+        mass, centre, inertia = model.payload
+        head["payload"] = {"mass": mass, "center_of_mass": rounded(centre)}
+        if any(inertia):
+            head["payload"]["inertia"] = list(inertia)
     lines = [f"{key}: {_one_line(value)}" for key, value in head.items()]
     return "\n".join([*lines, "joints:", *(f"  {name}: {_one_line(row)}" for name, row in rows.items()), ""])
 

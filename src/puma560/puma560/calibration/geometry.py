@@ -13,6 +13,7 @@ from puma560.calibration.summary import Summary, listed
 from puma560.kinematics.arguments import JOINTS
 from puma560_common import InputError
 from puma560_description import Model, load_model
+from puma560_description.model import unladen_limits
 from puma560_description.model_text import model_text
 from puma560_kinematics import Puma560
 from puma560_kinematics.calibration import arm as arm_fit
@@ -67,7 +68,7 @@ def board(args: argparse.Namespace) -> tuple[str, Summary]:
 
 def _model_file(kind: str, model: Model, fit: Fit, knife_length: float) -> str:
     origin = f"# From 'puma560 calibrate {kind}', which left {1e3 * fit.rms:.3f} mm rms."
-    return f"{origin} The knife's length is {knife_length:.5f} m.\n{model_text(model, _DECIMALS)}"
+    return f"{origin} The knife's length is {knife_length:.5f} m.\n{model_text(unladen_limits(model), _DECIMALS)}"
 
 
 def _quality(fit: Fit, gain: float, places: list[str], where: str) -> Summary:

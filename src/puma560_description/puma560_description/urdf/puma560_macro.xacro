@@ -80,6 +80,18 @@
       <xacro:puma560_fixed_joint parent="tool0" child="knife"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
     </xacro:if>
 
+    <xacro:if value="${'payload' in table}">
+      <xacro:property name="moments" value="${table.payload.get('inertia', [0, 0, 0])}"/>
+      <link name="${tf_prefix}payload">
+        <inertial>
+          <origin xyz="${' '.join(map(str, table.payload.center_of_mass))}" rpy="0 0 0"/>
+          <mass value="${table.payload.mass}"/>
+          <inertia ixx="${moments[0]}" iyy="${moments[1]}" izz="${moments[2]}" ixy="0" ixz="0" iyz="0"/>
+        </inertial>
+      </link>
+      <xacro:puma560_fixed_joint parent="tool0" child="payload"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
+    </xacro:if>
+
     <xacro:if value="${industrial_frames}">
       <link name="${tf_prefix}base"/>
       <joint name="${tf_prefix}base_link-base" type="fixed">

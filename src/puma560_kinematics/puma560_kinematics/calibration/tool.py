@@ -45,6 +45,9 @@ def fit_tool(model: Model, joints: FloatArray) -> tuple[Model, Fit, float]:
 
 
 def with_flange_moved(model: Model, shift: FloatArray) -> Model:
+    if payload := model.payload:  # it is placed in tool0, and stays where it is on the arm
+        centre = tuple((payload.center_of_mass - shift).tolist())
+        model = dataclasses.replace(model, payload=payload._replace(center_of_mass=centre))
     x, y, z = (model.flange_pose[:3, 3] + shift).tolist()
     if z < 0.0:  # a table that ends at the flange has nothing to take it from but its last row
         return dataclasses.replace(model, flange_offset=(x, y), flange=0.0, d=model.d + np.eye(6)[5] * z)
