@@ -14,6 +14,7 @@ from fishcut_task.simulation.sources import load_fish, parse_seed
 from fishcut_task.simulation.start import start_options
 from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
 from puma560_common import InputError
+from puma560_description import load_model
 from puma560_hw_interface.plugins import hardware_class
 
 
@@ -32,10 +33,11 @@ def default_recipe(fish: str, arm: ArmOptions) -> str:
 
 def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions, *, rough: bool = False) -> list[NodeSpec]:
     """The arm, the cutter and, unless `fish` is "real", the simulated fish. `recipe` was loaded with `arm.model`."""
+    is_default = recipe.model.path == load_model(DEFAULT_MODEL).path  # a user's copy may have the same name
     arm = dataclasses.replace(
         arm,
         # A real arm refuses to assume a model, so the default one counts only if the user asked for it.
-        model=arm.model or (None if recipe.model.name == DEFAULT_MODEL else str(recipe.model.path)),
+        model=arm.model or (None if is_default else str(recipe.model.path)),
         knife_length=recipe.knife_length,
         knife_heel=recipe.knife_heel,
         viewer_markers=("fishcut/markers", "fishcut/trail"),

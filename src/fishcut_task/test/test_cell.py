@@ -8,7 +8,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from cell_scenarios import SIDE_SCENARIOS, SLIT_SCENARIOS, Operator, write_inputs
-from fish_samples import write_whole_fish
+from fish_samples import SHORT_JOB, write, write_whole_fish
 from geometry_msgs.msg import WrenchStamped
 from rclpy.qos import qos_profile_sensor_data
 
@@ -19,6 +19,7 @@ from fishcut_task.recipe import load_recipe
 from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.testing import running_stack
 from puma560_common import InputError
+from puma560_description import load_model
 
 pytestmark = pytest.mark.ros
 
@@ -38,6 +39,13 @@ def test_the_cell_takes_one_fish_after_another(tmp_path, job):
         assert [ended.status for ended in stack.stop()] == [0] * len(nodes)
     last = json.loads((tmp_path / "out" / "report.json").read_text())  # which a side's cell was stopped right after
     assert last["outcome"] == ("completed" if job == "slit" else "emergency_stop")
+
+
+def test_a_copy_of_the_default_model_reaches_the_nodes_although_it_has_kept_its_name(tmp_path):
+    copy = write(tmp_path, "kang.yaml", load_model("kang").path.read_text())
+    recipe = load_recipe(write(tmp_path, "recipe.yaml", f"{SHORT_JOB}model: kang.yaml"))
+    models = {node.name: node.parameters.get("model") for node in cell_nodes(recipe, "1", ARM)}
+    assert models["planner"] == models["controller_manager"] == copy
 
 
 def test_the_first_job_begins_under_a_controller_that_has_no_status(tmp_path):
