@@ -20,6 +20,9 @@ from puma560_hw_interface.settings import setting
 _SLIDING = 0.002  # rad/s of commanded speed at which the servo expects the full Coulomb friction
 _MAX_FORCE = 10_000.0  # N; far beyond what the motors hold, and far below what upsets the integrator
 _NO_TORQUE = np.zeros(3)
+_BRAKED = slice(0, 3)  # the wrist has no brakes
+_IMMOVABLE = 1e7  # kg m^2; with this much inertia a braked joint does as its brake says, whatever the wrist does
+_NO_SLIP_ITERATIONS = 10  # without them MuJoCo's friction is soft, and a wrist that it should hold creeps
 
 
 @dataclass
@@ -28,7 +31,10 @@ class MujocoOptions(SimulatedOptions):
 
 
 class MujocoHardware(SimulatedHardware):
-    """The servo is PID on top of the model's own gravity, inertia and friction. It knows nothing of the tool force."""
+    """The servo is PID on top of the model's own gravity, inertia and friction. It knows nothing of the tool force.
+
+    With the motors off the wrist hangs free. Until they are first on it is propped, or a laden arm could not start.
+    """
 
     state_interfaces = ("position", "velocity", "effort")
     longest_step = 0.0025
@@ -45,12 +51,21 @@ class MujocoHardware(SimulatedHardware):
         self._torque = np.zeros(JOINT_COUNT)
         self._integral = np.zeros(JOINT_COUNT)
         self._target = np.zeros((2, JOINT_COUNT))
+        self._wrist_propped = True
 
     def activate(self, now: float) -> None:
         super().activate(now)
         self._data.qpos, self._data.qvel = self.position, self.velocity
         self._target = np.array([self.command["position"], AT_REST])
         self._integral[:] = 0.0
+        self._wrist_propped = False
+        self._physics.dof_armature = self.info.model.motor_inertia
+        self._physics.opt.noslip_iterations = 0
+
+    def deactivate(self) -> None:
+        super().deactivate()
+        self._physics.dof_armature[_BRAKED] = _IMMOVABLE
+        self._physics.opt.noslip_iterations = _NO_SLIP_ITERATIONS
 
     def apply_tool_force(self, force: Sequence[float]) -> None:
         if not hypot(*force) <= _MAX_FORCE:
@@ -58,15 +73,35 @@ class MujocoHardware(SimulatedHardware):
         self._tool_force[:] = force
 
     def _drive(self, position: Joints, velocity: Joints, step: float) -> None:
+        self._begin_step(step)
+        self._torque = self._servo(np.array([position, velocity]), step)
+        self._end_step(self._torque)
+        self._move_to(self._data.qpos.tolist(), self._data.qvel.tolist())
+
+    def _brake(self, step: float) -> None:
+        if self._wrist_propped:
+            return
+        data, torque = self._data, np.zeros(JOINT_COUNT)
+        super()._brake(step)
+        angles, speeds = self.position[_BRAKED], self.velocity[_BRAKED]
+        torque[_BRAKED] = _IMMOVABLE * (speeds - data.qvel[_BRAKED]) / step  # so that the wrist feels the braking
+        self._begin_step(step)
+        self._end_step(torque)
+        data.qpos[_BRAKED], data.qvel[_BRAKED] = angles, speeds
+        self._move_to(data.qpos.tolist(), data.qvel.tolist())
+
+    def _begin_step(self, step: float) -> None:
+        """Finds the poses, inertia and gravity, for the servo to use."""
+        self._physics.opt.timestep = step
+        self._mujoco.mj_step1(self._physics, self._data)
+
+    def _end_step(self, torque: FloatArray) -> None:
         mujoco, physics, data = self._mujoco, self._physics, self._data
-        physics.opt.timestep = step
-        mujoco.mj_step1(physics, data)  # poses, inertia and gravity, for the servo to use
-        data.qfrc_applied = self._torque = self._servo(np.array([position, velocity]), step)
+        data.qfrc_applied = torque
         mujoco.mj_applyFT(
             physics, data, self._tool_force, _NO_TORQUE, data.xpos[self._tcp], self._tcp, data.qfrc_applied
         )
         mujoco.mj_step2(physics, data)
-        self._move_to(data.qpos.tolist(), data.qvel.tolist())
 
     def _servo(self, next_target: FloatArray, step: float) -> FloatArray:
         """The motor torques that take the arm from the present target to the next."""

@@ -12,7 +12,7 @@ from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareCompone
 from puma560_hw_interface.settings import Settings, setting
 from puma560_hw_interface.spline import Sample
 
-_LONGEST_CATCH_UP = 1.0  # s; any arm has come to rest by then
+_LONGEST_CATCH_UP = 1.0  # s; any brake has stopped its joint by then
 
 
 @dataclass
@@ -26,7 +26,7 @@ class SimulatedOptions(Settings):
 
 
 class SimulatedHardware(HardwareComponent):
-    """An arm that starts where its options say, within its ranges, and whose brakes hold it while it is off.
+    """An arm that starts where its options say, within its ranges, and that `_brake` moves while it is off.
 
     It moves in `write`, from the previous command to the new one, so that a late cycle on a busy computer does not
     reach it as a step. `read` reports where that left it. `position` and `velocity` are the truth, which a fault can
