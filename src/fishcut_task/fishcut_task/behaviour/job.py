@@ -16,6 +16,7 @@ from fishcut_task.obstacles import cell_scene
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
+from puma560_planner.checking.goal_check import TOLERANCE_ADVICE
 from puma560_planner.moves import Move
 from puma560_sensing.frames import Frames
 from puma560_sensing.guarded_move import STALE_AFTER
@@ -51,6 +52,7 @@ class Job:
         self._guards = Guards(recipe, self.senses, now)
         self._hand = Hand(motion, self.senses, self._guards, self.state, now)
         self._procedure = _PROCEDURES[recipe.job](recipe, self._hand)
+        self._has_blade = recipe.has_blade
         self._scene, self._start = cell_scene(recipe), now
         self._request: JobEnded | None = None  # from outside, to end the job
         self._steps = self._run()
@@ -114,7 +116,9 @@ class Job:
                 result, names = second, second_names
         if result.outcome != COMPLETED:
             place = f"{names[result.move]}: " if result.outcome == "refused" and result.move >= 0 else ""
-            raise JobEnded(result.outcome, place + result.detail)
+            # A recipe has no orientation_tolerance.
+            advice = "move the board" if self._has_blade else "give the knife a tilt_deg of 10, or move the board"
+            raise JobEnded(result.outcome, place + result.detail.replace(TOLERANCE_ADVICE, advice))
 
     def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[MoveResult, tuple[str, ...]]]:
         names, moves = zip(*self._procedure.rehearsal(roundabout=roundabout), strict=True)

@@ -33,6 +33,8 @@ from puma560_planner.travel.way import Way
 
 Step = ToolMove | JointMove | Way  # a move that needs no search
 
+TOLERANCE_ADVICE = "an orientation_tolerance above that may do"
+
 _MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
 _WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
 _NEAR_MISS = 0.2  # rad
@@ -237,7 +239,7 @@ def _near_miss(robot: Robot, path: Path, blocked: Blocked) -> str:
     )
     if not LEAST_TOLERANCE < miss < math.inf:
         return ""
-    return f"; the path passes {miss:.3f} rad from the wrist singularity, so an orientation_tolerance above that may do"
+    return f"; the path passes {miss:.3f} rad from the wrist singularity, so {TOLERANCE_ADVICE}"
 
 
 def _other_branch(robot: Robot, path: Path, q: Joints) -> str:

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from fishcut_task.behaviour.hand import GLIDE, GLIDE_SPEED
 from fishcut_task.behaviour.homing import Homing
+from fishcut_task.behaviour.slit.lean import Quaternion, lean_of, turned
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe, Station
@@ -22,7 +23,8 @@ class Route:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
         self._board = recipe.board
-        self._upright = recipe.board.knife_orientation(0.0)
+        self._lean = lean_of(recipe.model)
+        self._upright = self._orientation(0.0)
         self._home, self.homing = Knife(recipe).tip, Homing(recipe)
         self._over_home = self._home._replace(height=max(self._home.height, recipe.travel_height))
 
@@ -38,7 +40,7 @@ class Route:
     def point_to_point(self, station: Station) -> list[Move]:
         """The knife travels upright and tilts on arrival: tilted, it would narrowly miss the wrist singularity."""
         above = BoardPoint(station.along, 0.0, self._recipe.travel_height)
-        tilted = self._board.knife_orientation(station.tilt)
+        tilted = self._orientation(station.tilt)
         return [self.homing.out(self._through_air(above, self._upright)), self._line(above, tilted)]
 
     def glide(self, station: Station) -> list[Move]:
@@ -54,7 +56,7 @@ class Route:
         speeds = self._recipe.speeds
         half_circle = SemicircleUp(
             position=self._board.point(station.along, height),
-            quaternion=self._board.knife_orientation(station.tilt),
+            quaternion=self._orientation(station.tilt),
             speed=speeds.travel,
             acceleration=speeds.acceleration,
         )
@@ -92,11 +94,14 @@ class Route:
         parts.append(("the way home", self.go_home(bottoms[0])))
         return [(name, move) for name, moves in parts for move in moves]
 
+    def _orientation(self, tilt: float) -> Quaternion:
+        return turned(self._board.knife_orientation(tilt), self._lean)
+
     def _through_air(self, end: BoardPoint, orientation: Sequence[float] | None = None) -> Line:
         return replace(self._line(end, orientation), orientation_tolerance=AIR_TOLERANCE)
 
     def _line_to(self, along: float, height: float, speed: float, blend: float = 0.0) -> Line:
-        orientation = self._board.knife_orientation(self._recipe.tilt_at(along))
+        orientation = self._orientation(self._recipe.tilt_at(along))
         return self._line(BoardPoint(along, 0.0, height), orientation, speed, blend)
 
     def _line(
