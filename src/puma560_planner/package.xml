@@ -7,6 +7,7 @@
   <maintainer email="maintainers@example.org">PUMA 560 maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>puma560_collision</exec_depend>

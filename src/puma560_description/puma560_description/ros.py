@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from rclpy.node import Node
 
+from puma560_common.arguments import vector
+from puma560_common.errors import InputError
 from puma560_common.ros import declare
 from puma560_description.names import Names
 
@@ -13,3 +17,14 @@ def arm_names(node: Node) -> Names:
     if not node.has_parameter("tf_prefix"):
         declare(node, "tf_prefix", "", "What stands before the name of each joint and frame.")
     return Names(node.get_parameter("tf_prefix").value)
+
+
+def jog_rates(message: Any, names: Names) -> list[float]:
+    """All six velocities of a `control_msgs/JointJog`, in rad/s. Raises `InputError`."""
+    named = list(message.joint_names)
+    if any(message.displacements):
+        raise InputError("must be empty; give velocities", "displacements")
+    if len(set(named).intersection(names.joints)) != len(named):
+        raise InputError(f"expected some of {', '.join(names.joints)}, each once", "joint_names")
+    given = dict(zip(named, vector(list(message.velocities), "velocities", len(named)), strict=True))
+    return [given.get(name, 0.0) for name in names.joints]

@@ -10,10 +10,9 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from puma560_collision import CollisionChecker, Scene
-from puma560_common.errors import Refused
+from puma560_common.errors import InputError, Refused
 from puma560_common.ros import NodeClock
-from puma560_description.ros import arm_names
-from puma560_hw_interface.component import Joints
+from puma560_description.ros import arm_names, jog_rates
 from puma560_hw_interface.homing import JOG_TIMEOUT, Homing
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
 from puma560_hw_interface.servo_thread import ServoThread
@@ -25,7 +24,7 @@ _POLL_PERIOD = 0.02  # s
 class HomingServer:
     def __init__(self, node: Node, servo: ServoThread, clock: NodeClock, trajectories: TrajectoryServer) -> None:
         self._node, self._servo, self._clock, self._trajectories = node, servo, clock, trajectories
-        self._joints = arm_names(node).joints
+        self._names = arm_names(node)
         self._scene = Scene()
         self._floor: float | None = None
         self._running: dict[Future, Homing] = {}  # until the answer is sent
@@ -81,21 +80,12 @@ class HomingServer:
 
     def _on_jog(self, message: JointJog) -> None:
         try:
-            if any(velocity := self._velocity(message)):
+            if any(velocity := jog_rates(message, self._names)):
                 self._trajectories.require_open()
                 if abs(age := self._clock.now() - self._clock.from_stamp(message.header.stamp)) > JOG_TIMEOUT:
                     raise Refused(f"its stamp is {abs(age):.2f} s from now")
             with self._servo as now:
                 self._servo.loop.jog(velocity, now)
-        except Refused as refusal:
+        except (InputError, Refused) as refusal:
             self._trajectories.last_refusal = str(refusal)
             self._node.get_logger().warning(f"jog refused: {refusal}", throttle_duration_sec=1.0)
-
-    def _velocity(self, message: JointJog) -> Joints:
-        names, speeds = message.joint_names, message.velocities
-        if any(message.displacements) or not len(speeds) == len(names) == len(set(names)):
-            raise Refused("expected one velocity for each joint that is named, and no displacements")
-        if unknown := set(names) - set(self._joints):
-            raise Refused(f"there is no joint {min(unknown)[:40]!r}")
-        by_name = dict(zip(names, speeds, strict=True))
-        return [by_name.get(name, 0.0) for name in self._joints]

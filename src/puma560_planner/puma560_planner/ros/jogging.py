@@ -17,12 +17,12 @@ from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError, Refused
 from puma560_common.ros import LATCHED, NodeClock
 from puma560_description.names import TOOL_FRAMES
-from puma560_description.ros import arm_names
+from puma560_description.ros import arm_names, jog_rates
 from puma560_kinematics import Puma560
 from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import Driver
-from puma560_planner.ros.joint_jog import joint_rates, move_ahead
+from puma560_planner.ros.joint_jog import move_ahead
 from puma560_planner.ros.topics import subscribe
 from puma560_planner.status import Status
 
@@ -95,7 +95,7 @@ class Jogging:
             self._refusals.publish(String(data=self._driver.planner.status.detail))
 
     def _on_joint_jog(self, message: JointJog) -> None:
-        rates, planner = joint_rates(message, self._names), self._driver.planner
+        rates, planner = np.array(jog_rates(message, self._names)), self._driver.planner
         if not self._admit(_JOINTS, self._clock.from_stamp(message.header.stamp), is_zero=not rates.any()):
             return
         if rates.any():
@@ -142,10 +142,10 @@ class Jogging:
             self._moving = topic
 
     def _on_end(self, outcome: str, detail: str, status: Status) -> None:
-        self._moving = ""
+        ran_out, self._moving = self._moving == _JOINTS and outcome == "completed", ""
         if outcome != status.outcome:
             self._barred_until = self._clock.now() + self._timeout
-        self._state.publish(String(data="stopped" if outcome == "completed" else outcome))
+        self._state.publish(String(data="stopped" if ran_out else outcome))
         if detail:
             self._refusals.publish(String(data=detail))
             self._node.get_logger().warning(f"the jog stopped: {detail}")
