@@ -14,7 +14,7 @@ from pathlib import Path
 
 from touch import show
 
-from puma560_common.ros_testing import private_domain
+from puma560_common.ros.testing import private_domain
 
 SPINNERS = 4
 LOADS = ("none", "spinners", "page")

@@ -85,7 +85,7 @@ class Load:
         from geometry_msgs.msg import Point, Pose, Quaternion
         from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-        from puma560_common.ros import LATCHED, to_duration
+        from puma560_common.ros.node import LATCHED, to_duration
         from puma560_description import JOINT_NAMES
         from puma560_interfaces.msg import HardwareStatus
         from puma560_interfaces.srv import SolveIk

@@ -164,7 +164,7 @@ def time_jacobian() -> None:
 EMPTY_SERVER = """
 import rclpy
 from std_srvs.srv import Empty
-from puma560_common.ros import run_node
+from puma560_common.ros.node import run_node
 
 def make_node():
     node = rclpy.create_node("empty")
@@ -188,7 +188,7 @@ def time_service() -> None:
     from geometry_msgs.msg import Point, Pose, Quaternion
     from std_srvs.srv import Empty
 
-    from puma560_common.ros_testing import Probe, private_domain
+    from puma560_common.ros.testing import Probe, private_domain
     from puma560_interfaces.srv import SolveIk
 
     pose = Puma560.load("kang").fk(ANGLES[0])

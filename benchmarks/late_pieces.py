@@ -19,9 +19,9 @@ from rclpy.action import ActionClient
 from trajectory_msgs.msg import JointTrajectory
 
 from puma560_bringup.readiness import wait_until_ready
-from puma560_common.polling import PolledSubscription
-from puma560_common.ros import stamp_nanoseconds
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import stamp_nanoseconds
+from puma560_common.ros.polling import PolledSubscription
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_interfaces.action import Move
 from puma560_kinematics import Puma560
 from puma560_planner import JointMove, Line

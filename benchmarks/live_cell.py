@@ -15,8 +15,8 @@ from pathlib import Path
 from control_loop import processor_seconds
 from sensor_msgs.msg import JointState
 
-from puma560_common.plain_python import skip_compilation
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.ros.testing import Probe, private_domain
 
 RELAY_RATE, RELAY_SECONDS = 250.0, 5.0
 BARE_RELAY = """

@@ -15,8 +15,8 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
-from puma560_common.ros import run_node
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import run_node
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_interfaces.action import Move
 from puma560_planner import JointMove
 from puma560_planner.messages import motion_to_message

@@ -22,8 +22,8 @@ from fishcut_task.cell import cell_nodes
 from fishcut_task.recipe import load_recipe
 from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.testing import running_stack
-from puma560_common.cdr import write_stamped
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.cdr import write_stamped
+from puma560_common.ros.testing import Probe, private_domain
 
 RECIPE = """
 board: {position: [0.44, 0.42, 0.10], yaw_deg: 180}

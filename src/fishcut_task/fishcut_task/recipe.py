@@ -13,7 +13,7 @@ import numpy as np
 from fishcut_task.board import HALF_WIDTH, MIN_LENGTH, START, WHOLE_FISH_LENGTH, Board
 from fishcut_task.choices import JOBS, PORTIONS, RECIPE_FOLDER, RECIPES, SIDE, SLIT, STRATEGIES
 from puma560_common.errors import InputError, suggest
-from puma560_common.yaml_input import Section, read_yaml
+from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_description import MODEL_NAMES, Model, load_model
 from puma560_kinematics import Puma560, pose_from
 from puma560_sensing.sensor_file import Sensor, load_sensor

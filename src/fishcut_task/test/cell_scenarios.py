@@ -15,7 +15,7 @@ from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.action import Cut
 from fishcut_task.nodes.messages import STATE_QOS
-from puma560_common.ros import LATCHED
+from puma560_common.ros.node import LATCHED
 
 
 def write_inputs(folder):

@@ -16,7 +16,7 @@ from fish_samples import write_whole_fish  # noqa: E402
 
 from puma560_bringup.readiness import wait_until_ready  # noqa: E402
 from puma560_bringup.testing import launch_test_description  # noqa: E402
-from puma560_common.ros_testing import Probe  # noqa: E402
+from puma560_common.ros.testing import Probe  # noqa: E402
 
 CELLS = [("side", "false"), ("slit", "false")] + [("side", "true")] * bool(find_spec("controller_manager"))
 

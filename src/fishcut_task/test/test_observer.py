@@ -21,8 +21,8 @@ from fishcut_task.recipe import load_recipe
 from fishcut_task.results.report import Setup
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import JobState
-from puma560_common.ros import LATCHED
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import LATCHED
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
 
 pytestmark = pytest.mark.ros

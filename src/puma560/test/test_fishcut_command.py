@@ -22,7 +22,7 @@ from job_runs import (
 )
 
 from fishcut_task.choices import RECIPE_FOLDER
-from puma560_common.ros_testing import private_domain
+from puma560_common.ros.testing import private_domain
 from puma560_description import load_model
 from puma560_hw_interface.testing import require_linuxcnc
 

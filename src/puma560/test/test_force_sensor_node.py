@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 
 from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.testing import running_stack
-from puma560_common.ros import LATCHED
+from puma560_common.ros.node import LATCHED
 from puma560_interfaces.action import MoveUntilForce
 from puma560_kinematics import Puma560
 from puma560_planner import JointMove, Line

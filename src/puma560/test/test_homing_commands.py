@@ -16,8 +16,8 @@ from sensor_msgs.msg import JointState
 
 from puma560_client import Arm
 from puma560_common import Refused
-from puma560_common.ros import LATCHED
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import LATCHED
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
 from puma560_hw_interface.testing import require_linuxcnc

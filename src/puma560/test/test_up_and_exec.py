@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from puma560_common.ros_testing import private_domain
+from puma560_common.ros.testing import private_domain
 
 pytestmark = pytest.mark.ros
 

@@ -7,7 +7,7 @@ import os
 import socket
 
 from puma560_common import InputError
-from puma560_common.locks import claim
+from puma560_common.process.locks import claim
 
 _HIGHEST_DOMAIN = 232  # the last whose UDP ports exist
 

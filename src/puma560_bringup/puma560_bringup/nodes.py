@@ -14,7 +14,7 @@ from puma560_bringup.parameter_file import addressed_to
 from puma560_collision import load_scene
 from puma560_common import InputError
 from puma560_common.errors import how_to_install
-from puma560_common.yaml_input import read_yaml
+from puma560_common.inputs.yaml_files import read_yaml
 from puma560_description import load_model, robot_description
 from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.urdf import check_knife_length

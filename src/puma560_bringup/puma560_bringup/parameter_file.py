@@ -11,9 +11,9 @@ from pathlib import Path
 import yaml
 
 from puma560_common import InputError
-from puma560_common.scratch import scratch_file
-from puma560_common.text_input import read_text
-from puma560_common.yaml_input import MAX_CHARACTERS
+from puma560_common.inputs.text_files import read_text
+from puma560_common.inputs.yaml_files import MAX_CHARACTERS
+from puma560_common.process.scratch import scratch_file
 
 _MOST_SECTIONS, _DEEPEST = 100, 200  # that are looked at, and characters of a name; an alias may hold itself
 

@@ -20,8 +20,8 @@ from std_msgs.msg import Bool, String
 from puma560_bringup.nodes import absolute_namespace
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
-from puma560_common.executor import LeanExecutor
-from puma560_common.ros import LATCHED, NodeClock
+from puma560_common.ros.executor import LeanExecutor
+from puma560_common.ros.node import LATCHED, NodeClock
 from puma560_interfaces.msg import HardwareStatus
 
 _ARM_SERVICES = ("kinematics/solve_ik",)

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from puma560_common import InputError
-from puma560_common.scratch import scratch_file
+from puma560_common.process.scratch import scratch_file
 
 CONTROLLERS = ("joint_state_broadcaster", "joint_trajectory_controller")  # each is a package too
 _FILE = Path(__file__).with_name("config") / "ros2_controllers.yaml"

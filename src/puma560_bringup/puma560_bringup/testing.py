@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from puma560_bringup.nodes import NodeSpec
 from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.testing import Probe, private_domain
 
 if TYPE_CHECKING:
     from launch import LaunchDescription

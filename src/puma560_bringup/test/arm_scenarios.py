@@ -21,7 +21,7 @@ from visualization_msgs.msg import MarkerArray
 from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
-from puma560_common.ros import LATCHED, to_duration
+from puma560_common.ros.node import LATCHED, to_duration
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion

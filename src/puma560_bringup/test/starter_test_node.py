@@ -7,7 +7,7 @@ from pathlib import Path
 from rclpy.node import Node
 
 from puma560_common import InputError
-from puma560_common.ros import run_node
+from puma560_common.ros.node import run_node
 
 
 class Witness(Node):

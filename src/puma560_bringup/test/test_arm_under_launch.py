@@ -14,7 +14,7 @@ import arm_scenarios as arm  # noqa: E402
 
 from puma560_bringup.readiness import wait_until_ready  # noqa: E402
 from puma560_bringup.testing import launch_test_description  # noqa: E402
-from puma560_common.ros_testing import Probe  # noqa: E402
+from puma560_common.ros.testing import Probe  # noqa: E402
 
 
 @pytest.mark.ros

@@ -15,8 +15,8 @@ from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
 from puma560_bringup.testing import running_stack
 from puma560_common import InputError
-from puma560_common.ros import LATCHED, stamp_nanoseconds
-from puma560_common.ros_testing import Probe
+from puma560_common.ros.node import LATCHED, stamp_nanoseconds
+from puma560_common.ros.testing import Probe
 from puma560_interfaces.msg import HardwareStatus, Motion
 
 pytestmark = pytest.mark.ros

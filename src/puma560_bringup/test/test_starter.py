@@ -14,7 +14,7 @@ from puma560_bringup.nodes import NodeSpec
 from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
 from puma560_common import InputError, Refused
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.testing import Probe, private_domain
 
 pytestmark = pytest.mark.ros
 

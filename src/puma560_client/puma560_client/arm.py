@@ -22,8 +22,8 @@ from puma560_client.motion import Motion
 from puma560_collision import Obstacle, Scene
 from puma560_collision.ros.messages import scene_to_message
 from puma560_common import InputError, Refused
-from puma560_common.arguments import number, vector
-from puma560_common.polling import PolledSubscription
+from puma560_common.inputs.arguments import number, vector
+from puma560_common.ros.polling import PolledSubscription
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import Names
 from puma560_interfaces import action, srv

@@ -17,8 +17,8 @@ from puma560_collision.mounted_body import mounted_body
 from puma560_collision.scene import Scene
 from puma560_collision.tables import packed
 from puma560_collision.world import Corners, World
-from puma560_common.arguments import MAX_COORDINATE, number, vector
 from puma560_common.errors import InputError
+from puma560_common.inputs.arguments import MAX_COORDINATE, number, vector
 from puma560_common.trajectory import FloatArray
 from puma560_description import load_model
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from puma560_common.arguments import number, unit_quaternion, vector
 from puma560_common.errors import InputError, suggest
+from puma560_common.inputs.arguments import number, unit_quaternion, vector
 
 MAX_OBSTACLES, MAX_PAYLOAD = 200, 20
 SIZES = (1e-4, 20.0)  # m; the most is low enough to catch millimetres

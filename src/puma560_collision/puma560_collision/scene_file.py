@@ -7,7 +7,7 @@ import os
 from typing import Any
 
 from puma560_collision.scene import MAX_OBSTACLES, MAX_PAYLOAD, MAY_TOUCH, NOTHING, SHAPES, SIZES, Obstacle, Scene
-from puma560_common.yaml_input import Section, read_yaml
+from puma560_common.inputs.yaml_files import Section, read_yaml
 
 FORMAT_VERSION = 1
 KEYS = ("obstacles", "payload")

@@ -9,7 +9,7 @@ import numpy as np
 
 from puma560_collision.kernels import layout
 from puma560_collision.solids import Solid
-from puma560_common.jit import ENABLED
+from puma560_common.kernels.jit import ENABLED
 from puma560_common.trajectory import FloatArray
 
 

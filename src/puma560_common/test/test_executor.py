@@ -13,8 +13,8 @@ from rclpy.task import Future
 from std_msgs.msg import Int32
 from std_srvs.srv import Trigger
 
-from puma560_common import executor
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros import executor
+from puma560_common.ros.testing import Probe, private_domain
 
 pytestmark = pytest.mark.ros
 

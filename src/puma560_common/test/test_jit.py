@@ -5,7 +5,7 @@ import sys
 import pytest
 
 CALLEE = """
-from puma560_common.jit import inline
+from puma560_common.kernels.jit import inline
 
 @inline
 def factor():
@@ -13,7 +13,7 @@ def factor():
 """
 CALLER = """
 import numpy as np
-from puma560_common.jit import ENABLED, compiled_as, kernel, scratch, typed_kernel
+from puma560_common.kernels.jit import ENABLED, compiled_as, kernel, scratch, typed_kernel
 from sample.callee import factor
 
 @compiled_as(lambda: 1.0)

@@ -24,7 +24,7 @@ BROKEN = "raise AttributeError(\"module 'coverage.types' has no attribute 'Trace
 )
 def test_kernels_run_without_numba_and_only_a_broken_one_is_mentioned(tmp_path, numba, words):
     (tmp_path / "numba.py").write_text(numba)
-    command = [sys.executable, "-c", "from puma560_common.jit import kernel; print(kernel(abs)(-2))"]
+    command = [sys.executable, "-c", "from puma560_common.kernels.jit import kernel; print(kernel(abs)(-2))"]
     variables = os.environ | {"PUMA560_NO_JIT": "0"}
     result = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
     assert result.stdout == "2\n", result.stderr

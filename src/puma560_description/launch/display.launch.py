@@ -6,7 +6,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from puma560_common import MissingDependency
-from puma560_common.arguments import number
+from puma560_common.inputs.arguments import number
 from puma560_description import MODEL_NAMES, robot_description
 from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.rviz import fitted_config

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from puma560_common.errors import InputError, suggest
+from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_common.trajectory import FloatArray
-from puma560_common.yaml_input import Section, read_yaml
 from puma560_description.names import JOINT_NAMES
 from puma560_description.payload import Payload, read_payload
 

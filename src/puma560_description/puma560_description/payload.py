@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from puma560_common.yaml_input import Section
+from puma560_common.inputs.yaml_files import Section
 
 # Low enough to catch most figures in grams and millimetres.
 _MAX_MASS, _MAX_DISTANCE, _MAX_INERTIA = 50.0, 1.0, 5.0

@@ -6,9 +6,9 @@ from typing import Any
 
 from rclpy.node import Node
 
-from puma560_common.arguments import vector
 from puma560_common.errors import InputError
-from puma560_common.ros import declare
+from puma560_common.inputs.arguments import vector
+from puma560_common.ros.node import declare
 from puma560_description.names import Names
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from puma560_common.scratch import scratch_file
+from puma560_common.process.scratch import scratch_file
 from puma560_description.names import Names
 
 

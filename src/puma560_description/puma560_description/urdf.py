@@ -10,8 +10,8 @@ from pathlib import Path
 
 import yaml
 
-from puma560_common.arguments import vector
 from puma560_common.errors import InputError, require
+from puma560_common.inputs.arguments import vector
 from puma560_description.model import DATA_DIRECTORY, Model, load_model
 from puma560_description.model_text import model_text
 from puma560_description.names import Names

@@ -21,7 +21,7 @@ from std_srvs.srv import Trigger
 from puma560_collision import Scene
 from puma560_collision.ros.messages import follow_scene
 from puma560_common.errors import InputError, MissingDependency, Refused
-from puma560_common.ros import NodeClock, declare, run_node
+from puma560_common.ros.node import NodeClock, declare, run_node
 from puma560_description import MODEL_NAMES, load_model
 from puma560_description.ros import arm_names
 from puma560_description.urdf import MAX_KNIFE_LENGTH

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from puma560_common.errors import MissingDependency, Refused
-from puma560_common.locks import claim
+from puma560_common.process.locks import claim
 from puma560_hw_interface.backends.linuxcnc.pins import import_hal
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running
 

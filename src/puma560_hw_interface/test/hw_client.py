@@ -17,8 +17,8 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from puma560_common.ros import LATCHED, to_duration
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import LATCHED, to_duration
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
 

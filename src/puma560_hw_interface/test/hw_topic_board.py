@@ -6,7 +6,7 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 
-from puma560_common.ros import run_node
+from puma560_common.ros.node import run_node
 from puma560_description import JOINT_NAMES, load_model
 from puma560_hw_interface import create_hardware
 

@@ -18,8 +18,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from puma560_common.ros import to_duration
-from puma560_common.ros_testing import private_domain
+from puma560_common.ros.node import to_duration
+from puma560_common.ros.testing import private_domain
 from puma560_description import JOINT_NAMES
 
 pytestmark = pytest.mark.ros

@@ -14,7 +14,7 @@ from rclpy.duration import Duration
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
-from puma560_common.ros import LATCHED
+from puma560_common.ros.node import LATCHED
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.msg import HardwareStatus
 

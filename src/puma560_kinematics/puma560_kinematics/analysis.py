@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from puma560_common.kernels.vectors import out_of
 from puma560_common.trajectory import FloatArray
-from puma560_common.vectors import out_of
 from puma560_description import JOINT_NAMES, Model
 from puma560_kinematics.codes import COUNT_BITS
 from puma560_kinematics.geometry import Geometry, to_frame, to_joints

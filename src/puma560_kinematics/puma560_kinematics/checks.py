@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from puma560_common import InputError
-from puma560_common.arguments import ROUNDED_QUATERNION
 from puma560_common.errors import suggest
+from puma560_common.inputs.arguments import ROUNDED_QUATERNION
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE, ROUNDED_ROTATION
 

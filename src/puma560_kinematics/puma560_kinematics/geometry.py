@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.kernels.tuples import Frame, Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Joints
 
 
 class Geometry(NamedTuple):

@@ -13,9 +13,9 @@ from typing import Any
 from rclpy.node import Node
 
 from puma560_collision.ros.messages import declare_scene, follow_scene
-from puma560_common import compiling
-from puma560_common.plain_python import restart_without_compilation
-from puma560_common.ros import declare, run_node
+from puma560_common.kernels import compiling
+from puma560_common.kernels.plain_python import restart_without_compilation
+from puma560_common.ros.node import declare, run_node
 from puma560_description import load_model
 from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH

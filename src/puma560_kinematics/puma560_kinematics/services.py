@@ -11,7 +11,7 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 
 from puma560_collision import CollisionChecker, Scene
 from puma560_common import Refused
-from puma560_common.arguments import ROUNDED_QUATERNION
+from puma560_common.inputs.arguments import ROUNDED_QUATERNION
 from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
 from puma560_description.names import BASE, BASE_LINK, FRAMES, TOOL_FRAMES, Names

@@ -7,8 +7,8 @@ Results are tuples, so nothing is allocated.
 
 import math
 
-from puma560_common.jit import inline, kernel
-from puma560_common.tuples import Frame, Joints, Vector
+from puma560_common.kernels.jit import inline, kernel
+from puma560_common.kernels.tuples import Frame, Joints, Vector
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.codes import DOWN, FLIP, LEFT
 from puma560_kinematics.geometry import Geometry, to_joints

@@ -8,7 +8,7 @@ import pytest
 from kinematics_helpers import random_angles, table_frames
 from numpy.testing import assert_allclose
 
-from puma560_common.jit import ENABLED, kernel
+from puma560_common.kernels.jit import ENABLED, kernel
 from puma560_kinematics import Puma560, toolkit
 from puma560_kinematics.geometry import to_frame
 from puma560_kinematics.kernels.trig import arc_tangents, cos_sin

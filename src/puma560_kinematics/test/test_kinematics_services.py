@@ -14,8 +14,8 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import Point, Pose, Quaternion
 
-from puma560_common import jit
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.kernels import jit
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import robot_description
 from puma560_interfaces.srv import ComputeFk, ComputeJacobian, SolveIk
 

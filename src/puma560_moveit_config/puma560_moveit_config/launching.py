@@ -16,7 +16,7 @@ from puma560_bringup.claims import claim_node_name
 from puma560_bringup.launching import argument, number, switch
 from puma560_bringup.nodes import DEFAULT_MODEL, NODE_ENVIRONMENT, absolute_namespace
 from puma560_common import MissingDependency, Refused
-from puma560_common.scratch import scratch_file
+from puma560_common.process.scratch import scratch_file
 from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_moveit_config.config import make_config
 

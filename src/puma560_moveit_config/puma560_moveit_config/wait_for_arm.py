@@ -9,9 +9,9 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
-from puma560_common.executor import LeanExecutor
-from puma560_common.ros import LATCHED, declare
-from puma560_common.signals import StopSignals
+from puma560_common.process.signals import StopSignals
+from puma560_common.ros.executor import LeanExecutor
+from puma560_common.ros.node import LATCHED, declare
 from puma560_moveit_config.same_arm import first_difference
 
 _PATIENCE = 5.0  # s, before it says what it is waiting for

@@ -28,8 +28,8 @@ from std_msgs.msg import String
 from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.testing import launch_test_description
 from puma560_collision import CollisionChecker, Obstacle, Scene
-from puma560_common.ros import LATCHED
-from puma560_common.ros_testing import Probe
+from puma560_common.ros.node import LATCHED
+from puma560_common.ros.testing import Probe
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
 

@@ -44,8 +44,8 @@ def test_the_wait_ends_with_the_verdict_on_the_published_arm(expected, tmp_path,
     import yaml
     from std_msgs.msg import String
 
-    from puma560_common.ros import LATCHED
-    from puma560_common.ros_testing import Probe, private_domain
+    from puma560_common.ros.node import LATCHED
+    from puma560_common.ros.testing import Probe, private_domain
 
     parameters = tmp_path / "parameters.yaml"
     parameters.write_text(yaml.safe_dump({"/**": {"ros__parameters": {"robot_description": expected}}}))

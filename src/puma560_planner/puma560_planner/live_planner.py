@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from puma560_common.kernels.tuples import Vector
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_common.tuples import Vector
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout

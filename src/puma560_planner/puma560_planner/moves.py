@@ -8,8 +8,8 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from puma560_common.arguments import number, unit_quaternion, vector
 from puma560_common.errors import InputError, Refused
+from puma560_common.inputs.arguments import number, unit_quaternion, vector
 
 MAX_MOVES = 10_000  # in one goal
 

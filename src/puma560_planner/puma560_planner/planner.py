@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from puma560_collision import Scene
-from puma560_common.arguments import number, vector
 from puma560_common.errors import InputError, Refused
+from puma560_common.inputs.arguments import number, vector
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_common.tuples import Joints
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner.checking.corner_blends import lead_ins, round_corners

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
+from puma560_common.kernels.tuples import Frame, Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Joints
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import factors, locate, packed_geometry, to_joints

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from puma560_collision import Scene
-from puma560_common.arguments import MAX_COORDINATE, number, vector
 from puma560_common.errors import InputError
+from puma560_common.inputs.arguments import MAX_COORDINATE, number, vector
 from puma560_planner.moves import OPTION_RANGES
 
 MAX_BOXES = 100

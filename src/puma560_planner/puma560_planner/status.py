@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from puma560_common.kernels.tuples import Vector
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Vector
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner.robot import Robot, limit_names
 from puma560_planner.tick import timeline

@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from puma560_common.jit import ENABLED
+from puma560_common.kernels.jit import ENABLED
 from puma560_kinematics import Puma560
 from puma560_planner.look_ahead.speed_ceiling import steady_limits
 from puma560_planner.moves import JointMove, Line, MoveRefused, Travel

@@ -17,7 +17,7 @@ from planner_rig import Rig, distance_to_segment, quaternion_of
 from scipy.spatial.transform import Rotation, Slerp
 
 from puma560_collision import Scene
-from puma560_common.jit import ENABLED
+from puma560_common.kernels.jit import ENABLED
 from puma560_kinematics import Puma560
 from puma560_planner import Arc, JointMove, Line, MoveRefused, SemicircleUp, Travel
 

@@ -8,7 +8,7 @@ pytest.importorskip("rclpy")
 
 from std_msgs.msg import Float64
 
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_planner.ros.delay import DelayPublisher
 
 pytestmark = pytest.mark.ros

@@ -11,7 +11,7 @@ import planner_study
 import pytest
 from planner_rig import Rig
 
-from puma560_common.jit import ENABLED
+from puma560_common.kernels.jit import ENABLED
 from puma560_planner import Arc, Line
 
 needs_numba = pytest.mark.skipif(not ENABLED, reason="Numba is not in use")

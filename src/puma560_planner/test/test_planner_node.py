@@ -26,8 +26,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_collision import Obstacle
 from puma560_collision.ros.messages import obstacle_to_message
-from puma560_common.ros import LATCHED, to_duration
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import LATCHED, to_duration
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion

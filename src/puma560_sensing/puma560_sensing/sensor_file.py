@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from puma560_common.yaml_input import Section, read_yaml
+from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_sensing.geometry import ZERO, Vector
 
 FORMAT_VERSION = 1

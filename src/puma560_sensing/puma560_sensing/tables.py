@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puma560_common.csv_input import Table
 from puma560_common.errors import InputError
+from puma560_common.inputs.csv_files import Table
 from puma560_common.trajectory import FloatArray
 from puma560_sensing.geometry import rotation_of
 

@@ -11,7 +11,7 @@ from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 from puma560_common.errors import Refused
-from puma560_common.ros import NodeClock
+from puma560_common.ros.node import NodeClock
 from puma560_description.ros import arm_names
 from puma560_viewer.holds import JOINTS, SPEEDS, TOOL_AXES, UNREFERENCED_SPEEDS, Press
 

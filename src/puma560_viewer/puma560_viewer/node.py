@@ -8,7 +8,7 @@ import sys
 from rclpy.node import Node
 
 from puma560_common.errors import MissingDependency, require
-from puma560_common.ros import run_node
+from puma560_common.ros.node import run_node
 
 
 def _make_node() -> Node:

@@ -8,7 +8,7 @@ from rclpy.task import Future
 from std_msgs.msg import Bool, Empty
 from std_srvs.srv import Trigger
 
-from puma560_common.ros import LATCHED
+from puma560_common.ros.node import LATCHED
 from puma560_interfaces.msg import HardwareStatus
 from puma560_viewer.inbox import Inbox
 from puma560_viewer.notice import BAD, GOOD, Notice

@@ -16,7 +16,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from puma560_common.errors import InputError
-from puma560_common.ros import LATCHED, NodeClock, declare
+from puma560_common.ros.node import LATCHED, NodeClock, declare
 from puma560_description.ros import arm_names
 from puma560_viewer.controls import Controls
 from puma560_viewer.force_plot import ForcePlot

@@ -32,8 +32,8 @@ from websockets.sync.client import connect
 
 from puma560_collision import Obstacle
 from puma560_collision.ros.messages import obstacle_to_message
-from puma560_common.ros import LATCHED
-from puma560_common.ros_testing import Probe, private_domain
+from puma560_common.ros.node import LATCHED
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES, load_model, robot_description
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion

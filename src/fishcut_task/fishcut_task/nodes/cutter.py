@@ -22,8 +22,8 @@ from fishcut_task.nodes.planner_client import PlannerClient
 from fishcut_task.obstacles import cell_scene
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
-from puma560_common.plain_python import skip_compilation
-from puma560_common.ros import NodeClock, run_node, stamp_nanoseconds
+from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.ros.node import NodeClock, run_node, stamp_nanoseconds
 from puma560_sensing.ros.listening import READINGS, Listener, frames_from_tf
 
 TIMER_PERIOD = 0.02  # s

@@ -26,10 +26,10 @@ from fishcut_task.simulation.envelope import rough_conditions
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.simulation.touch import NO_FORCE
-from puma560_common.cdr import read_joint_state, write_stamped
 from puma560_common.errors import InputError, suggest
-from puma560_common.plain_python import skip_compilation
-from puma560_common.ros import LATCHED, NodeClock, declare, run_node
+from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.ros.cdr import read_joint_state, write_stamped
+from puma560_common.ros.node import LATCHED, NodeClock, declare, run_node
 from puma560_description.ros import arm_names
 
 

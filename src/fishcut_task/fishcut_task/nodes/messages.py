@@ -14,7 +14,7 @@ from fishcut_task.choices import DEFAULT_RECIPE
 from fishcut_task.recipe import Recipe, load_recipe
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import Contact, JobState, Probe
-from puma560_common.ros import declare
+from puma560_common.ros.node import declare
 
 # Latched, so that a job that ends at once is still heard of; deep, so that a slow listener misses nothing.
 STATE_QOS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -24,9 +24,9 @@ from fishcut_task.nodes.messages import STATE_QOS, fish_from_message, state_from
 from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.results.sorter import Joints, Sample, Share, Sorter, Touch, Wrench
-from puma560_common.cdr import read_joint_state, read_stamped
-from puma560_common.polling import PolledSubscription
-from puma560_common.ros import LATCHED, NodeClock, stamp_nanoseconds
+from puma560_common.ros.cdr import read_joint_state, read_stamped
+from puma560_common.ros.node import LATCHED, NodeClock, stamp_nanoseconds
+from puma560_common.ros.polling import PolledSubscription
 from puma560_description.ros import arm_names
 from puma560_sensing.ros.listening import frames_from_tf
 

@@ -21,7 +21,7 @@ from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.readiness import client_node, on_viewer_address, wait_until_ready
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
-from puma560_common.signals import StopSignals
+from puma560_common.process.signals import StopSignals
 
 BEGIN_TIMEOUT = 30.0  # s
 

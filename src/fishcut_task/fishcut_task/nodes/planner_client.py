@@ -18,8 +18,8 @@ from fishcut_task.board import Vector
 from fishcut_task.state import COMPLETED
 from puma560_collision import Scene
 from puma560_collision.ros.messages import obstacle_to_message
-from puma560_common.cdr import write_stamped
-from puma560_common.ros import LATCHED, NodeClock
+from puma560_common.ros.cdr import write_stamped
+from puma560_common.ros.node import LATCHED, NodeClock
 from puma560_description.ros import arm_names
 from puma560_interfaces.action import Move as MoveAction
 from puma560_interfaces.msg import HardwareStatus

@@ -18,8 +18,8 @@ from fishcut_task.results.folder import default_folder, make_folder
 from fishcut_task.results.report import Report, Setup, summarise
 from puma560_bringup.readiness import Readiness
 from puma560_common import Refused
-from puma560_common.plain_python import skip_compilation
-from puma560_common.ros import declare, run_node
+from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.ros.node import declare, run_node
 
 _REMINDER_PERIOD = 15.0  # s
 

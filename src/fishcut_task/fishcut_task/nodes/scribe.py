@@ -15,7 +15,7 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report
 from fishcut_task.results.sorter import Share, Wrench
-from puma560_common.ros import NodeClock
+from puma560_common.ros.node import NodeClock
 from puma560_sensing.frames import Frames
 
 

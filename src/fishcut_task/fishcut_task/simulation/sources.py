@@ -9,8 +9,8 @@ import numpy as np
 
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.simulation.seeded import headless_fish, whole_fish
-from puma560_common.csv_input import read_table
 from puma560_common.errors import InputError
+from puma560_common.inputs.csv_files import read_table
 
 MAX_ROWS = 20_000
 MAX_SEED = 2**32 - 1

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from puma560.calibration.summary import Summary, listed
 from puma560_client import Arm
 from puma560_common import Refused
-from puma560_common.arguments import number
+from puma560_common.inputs.arguments import number
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES, load_model
 from puma560_hw_interface.backends.linuxcnc.calibration import Calibration, load_calibration

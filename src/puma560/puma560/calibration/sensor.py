@@ -44,7 +44,7 @@ def _from_arm(topic: str, namespace: str) -> Fit:
     from tqdm import tqdm
 
     from puma560_bringup.readiness import client_node
-    from puma560_common.signals import StopSignals
+    from puma560_common.process.signals import StopSignals
     from puma560_sensing.ros.calibrating import Calibrator
 
     signals = StopSignals()

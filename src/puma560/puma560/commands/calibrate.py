@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from puma560_common import InputError
-from puma560_common.plain_python import skip_compilation
+from puma560_common.kernels.plain_python import skip_compilation
 
 _MOVES = (
     "Without a CSV file it moves the running arm's wrist for about 20 s. The tip never goes lower than it is now, "

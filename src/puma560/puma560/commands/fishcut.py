@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, SIMULATED_DEFAULT_RECIPE, STRATEGIES
 from puma560.stack_flags import add_stack_flags, arm_options
 from puma560_common import InputError
-from puma560_common.plain_python import skip_compilation
+from puma560_common.kernels.plain_python import skip_compilation
 
 if TYPE_CHECKING:
     from fishcut_task.lockstep.study import Trial
@@ -89,7 +89,7 @@ def run_live(args: argparse.Namespace) -> int:
 
 def run_lockstep(args: argparse.Namespace) -> int:
     from fishcut_task.lockstep.study import Trial, run_trial
-    from puma560_common.signals import StopSignals
+    from puma560_common.process.signals import StopSignals
 
     if not 1 <= args.count <= MAX_COUNT:
         raise InputError(f"expected 1 to {MAX_COUNT:,}, not {args.count}", "--count")

@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from std_srvs.srv import Trigger
 
     from puma560_bringup.readiness import client_node
-    from puma560_common.signals import StopSignals
+    from puma560_common.process.signals import StopSignals
 
     signals = StopSignals()
     with client_node("home", args.namespace) as node:

@@ -88,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
     from puma560.kinematics import answers, tables
     from puma560.kinematics.arguments import file_named, load_arm
     from puma560.output import open_output
-    from puma560_common.plain_python import skip_compilation
+    from puma560_common.kernels.plain_python import skip_compilation
 
     path = file_named(args.input)
     if not path or (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from puma560_common import InputError
-from puma560_common.plain_python import skip_compilation
+from puma560_common.kernels.plain_python import skip_compilation
 
 if TYPE_CHECKING:
     from puma560_sensing.replay.recording import Recording

@@ -25,8 +25,8 @@ def run(args: argparse.Namespace) -> int:
     from puma560_bringup.nodes import arm_nodes
     from puma560_bringup.readiness import NotReferenced, client_node, on_viewer_address, wait_until_ready
     from puma560_bringup.starter import Starter
-    from puma560_common.ros import LATCHED
-    from puma560_common.signals import StopSignals
+    from puma560_common.process.signals import StopSignals
+    from puma560_common.ros.node import LATCHED
 
     options = arm_options(args, args.knife_length, args.sensor)
     signals = StopSignals()

@@ -9,7 +9,7 @@ import numpy as np
 
 from puma560.kinematics.arguments import ANGLES, JOINTS
 from puma560_common import InputError
-from puma560_common.csv_input import Table
+from puma560_common.inputs.csv_files import Table
 from puma560_common.trajectory import FloatArray
 
 _ANGLE_UNITS = {"_rad": 1.0, "_radians": 1.0, "_deg": math.pi / 180, "_degrees": math.pi / 180}

@@ -17,7 +17,7 @@ from tqdm import tqdm
 from puma560.kinematics.columns import find_columns, known_columns
 from puma560.kinematics.converters import CONVERTERS, Cells, Converter, Outcome
 from puma560_common import InputError
-from puma560_common.csv_input import Row, Table
+from puma560_common.inputs.csv_files import Row, Table
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import NoSolution, Puma560
 

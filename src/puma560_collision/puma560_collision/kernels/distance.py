@@ -7,9 +7,9 @@ never says that two solids are further apart than they are.
 import math
 
 from puma560_collision.kernels import layout
-from puma560_common.jit import inline, lean_kernel
-from puma560_common.tuples import Frame, Vector
-from puma560_common.vectors import (
+from puma560_common.kernels.jit import inline, lean_kernel
+from puma560_common.kernels.tuples import Frame, Vector
+from puma560_common.kernels.vectors import (
     Row,
     add,
     compose,

@@ -8,11 +8,11 @@ import math
 
 from puma560_collision.kernels import layout
 from puma560_collision.kernels.distance import distance
-from puma560_common.arguments import MAX_COORDINATE
-from puma560_common.jit import floats, inline, lean_kernel
+from puma560_common.inputs.arguments import MAX_COORDINATE
+from puma560_common.kernels.jit import floats, inline, lean_kernel
+from puma560_common.kernels.tuples import Joints, Vector
+from puma560_common.kernels.vectors import Row, compose, frame_at, joints_at, mix
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints, Vector
-from puma560_common.vectors import Row, compose, frame_at, joints_at, mix
 
 _FINEST_STEP = 2.5e-4  # m that a pair in contact may move between two looks
 _OPEN_WITHIN = 0.02  # m of its margin, at which an envelope gives way to what it encloses

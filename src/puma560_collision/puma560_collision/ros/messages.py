@@ -10,7 +10,7 @@ from rclpy.node import Node
 from puma560_collision.scene import MAX_OBSTACLES, NOTHING, SHAPES, Obstacle, Scene
 from puma560_collision.scene_file import load_scene
 from puma560_common.errors import InputError
-from puma560_common.ros import LATCHED, declare
+from puma560_common.ros.node import LATCHED, declare
 from puma560_interfaces import msg
 
 SCENE_TOPIC = "planner/scene"

@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from puma560_common.ros import LATCHED
+from puma560_common.ros.node import LATCHED
 from puma560_description.ros import arm_names
 from puma560_hw_interface.ros.manager_services import interface_names
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer

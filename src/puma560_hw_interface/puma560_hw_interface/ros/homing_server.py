@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 
 from puma560_collision import CollisionChecker, Scene
 from puma560_common.errors import InputError, Refused
-from puma560_common.ros import NodeClock
+from puma560_common.ros.node import NodeClock
 from puma560_description.ros import arm_names, jog_rates
 from puma560_hw_interface.homing import JOG_TIMEOUT, Homing
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer

@@ -13,7 +13,7 @@ from control_msgs.msg import JointTolerance
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_common.errors import Refused
-from puma560_common.ros import from_duration
+from puma560_common.ros.node import from_duration
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_hw_interface.checks import check_point_count
 from puma560_hw_interface.component import AT_REST, JOINT_COUNT, Joints

@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from puma560_common.ros import declare
+from puma560_common.ros.node import declare
 from puma560_hw_interface.settings import Settings
 
 

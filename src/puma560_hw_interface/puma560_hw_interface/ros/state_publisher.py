@@ -8,8 +8,8 @@ from control_msgs.msg import JointTrajectoryControllerState
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from puma560_common.cdr import write_joint_state
-from puma560_common.ros import NodeClock, declare
+from puma560_common.ros.cdr import write_joint_state
+from puma560_common.ros.node import NodeClock, declare
 from puma560_description.ros import arm_names
 from puma560_hw_interface.ros.messages import build, error_point, point_from
 from puma560_hw_interface.servo_thread import ServoThread

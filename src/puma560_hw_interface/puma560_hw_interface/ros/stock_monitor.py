@@ -18,7 +18,7 @@ from rclpy.task import Future
 from std_msgs.msg import Empty
 from std_srvs.srv import Trigger
 
-from puma560_common.ros import LATCHED, run_node, to_duration
+from puma560_common.ros.node import LATCHED, run_node, to_duration
 from puma560_interfaces.msg import HardwareStatus
 
 _CONTROLLER = "joint_trajectory_controller"

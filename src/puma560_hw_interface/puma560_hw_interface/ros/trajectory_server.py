@@ -13,9 +13,9 @@ from rclpy.serialization import deserialize_message
 from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
 
-from puma560_common.cdr import read_piece
 from puma560_common.errors import Refused
-from puma560_common.ros import NodeClock, stamp_nanoseconds
+from puma560_common.ros.cdr import read_piece
+from puma560_common.ros.node import NodeClock, stamp_nanoseconds
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description.ros import arm_names
 from puma560_hw_interface.controller import Expired, ended_at_rest

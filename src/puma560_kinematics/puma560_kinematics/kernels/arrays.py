@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from puma560_common.jit import ENABLED, compiled_as, inline
+from puma560_common.kernels.jit import ENABLED, compiled_as, inline
+from puma560_common.kernels.tuples import Frame, Joints
+from puma560_common.kernels.vectors import cross, dot, frame_at, joints_at, subtract
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Joints
-from puma560_common.vectors import cross, dot, frame_at, joints_at, subtract
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.tolerances import EXACT_ROTATION, MAX_MAGNITUDE
 

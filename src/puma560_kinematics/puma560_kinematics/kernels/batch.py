@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from puma560_common.jit import ENABLED, inline, scratch, typed_kernel
+from puma560_common.kernels.jit import ENABLED, inline, scratch, typed_kernel
+from puma560_common.kernels.tuples import Frame, Vector
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Vector
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.arrays import PackedGeometry, are_sound, is_rigid, unpack, write_frame
 from puma560_kinematics.kernels.forward import chain_at

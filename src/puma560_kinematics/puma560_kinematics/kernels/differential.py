@@ -2,9 +2,9 @@
 
 import math
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Joints, Vector
-from puma560_common.vectors import cross, dot, mix, scale, subtract
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Joints, Vector
+from puma560_common.kernels.vectors import cross, dot, mix, scale, subtract
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.forward import Chain
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Frame, Joints, Vector
-from puma560_common.vectors import add, compose, cross, mix, scale, subtract
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Frame, Joints, Vector
+from puma560_common.kernels.vectors import add, compose, cross, mix, scale, subtract
 from puma560_kinematics.codes import BASE_FRAME, TOOL_FRAME
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.trig import cos_sin

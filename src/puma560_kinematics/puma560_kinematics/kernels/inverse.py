@@ -11,9 +11,9 @@ In the arm's plane the wrist centre is at (reach, height) from the shoulder. See
 import math
 from typing import NamedTuple
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Frame, Joints, Vector
-from puma560_common.vectors import dot, into, out_of, subtract
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Frame, Joints, Vector
+from puma560_common.kernels.vectors import dot, into, out_of, subtract
 from puma560_kinematics.codes import DOWN, LEFT
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.trig import cos_sin, nearest_turn

@@ -6,8 +6,8 @@ loop do not overlap.
 
 from typing import Any
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Joints, Vector
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Joints, Vector
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.inverse import Angle, Target, Triangle, solve_branch
 from puma560_kinematics.kernels.trig import arc_tangents

@@ -2,8 +2,8 @@
 
 import math
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Joints
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Joints
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.trig import TURN, nearest_turn
 from puma560_kinematics.tolerances import RANGE_TOLERANCE

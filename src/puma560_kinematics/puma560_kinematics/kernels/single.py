@@ -7,10 +7,10 @@ unsound, and leave the explanation to the caller.
 import math
 from typing import Any
 
-from puma560_common.jit import floats, inline, scratch, typed_kernel
+from puma560_common.kernels.jit import floats, inline, scratch, typed_kernel
+from puma560_common.kernels.tuples import Joints
+from puma560_common.kernels.vectors import dot, into, joints_at, subtract
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
-from puma560_common.vectors import dot, into, joints_at, subtract
 from puma560_kinematics.codes import BASE_FRAME, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.arrays import PackedGeometry, are_sound, is_rigid, read_frame, unpack, write_frame

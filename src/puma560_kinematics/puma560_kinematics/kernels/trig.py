@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from puma560_common.jit import compiled_as, inline
+from puma560_common.kernels.jit import compiled_as, inline
 
 TURN = 2 * math.pi
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
 from puma560_planner import layout
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import DOWN, LEFT, branch_of, factors, write_frame
 from puma560_planner import layout
 from puma560_planner.geometry import move_paths

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.vectors import Row, joints_at
 from puma560_common.trajectory import FloatArray
-from puma560_common.vectors import Row, joints_at
 from puma560_planner import layout
 from puma560_planner.geometry import cubic
 from puma560_planner.tracing.joint_table import RANGE_SLACK

@@ -1,8 +1,8 @@
 """The joint-space cubic at the start of a curve or an interval."""
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Joints
-from puma560_common.vectors import Row
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Joints
+from puma560_common.kernels.vectors import Row
 from puma560_planner.layout import CUBIC, LENGTH
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.kernels.tuples import Frame, Joints, Vector
+from puma560_common.kernels.vectors import add, cross, dot, mix, scale, subtract
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Joints, Vector
-from puma560_common.vectors import add, cross, dot, mix, scale, subtract
 from puma560_planner import layout
 from puma560_planner.geometry import cubic
 from puma560_planner.moves import Arc, Line, ToolMove

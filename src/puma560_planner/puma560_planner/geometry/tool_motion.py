@@ -2,10 +2,10 @@
 
 import math
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.tuples import Frame, Vector
+from puma560_common.kernels.vectors import Row, add, cross, dot, frame_at, mix, scale, vector_at
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Vector
-from puma560_common.vectors import Row, add, cross, dot, frame_at, mix, scale, vector_at
 from puma560_planner import layout
 
 

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.vectors import Row
 from puma560_common.trajectory import FloatArray
-from puma560_common.vectors import Row
 from puma560_planner import layout
 from puma560_planner.geometry import cubic
 

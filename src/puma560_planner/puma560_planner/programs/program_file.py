@@ -11,7 +11,7 @@ from typing import Any
 
 from puma560_collision.scene_file import KEYS as SCENE_KEYS
 from puma560_collision.scene_file import read_orientation, read_point, read_scene
-from puma560_common.yaml_input import Section, read_yaml
+from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_description import JOINT_NAMES, MODEL_NAMES
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560

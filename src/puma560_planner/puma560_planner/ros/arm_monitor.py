@@ -13,10 +13,10 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 
-from puma560_common.cdr import read_joint_state
 from puma560_common.errors import Refused
-from puma560_common.polling import PolledSubscription
-from puma560_common.ros import NodeClock
+from puma560_common.ros.cdr import read_joint_state
+from puma560_common.ros.node import NodeClock
+from puma560_common.ros.polling import PolledSubscription
 from puma560_common.trajectory import FloatArray
 from puma560_description.ros import arm_names
 from puma560_interfaces.msg import HardwareStatus

@@ -7,7 +7,7 @@ import math
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
-from puma560_common.ros import NodeClock
+from puma560_common.ros.node import NodeClock
 
 _PERIOD = 0.1  # s
 

@@ -8,9 +8,9 @@ import numpy as np
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
-from puma560_common.cdr import write_piece
 from puma560_common.errors import Refused
-from puma560_common.ros import NodeClock
+from puma560_common.ros.cdr import write_piece
+from puma560_common.ros.node import NodeClock
 from puma560_common.trajectory import Trajectory
 from puma560_description.ros import arm_names
 from puma560_interfaces.msg import HardwareStatus

@@ -15,8 +15,8 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
 
-from puma560_common.arguments import number
 from puma560_common.errors import InputError
+from puma560_common.inputs.arguments import number
 from puma560_interfaces.action import Move
 from puma560_planner import moves
 from puma560_planner.messages import motion_from_message, to_point

@@ -13,9 +13,9 @@ from geometry_msgs.msg import TwistStamped
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError, Refused
-from puma560_common.ros import LATCHED, NodeClock
+from puma560_common.ros.cdr import read_stamped
+from puma560_common.ros.node import LATCHED, NodeClock
 from puma560_description.names import TOOL_FRAMES
 from puma560_description.ros import arm_names, jog_rates
 from puma560_kinematics import Puma560

@@ -12,10 +12,10 @@ from rclpy.node import Node
 from std_msgs.msg import Empty, Float64
 
 from puma560_collision import Scene
-from puma560_common.arguments import number
-from puma560_common.cdr import read_stamped
 from puma560_common.errors import InputError
-from puma560_common.ros import LATCHED, NodeClock, declare, run_node
+from puma560_common.inputs.arguments import number
+from puma560_common.ros.cdr import read_stamped
+from puma560_common.ros.node import LATCHED, NodeClock, declare, run_node
 from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560

@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 from puma560_collision.ros.messages import declare_scene
 from puma560_common.errors import InputError
-from puma560_common.ros import declare
+from puma560_common.ros.node import declare
 from puma560_planner.settings import NUMBERS, Box, PlannerSettings
 
 

@@ -11,7 +11,7 @@ from puma560_collision import Scene
 from puma560_collision.ros.markers import scene_markers
 from puma560_collision.ros.messages import SCENE_TOPIC, scene_from_messages, scene_to_message
 from puma560_common.errors import InputError
-from puma560_common.ros import LATCHED
+from puma560_common.ros.node import LATCHED
 from puma560_description.ros import arm_names
 from puma560_interfaces import msg
 from puma560_interfaces.srv import ChangeScene

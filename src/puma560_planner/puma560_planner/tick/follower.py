@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
+from puma560_common.kernels.tuples import Joints, Vector
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints, Vector
 from puma560_planner import layout
 from puma560_planner.look_ahead.jerk_limit import NO_SCRIPT, Stretch
 from puma560_planner.look_ahead.route_window import Route

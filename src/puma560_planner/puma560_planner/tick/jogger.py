@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.kernels.tuples import Frame, Joints, Vector
+from puma560_common.kernels.vectors import frame_at, joints_at, mix, scale, subtract, vector_at
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Frame, Joints, Vector
-from puma560_common.vectors import frame_at, joints_at, mix, scale, subtract, vector_at
 from puma560_kinematics.toolkit import branch_of, factors, rates
 from puma560_planner import layout
 from puma560_planner.geometry import cubic

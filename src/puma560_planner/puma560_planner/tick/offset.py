@@ -2,10 +2,10 @@
 
 import math
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.tuples import Joints, Vector
+from puma560_common.kernels.vectors import Row, add, dot, mix, scale, subtract
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints, Vector
-from puma560_common.vectors import Row, add, dot, mix, scale, subtract
 from puma560_kinematics.toolkit import PackedGeometry, branch_of, locate, rates
 from puma560_planner import layout
 from puma560_planner.tracing.damped_wrist import NEAR_DAMPING, NEAR_SINGULAR, solve_damped

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.tuples import Joints, Vector
+from puma560_common.kernels.vectors import Row, dot, joints_at, mix, scale, subtract, vector_at
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints, Vector
-from puma560_common.vectors import Row, dot, joints_at, mix, scale, subtract, vector_at
 from puma560_kinematics.toolkit import PackedGeometry
 from puma560_planner import layout
 from puma560_planner.geometry import cubic

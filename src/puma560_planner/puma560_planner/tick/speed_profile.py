@@ -6,10 +6,10 @@ energy. Where no joint binds, the result is the published trapezoid, or the tria
 
 import math
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.tuples import Joints
+from puma560_common.kernels.vectors import Row
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
-from puma560_common.vectors import Row
 from puma560_planner import layout
 from puma560_planner.look_ahead.speed_ceiling import acceleration_terms
 

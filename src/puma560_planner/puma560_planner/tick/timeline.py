@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.robot import Hindrance

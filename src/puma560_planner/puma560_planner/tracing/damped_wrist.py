@@ -8,9 +8,9 @@ damped least-squares turn is d = along * across / (along² + damping²). The ori
 
 import math
 
-from puma560_common.jit import inline, kernel
-from puma560_common.tuples import Frame, Joints
-from puma560_common.vectors import add, dot, mix, subtract
+from puma560_common.kernels.jit import inline, kernel
+from puma560_common.kernels.tuples import Frame, Joints
+from puma560_common.kernels.vectors import add, dot, mix, subtract
 from puma560_kinematics.toolkit import Geometry, PackedGeometry, follow, locate, nearest_turn, unpack, wrist_slope
 
 HOLD_WITHIN = 1e-12  # sin(q5) under which the bearing is mere rounding

@@ -2,10 +2,10 @@
 
 import math
 
-from puma560_common.jit import floats, inline, kernel
+from puma560_common.kernels.jit import floats, inline, kernel
+from puma560_common.kernels.tuples import Joints
+from puma560_common.kernels.vectors import Row
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
-from puma560_common.vectors import Row
 from puma560_kinematics.toolkit import PackedGeometry, branch_of, follow, rates, unpack
 from puma560_planner import layout
 from puma560_planner.geometry import cubic

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import branch_of
 from puma560_planner import layout
 from puma560_planner.geometry import cubic

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from puma560_collision.solids import transform_of
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.checking.goal_check import Step, find_spans

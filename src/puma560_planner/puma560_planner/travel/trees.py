@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
-from puma560_common.jit import compiled_as, lean_kernel
+from puma560_common.kernels.jit import compiled_as, lean_kernel
 from puma560_common.trajectory import FloatArray
 from puma560_planner.travel.way import Corners, Search
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from puma560_collision.checker import CollisionChecker
+from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
-from puma560_common.tuples import Joints
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner.moves import Travel, TravelRefused
 

@@ -14,7 +14,7 @@ from rclpy.task import Future
 from std_msgs.msg import Empty
 
 from puma560_common.errors import Refused
-from puma560_common.ros import NodeClock
+from puma560_common.ros.node import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_interfaces.action import Move
 from puma560_kinematics import Puma560

@@ -11,9 +11,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
-from puma560_common.cdr import read_joint_state, read_stamped
-from puma560_common.polling import PolledSubscription
-from puma560_common.ros import NodeClock
+from puma560_common.ros.cdr import read_joint_state, read_stamped
+from puma560_common.ros.node import NodeClock
+from puma560_common.ros.polling import PolledSubscription
 from puma560_description.ros import arm_names
 from puma560_sensing.frames import Frames
 from puma560_sensing.geometry import Vector

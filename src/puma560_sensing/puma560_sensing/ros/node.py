@@ -11,9 +11,9 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from puma560_common.cdr import write_stamped
-from puma560_common.plain_python import skip_compilation
-from puma560_common.ros import NodeClock, declare, run_node
+from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.ros.cdr import write_stamped
+from puma560_common.ros.node import NodeClock, declare, run_node
 from puma560_description.ros import arm_names
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560

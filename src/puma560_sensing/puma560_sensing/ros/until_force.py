@@ -13,7 +13,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import Empty, Float64
 
-from puma560_common.ros import NodeClock
+from puma560_common.ros.node import NodeClock
 from puma560_description.ros import arm_names
 from puma560_interfaces.action import Move, MoveUntilForce
 from puma560_sensing.conditioner import Conditioner

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from puma560_common.errors import InputError
+from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_common.trajectory import FloatArray
-from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable, load_table
 from puma560_hw_interface.component import JOINT_COUNT, Joints

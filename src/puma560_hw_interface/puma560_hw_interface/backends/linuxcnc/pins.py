@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from puma560_common.errors import MissingDependency, Refused
-from puma560_common.locks import claim
+from puma560_common.process.locks import claim
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running
 from puma560_hw_interface.component import JOINT_COUNT
 

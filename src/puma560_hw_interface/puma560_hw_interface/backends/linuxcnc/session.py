@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from puma560_common.errors import InputError, MissingDependency, Refused
-from puma560_common.locks import claim
+from puma560_common.process.locks import claim
 
 _HAL_MEMORY_KEY = 0x48414C32  # HAL_KEY in LinuxCNC's hal_priv.h
 _NOBODY = 65534

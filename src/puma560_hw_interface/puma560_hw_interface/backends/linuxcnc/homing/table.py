@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_common.trajectory import FloatArray
-from puma560_common.yaml_input import Section, read_yaml
 from puma560_description import JOINT_NAMES
 
 MIN_READINGS, _MAX_READINGS = 4, 2000

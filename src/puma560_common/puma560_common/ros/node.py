@@ -17,10 +17,10 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
-from puma560_common import compiling
 from puma560_common.errors import InputError, MissingDependency, Refused
-from puma560_common.executor import LeanExecutor
-from puma560_common.signals import StopSignals
+from puma560_common.kernels import compiling
+from puma560_common.process.signals import StopSignals
+from puma560_common.ros.executor import LeanExecutor
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from puma560_common.errors import InputError
-from puma560_common.text_input import open_text
+from puma560_common.inputs.text_files import open_text
 
 Row = tuple[int, list[float] | InputError]  # a line's number, and its values or what is wrong with them
 

@@ -1,7 +1,7 @@
 import pytest
 
 from puma560_common import InputError
-from puma560_common.csv_input import Table, read_table
+from puma560_common.inputs.csv_files import Table, read_table
 
 COLUMNS = ("along_mm", "skin_mm")
 PLAIN = "along_mm,skin_mm\n0,66.5\n20,-1.25e1\n"

@@ -20,7 +20,7 @@ from rclpy.subscription import Subscription
 from rclpy.task import Task
 from rclpy.timer import Timer
 
-from puma560_common.wait_set import KeptWaitSet
+from puma560_common.ros.wait_set import KeptWaitSet
 
 _KNOWN_RCLPY = ("7.1.", "9.1.")  # Jazzy and Kilted
 _EVENT_PERIOD = 0.5  # s

@@ -16,8 +16,8 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from puma560_common.errors import Refused
-from puma560_common.executor import LeanExecutor
-from puma560_common.locks import claim
+from puma560_common.process.locks import claim
+from puma560_common.ros.executor import LeanExecutor
 
 # Fast DDS maps these domains to ports below Linux's ephemeral range.
 _TEST_DOMAINS = range(70, 102)

@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from puma560_common.compiling import listen_to_numba
+from puma560_common.kernels.compiling import listen_to_numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from puma560_common.jit import inline
-from puma560_common.tuples import Frame, Joints, Vector
+from puma560_common.kernels.jit import inline
+from puma560_common.kernels.tuples import Frame, Joints, Vector
 
 Row = Any  # an array in compiled code; in plain Python a list, which is faster there
 

@@ -1,7 +1,7 @@
 import pytest
 
 from puma560_common import InputError
-from puma560_common.yaml_input import MAX_CHARACTERS, parse_yaml, read_yaml
+from puma560_common.inputs.yaml_files import MAX_CHARACTERS, parse_yaml, read_yaml
 
 SAMPLE = "# Größe\nboard:\n  position: [0.4, -0.1, 1e-3]\n  wet: yes\n"
 

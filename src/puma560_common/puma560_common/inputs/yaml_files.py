@@ -15,7 +15,7 @@ from typing import TypeVar
 import yaml
 
 from puma560_common.errors import InputError, suggest
-from puma560_common.text_input import read_text
+from puma560_common.inputs.text_files import read_text
 
 MAX_CHARACTERS = 1_000_000
 _MAX_NESTING = 20

@@ -12,7 +12,7 @@ def skip_compilation() -> None:
     """Run kernels as plain Python in this process, but not in those it starts. Call it before any is imported."""
     if _SWITCH not in os.environ:
         os.environ[_SWITCH] = "1"
-        importlib.import_module("puma560_common.jit")
+        importlib.import_module("puma560_common.kernels.jit")
         del os.environ[_SWITCH]
 
 

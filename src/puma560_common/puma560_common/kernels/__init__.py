@@ -1,0 +1,1 @@
+"""What compiled code is written with, and the means to run it without Numba."""
