@@ -60,10 +60,10 @@ def main():
     seconds_until_ready(CLONE)  # sets up, if need be
     runs = [(seconds_until_ready(CLONE), seconds_for_empty_nodes()) for _ in range(RUNS)]
     warm, peer = map(statistics.median, zip(*runs, strict=True))
-    print("| Start | Until the arm is ready | Target | Six empty nodes | Ratio |\n|---|---|---|---|---|")
-    print(f"| Warm, median of {RUNS} | {warm:.1f} s | 5 s | {peer:.1f} s | {warm / peer:.1f} |")
+    print("| Start | Until the arm is ready | Six empty nodes | Ratio |\n|---|---|---|---|")
+    print(f"| Warm, median of {RUNS} | {warm:.1f} s | {peer:.1f} s | {warm / peer:.1f} |")
     if cold:
-        print(f"| Cold | {seconds_from_cold():.0f} s | 180 s | | |")
+        print(f"| Cold | {seconds_from_cold():.0f} s | | |")
 
 
 if __name__ == "__main__":

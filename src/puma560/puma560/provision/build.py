@@ -13,9 +13,9 @@ from puma560.provision.steps import Job, Workshop, fingerprint, say
 STAND_INS = ("control_msgs", "controller_manager_msgs", "tf2_msgs")  # in compat/
 
 _FINISHED = re.compile(r"Finished <<< (\S+)")
-_WARM_UP = (
-    "from puma560_kinematics import warmup as a; from puma560_planner import warmup as b; a.warm_up(); b.warm_up()"
-)
+_SETTINGS = _CMAKE_INCLUDE, _SETUPTOOLS_SETTINGS = [
+    Path(__file__).with_name(name) for name in ("python_only.cmake", "scripts.cfg")
+]
 
 
 def wanted(packages: Iterable[Path], variables: Mapping[str, str], install: Path) -> list[Path]:
@@ -38,7 +38,9 @@ def build_inputs(package: Path) -> list[Path]:
 
 def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, variables: Mapping[str, str]) -> list[Job]:
     """The job that installs into the workshop's `install`, or none if that is up to date."""
-    inputs = {package.name: fingerprint(_with_interfaces_used(package, packages)) for package in packages}
+    inputs = {
+        package.name: fingerprint({*_with_interfaces_used(package, packages), *_SETTINGS}) for package in packages
+    }
     stale = [package for package in packages if not workshop.is_done(package.name, inputs[package.name])]
     if not stale:
         return []
@@ -65,8 +67,8 @@ def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, vari
     if shutil.which("ninja", path=variables.get("PATH")):
         command.append("-GNinja")
     if has_package("rclpy", [python.parents[1]]):
-        command.append(f"-DCMAKE_PROJECT_INCLUDE={Path(__file__).with_name('python_only.cmake')}")
-    variables = {**variables, "DIST_EXTRA_CONFIG": str(Path(__file__).with_name("scripts.cfg"))}
+        command.append(f"-DCMAKE_PROJECT_INCLUDE={_CMAKE_INCLUDE}")
+    variables = {**variables, "DIST_EXTRA_CONFIG": str(_SETUPTOOLS_SETTINGS)}
     return [Job("colcon", "building with colcon", command, variables, on_line=note_progress)]
 
 
@@ -77,14 +79,26 @@ def _with_interfaces_used(package: Path, packages: Sequence[Path]) -> set[Path]:
     return {file for source in (package, *used) for file in build_inputs(source)}
 
 
-def warm_up_jobs(workshop: Workshop, sources: Iterable[Path], python: Path, variables: Mapping[str, str]) -> list[Job]:
-    """The job that fills Numba's cache, or none if `sources` are as they were when it last ran."""
-    inputs = fingerprint(sources, variables.get("PUMA560_NO_JIT"))
-    if workshop.is_done("kernels", inputs):
+def warm_up_jobs(
+    workshop: Workshop, package: str, sources: Iterable[Path], python: Path, variables: Mapping[str, str]
+) -> list[Job]:
+    """The job that compiles the kernels that `package` uses, or none if `sources` are as they were when it last ran."""
+    step, inputs = f"kernels-{package}", fingerprint(sources, variables.get("PUMA560_NO_JIT"))
+    if workshop.is_done(step, inputs):
         return []
-    command = (python, "-c", _WARM_UP)
+
+    def note_progress(line: str) -> None:
+        if line.startswith("compiled "):
+            say(f"  {line}")
+
+    command = (python, "-u", "-m", f"{package}.warmup")
     return [
         Job(
-            "kernels", "compiling kernels", command, variables, on_success=lambda: workshop.mark_done("kernels", inputs)
+            step,
+            "compiling kernels",
+            command,
+            variables,
+            on_line=note_progress,
+            on_success=lambda: workshop.mark_done(step, inputs),
         )
     ]

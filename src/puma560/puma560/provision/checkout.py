@@ -12,7 +12,11 @@ from puma560.provision.environment import ENVIRONMENTS, Environment
 from puma560.provision.steps import SetupError, say
 
 _ROS_COMMANDS = (*ROS_COMMANDS, "test")
-_COMPUTING_COMMANDS = (*_ROS_COMMANDS, "fk", "ik", "jacobian", "plan", "simulate")
+_WHOLE_WORKSPACE = ("exec", "test")  # the other commands need only the interfaces built
+_KERNELS = {  # whose a command needs; the planner's include the others
+    **dict.fromkeys(("fk", "ik", "jacobian"), "puma560_kinematics"),
+    **dict.fromkeys((*_ROS_COMMANDS, "plan", "simulate"), "puma560_planner"),
+}
 _KERNEL_PACKAGES = ("puma560_collision", "puma560_common", "puma560_kinematics", "puma560_planner")
 
 
@@ -41,11 +45,13 @@ def set_up(environment: Environment, command: str) -> dict[str, str]:
         jobs = []
         if with_ros:
             packages = [*(root / "compat" / name for name in build.STAND_INS), *environment.packages()]
+            if command not in _WHOLE_WORKSPACE:
+                packages = [package for package in packages if (package / "CMakeLists.txt").exists()]
             packages = build.wanted(packages, variables, environment.install_prefix)
             jobs += build.colcon_jobs(workshop, packages, environment.python, variables)
-        if command in _COMPUTING_COMMANDS:
+        if command in _KERNELS:
             sources = [path for name in _KERNEL_PACKAGES for path in (root / "src" / name / name).rglob("*.py")]
-            jobs += build.warm_up_jobs(workshop, sources, environment.python, variables)
+            jobs += build.warm_up_jobs(workshop, _KERNELS[command], sources, environment.python, variables)
         workshop.run(*jobs)
     return variables
 

@@ -53,7 +53,7 @@ def _build_in_cache() -> dict[str, str]:
             _check_can_build(python, workshop)
             if has_wheels:
                 ros.repair_wheels(prefix, python)
-            workshop.run(*jobs, *build.warm_up_jobs(workshop, [], python, variables))
+            workshop.run(*jobs, *build.warm_up_jobs(workshop, "puma560_planner", [], python, variables))
     if not ros.has_package("puma560_interfaces", [install]):
         raise SetupError(f"part of {workshop.directory} has been deleted; delete the rest, and it will be built again")
     return variables

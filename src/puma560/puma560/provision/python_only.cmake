@@ -1,5 +1,15 @@
 # Included in each interface package that is built on the ROS wheels, where every node is written in Python.
-# Leaving out the type support that only C++ nodes load saves a quarter of the build.
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
-list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^rosidl_typesupport_(introspection_)?cpp:")
+# Only nodes in C++ need these.
+list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^rosidl_[a-z_]*_cpp:")
+
+# Reading the headers is most of the work for each of these small files, so they are compiled as one.
+function(compile_as_one)
+  foreach(kind typesupport_fastrtps_c generator_py)
+    if(TARGET ${PROJECT_NAME}__rosidl_${kind})
+      set_target_properties(${PROJECT_NAME}__rosidl_${kind} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    endif()
+  endforeach()
+endfunction()
+cmake_language(DEFER CALL compile_as_one)
