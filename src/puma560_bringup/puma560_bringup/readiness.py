@@ -26,7 +26,6 @@ from puma560_interfaces.msg import HardwareStatus
 
 _ARM_SERVICES = ("kinematics/solve_ik",)
 _ARM_ACTIONS = ("planner/move", "joint_trajectory_controller/follow_joint_trajectory")
-_POLL_PERIOD = 0.03  # s
 _DISCOVERY_TIME = 2.0  # s
 
 
@@ -73,19 +72,17 @@ def wait_until_ready(
 
     Raises at once if a node of `stack` ends or the hardware has a fault, and after `timeout` names what is missing.
     """
-    if node.executor is None:
-        raise ValueError("add the node to an executor first")
-    deadline = time.monotonic() + timeout
+    if not isinstance(node.executor, LeanExecutor):
+        raise ValueError("add the node to a LeanExecutor first")
     with contextlib.closing(Readiness(node, actions)) as watch:
-        while missing := watch.missing():
-            if interrupted():
-                return False
-            if stack:
-                stack.check()
-            if time.monotonic() > deadline:
-                raise Refused(f"the stack did not start in {timeout:g} s; still waiting for {', '.join(missing)}")
-            node.executor.spin_once(timeout_sec=_POLL_PERIOD)
-    return True
+        node.executor.spin_until(lambda: not watch.missing() or interrupted() or (stack and stack.exited()), timeout)
+        if not (missing := watch.missing()):
+            return True
+    if interrupted():
+        return False
+    if stack:
+        stack.check()
+    raise Refused(f"the stack did not start in {timeout:g} s; still waiting for {', '.join(missing)}")
 
 
 class Readiness:

@@ -9,7 +9,7 @@ import time
 import weakref
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from rclpy.context import Context
 from rclpy.event_handler import EventHandler
@@ -25,6 +25,8 @@ from puma560_common.ros.wait_set import KeptWaitSet
 _KNOWN_RCLPY = ("7.1.", "9.1.")  # Jazzy and Kilted
 _EVENT_PERIOD = 0.5  # s
 _POLL_PERIOD = 0.02  # s between looks at a condition that no message changes
+
+Result = TypeVar("Result")
 
 
 class LeanExecutor(SingleThreadedExecutor):
@@ -63,14 +65,12 @@ class LeanExecutor(SingleThreadedExecutor):
         if self._due:
             self._due.popleft()()
 
-    def spin_until(self, done: Callable[[], object], timeout: float) -> bool:
-        """Spin until `done()` is truthy, and say whether that was within `timeout` seconds."""
+    def spin_until(self, done: Callable[[], Result], timeout: float) -> Result:
+        """Spin until `done()` is truthy, or for `timeout` seconds. Returns what it last gave."""
         deadline = time.monotonic() + timeout
-        while not done():
-            if time.monotonic() > deadline:
-                return False
+        while not (value := done()) and time.monotonic() <= deadline:
             self.spin_once(timeout_sec=_POLL_PERIOD)
-        return True
+        return value
 
     def wake(self) -> None:
         self._outdated = True

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import os
 import socket
-import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -79,11 +78,8 @@ class Probe:
 
     def wait_for(self, condition: Callable[[], Result], what: str, timeout: float = 60.0) -> Result:
         """Spin until `condition()` is truthy, and return it."""
-        deadline = time.monotonic() + timeout
-        while not (value := condition()):
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"waited {timeout:g} s for {what}")
-            self.executor.spin_once(timeout_sec=0.02)
+        if not (value := self.executor.spin_until(condition, timeout)):
+            raise TimeoutError(f"waited {timeout:g} s for {what}")
         return value
 
     def result(self, future: Future, what: str, timeout: float = 60.0) -> Any:
