@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import json
+import os
 import subprocess
 import sys
 import time
@@ -28,7 +29,9 @@ def job_arguments(folder, recipe=RECIPE, fish=FISH):
 @contextlib.contextmanager
 def started(*arguments):
     command = [sys.executable, "-m", "puma560", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=os.setpgrp
+    ) as process:
         try:
             yield process
         finally:

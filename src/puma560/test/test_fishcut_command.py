@@ -66,6 +66,7 @@ def test_the_job_under_physics(tmp_path):
     assert_job_is_done_well(tmp_path, FISH, *job_arguments(tmp_path), "--hardware", "mujoco")
 
 
+@pytest.mark.hal
 def test_the_job_through_linuxcnc(tmp_path):
     require_linuxcnc()
     options = ["--hardware", "linuxcnc", "--model", "kang", "--calibration", "simulated"]
@@ -108,11 +109,14 @@ def test_an_unreachable_recipe_is_refused_before_anything_moves(tmp_path):
     assert len({row.partition(",")[2] for row in rows}) <= 1
 
 
-def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path):
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)], ids=["ctrl-c", "kill"]
+)
+def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path, send, number):
     with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
         wait_for_phase(process, tmp_path, "horizontal_cut")
         nodes = node_processes(process)
-        process.send_signal(signal.SIGTERM)  # which shares its handler with Ctrl-C
+        send(process.pid, number)  # a terminal signals the whole group
         assert finished(process).returncode == 1
     report, trace = read_results(tmp_path / "out")
     assert report["outcome"] == "cancelled"

@@ -24,7 +24,7 @@ from puma560_hw_interface.testing import require_linuxcnc
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner import JointMove
 
-pytestmark = pytest.mark.ros
+pytestmark = [pytest.mark.ros, pytest.mark.hal]
 
 PUMA560 = [sys.executable, "-m", "puma560"]
 ARM = ["--model", "paul", "--calibration", "arm.yaml"]

@@ -21,7 +21,7 @@ BOARD = [sys.executable, str(Path(__file__).with_name("hw_topic_board.py"))]
 TARGET = [0.1, -0.08, 0.06, -0.12, 0.14, -0.16]
 
 
-@pytest.fixture(scope="module", params=["mock", "mujoco", "linuxcnc", "topics"])
+@pytest.fixture(scope="module", params=["mock", "mujoco", pytest.param("linuxcnc", marks=pytest.mark.hal), "topics"])
 def controller(request):
     parameters = {"hardware": request.param}
     if request.param == "mujoco":

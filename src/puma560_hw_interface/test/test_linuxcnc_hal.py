@@ -17,6 +17,8 @@ from puma560_hw_interface.backends.linuxcnc.session import hal_is_running, hal_s
 from puma560_hw_interface.goal import Outcome
 from puma560_hw_interface.testing import hal_is_busy, require_linuxcnc
 
+pytestmark = pytest.mark.hal
+
 MOVER = """
 import sys
 from hw_hal import controlling, submit

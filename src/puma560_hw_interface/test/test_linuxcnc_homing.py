@@ -15,6 +15,8 @@ from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable, Pot
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
 from puma560_hw_interface.testing import require_linuxcnc
 
+pytestmark = pytest.mark.hal
+
 PAUL = load_model("paul")
 
 

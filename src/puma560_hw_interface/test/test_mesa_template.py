@@ -11,6 +11,8 @@ from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
 from puma560_hw_interface.testing import require_linuxcnc
 
+pytestmark = pytest.mark.hal
+
 TEXT = re.sub(r"#.*", "", SIMULATED.with_name("mesa.hal").read_text())
 CARD = r"hm2_7i80\.0\."
 

@@ -15,22 +15,11 @@ from puma560.provision.environment import ENVIRONMENTS
 from puma560_common import Refused
 
 _LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
-# Tests on a simulated clock cannot be upset by load, so they share the machine, in two lanes.
-_LANES = (
-    ("src/fishcut_task",),
-    (
-        "src/puma560",
-        *(
-            f"src/puma560_{name}"
-            for name in ("collision", "description", "kinematics", "moveit_config", "planner", "sensing")
-        ),
-    ),
-)
-_FIRST, _SECOND = (("pytest", "-m", "not ros", *folders) for folders in _LANES)
-_ALONE = (
-    ("pytest", "-m", "ros", *_LANES[0], *_LANES[1]),
-    ("pytest", *(f"--ignore={folder}" for folder in (*_LANES[0], *_LANES[1]))),
-)
+# Tests in real time mostly wait, and those on a simulated clock cannot be upset, so these take what is left over.
+_SIDE_BY_SIDE = ("--dist=loadgroup", "--no-loadscope-reorder", "--numprocesses=2")
+_REAL_TIME = ("pytest", "-m", "ros or hal", *_SIDE_BY_SIDE)
+_LOCKSTEP = ("pytest", "-m", "not (ros or hal)", *_SIDE_BY_SIDE)
+_IDLE = ("chrt", "--idle", "0")
 
 Check = tuple[str, ...]
 
@@ -56,20 +45,19 @@ def run(args: argparse.Namespace) -> int:
         failed = _failures([("pytest", *args.passed_on)], clone)
     else:
         with tempfile.TemporaryFile("w+") as log, ThreadPoolExecutor() as pool:
-            beside = pool.submit(_failures, [_FIRST], clone, log)
-            failed = _failures([*_LINT, _SECOND], clone) + beside.result()
+            beside = pool.submit(_failures, [*_LINT, _LOCKSTEP], clone, log, _IDLE)
+            failed = _failures([_REAL_TIME], clone) + beside.result()
             log.seek(0)
             print(log.read(), end="", flush=True)
-        failed += _failures(_ALONE, clone)
     if failed:
         print(f"puma560: failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
 
 
-def _failures(checks: Sequence[Check], clone: str, log: IO[str] | None = None) -> list[str]:
+def _failures(checks: Sequence[Check], clone: str, log: IO[str] | None = None, prefix: Check = ()) -> list[str]:
     failed = []
     for check in checks:
         print(f"$ {' '.join(check)}", file=log, flush=True)
-        if subprocess.run([sys.executable, "-m", *check], cwd=clone, stdout=log).returncode:
+        if subprocess.run([*prefix, sys.executable, "-m", *check], cwd=clone, stdout=log).returncode:
             failed.append(" ".join(check))
     return failed
