@@ -14,7 +14,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from puma560_common import Trajectory, cdr
+from puma560_common import Trajectory
+from puma560_common.ros import cdr
 
 STAMP, TIME = 1_700_000_000_123_456_789, Time(sec=1_700_000_000, nanosec=123_456_789)
 FRAMES = ["x" * length for length in range(9)] + ["böse"]  # every padding

@@ -19,7 +19,7 @@ _LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
 _SIDE_BY_SIDE = ("--dist=loadgroup", "--no-loadscope-reorder", "--numprocesses=2")
 _REAL_TIME = ("pytest", "-m", "ros or hal", *_SIDE_BY_SIDE)
 _LOCKSTEP = ("pytest", "-m", "not (ros or hal)", *_SIDE_BY_SIDE)
-_IDLE = ("chrt", "--idle", "0")
+_NICELY = ("nice", "-n", "10")
 
 Check = tuple[str, ...]
 
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         failed = _failures([("pytest", *args.passed_on)], clone)
     else:
         with tempfile.TemporaryFile("w+") as log, ThreadPoolExecutor() as pool:
-            beside = pool.submit(_failures, [*_LINT, _LOCKSTEP], clone, log, _IDLE)
+            beside = pool.submit(_failures, [*_LINT, _LOCKSTEP], clone, log, _NICELY)
             failed = _failures([_REAL_TIME], clone) + beside.result()
             log.seek(0)
             print(log.read(), end="", flush=True)

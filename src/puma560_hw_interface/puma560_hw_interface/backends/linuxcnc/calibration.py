@@ -62,7 +62,7 @@ def load_calibration(name_or_path: str, model: Model) -> Calibration:
     file = read_yaml(path)
     file.format_version(_FORMAT_VERSION)
     file.allow("format_version", "model", "hal_file", "speed_scale", "joints", "wrist_coupling", "homing")
-    if (meant_for := file.text("model", model.name)) != model.name:
+    if (meant_for := file.text("model", model.name)).casefold() != model.name.casefold():
         raise file.error(f"this calibration is for the model {meant_for[:40]!r}, not {model.name!r}", "model")
     joints = file.section("joints").allow(*JOINT_NAMES)
     rows = [joints.section(name).allow("urad_per_count", "sign", "zero_counts") for name in JOINT_NAMES]
