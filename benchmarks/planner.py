@@ -110,26 +110,24 @@ def compare(count, seed):
         replans += ruckig_replans(rng, 20)
     first, solve, tick, replan = map(statistics.median, (firsts, solves, ticks, replans))
     rows = [
-        (f"Duration of {count} lines and arcs, median", "", "TOPP-RA", statistics.median(ratios), 1.05),
-        ("The same, worst", "", "TOPP-RA", max(ratios), 1.25),
+        (f"Duration of {count} lines and arcs, median", "", "TOPP-RA", statistics.median(ratios)),
+        ("The same, worst", "", "TOPP-RA", max(ratios)),
         (
             "Goal to first command",
             f"{1e3 * first:.2f} ms",
             f"TOPP-RA's solve, {1e3 * solve:.1f} ms",
             first / solve,
-            0.1,
         ),
         (
             "One tick with its tail",
             f"{1e6 * tick:.0f} µs",
             f"Ruckig's replan, {1e6 * replan:.1f} µs",
             tick / replan,
-            20,
         ),
     ]
-    print("| Work | Planner | Peer | Ratio | Target |\n|---|---|---|---|---|")
-    for work, ours, peer, ratio, target in rows:
-        print(f"| {work} | {ours} | {peer} | {ratio:.3f} | {target} |")
+    print("| Work | Planner | Peer | Ratio |\n|---|---|---|---|")
+    for work, ours, peer, ratio in rows:
+        print(f"| {work} | {ours} | {peer} | {ratio:.3f} |")
 
 
 def main():

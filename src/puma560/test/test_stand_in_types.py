@@ -40,7 +40,9 @@ def describe(package, distribution, folder):
 
 
 @pytest.mark.parametrize("distribution", ["jazzy", "kilted"])
-def test_the_definitions_have_the_hashes_of_the_real_ones(distribution, tmp_path):
+def test_the_definitions_have_the_hashes_of_the_real_ones(distribution, tmp_path, monkeypatch):
+    # EmPy 3 takes over standard output once, and objects when pytest has changed that since.
+    monkeypatch.setattr("em.Interpreter._wasProxyInstalled", False, raising=False)
     for manifest in COMPAT.glob("*/package.xml"):
         describe(manifest.parent.name, distribution, tmp_path / manifest.parent.name)
     expected = real_hashes(distribution)
