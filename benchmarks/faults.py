@@ -8,6 +8,7 @@ Times and distances are the median and the worst.
 import argparse
 import multiprocessing
 import sys
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from fishcut_task.simulation.sources import load_fish
 RUNS_PER_FISH = 50
 MOMENTS = (0.1, 30.0)  # s; every job lasts longer
 PAUSE = 0.4  # s
+CUTTING = 0.06  # m/s; a slit is cut at 0.025
 TIME_TO_REST = 1.0  # s allowed after the job has ended
 
 # What is done, and the cause that the controller must then report.
@@ -49,6 +51,8 @@ class Run(NamedTuple):
     inside_limits: bool
     seconds: float  # from the fault to rest
     travel: float  # m, of the knife's tip in that time
+    noticed: float = 0.0  # s from the fault until the controller latched it
+    speed: float = 0.0  # m/s; the most that was asked of the tip until then
 
 
 def inject(fault, arm):
@@ -71,7 +75,13 @@ def suffer(fault, cell, log, recipe, results):
     arm, model = cell.arm, recipe.model
     began, states = arm.now, [(arm.now, arm.hardware.position, arm.hardware.velocity)]
 
+    asked, latched = [(began, tip(recipe, arm.loop.command))], []
+
     def note():
+        if arm.loop.fault:
+            latched.append(arm.now - began)
+        else:
+            asked.append((arm.now, tip(recipe, arm.loop.command)))
         states.append((arm.now, arm.hardware.position, arm.hardware.velocity))
 
     inject(fault, arm)
@@ -85,9 +95,22 @@ def suffer(fault, cell, log, recipe, results):
     inside = np.all((positions >= model.lower) & (positions <= model.upper) & (abs(velocities) <= model.max_velocity))
     seconds = times[np.abs(velocities).max(axis=1) > 1e-3].max(initial=began) - began
     travel = np.linalg.norm(tip(recipe, positions[-1]) - tip(recipe, positions[0]))
+    speed = max((np.linalg.norm(b - a) / (end - start) for (start, a), (end, b) in pairwise(asked)), default=0.0)
     at_rest = not velocities[-1].any() and not arm.loop.powered
     cause = arm.loop.fault.name if arm.loop.fault else ""
-    results.put(Run(fault, cause, cell.job.state.outcome, at_rest, bool(inside), seconds, travel))
+    results.put(
+        Run(
+            fault,
+            cause,
+            cell.job.state.outcome,
+            at_rest,
+            bool(inside),
+            seconds,
+            travel,
+            min(latched, default=0.0),
+            speed,
+        )
+    )
 
 
 def runs_on_fish(seed, faults):
@@ -103,6 +126,15 @@ def runs_on_fish(seed, faults):
         yield Run(fault, "", "crash", False, False, 0.0, 0.0) if copy.exitcode else results.get()
 
 
+def print_jams(runs):
+    print("\n| A frozen joint, while | Runs | Shows in, ms | Within 200 ms | Tip travel, mm |\n|---|---|---|---|---|")
+    for name, is_cutting in (("cutting", True), ("moving faster", False)):
+        if chosen := [(run.noticed, run.travel) for run in runs if (run.speed <= CUTTING) == is_cutting]:
+            noticed, travel = 1e3 * np.transpose(chosen)
+            shows, tip_travel = (f"{np.median(values):.1f}, {values.max():.1f}" for values in (noticed, travel))
+            print(f"| {name} | {len(chosen)} | {shows} | {np.sum(noticed <= 200.0)} | {tip_travel} |")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=500, help="runs")
@@ -114,11 +146,14 @@ def main():
     print("| Fault | Runs | Right cause | Job names it | At rest | In limits | To rest, ms | Tip travel, mm |")
     print("|---|---|---|---|---|---|---|---|")
     for fault in dict.fromkeys(faults):
-        _, causes, outcomes, at_rest, inside, *figures = zip(*(run for run in runs if run.fault == fault), strict=True)
+        _, causes, outcomes, at_rest, inside, *figures, _, _ = zip(
+            *(run for run in runs if run.fault == fault), strict=True
+        )
         spreads = " | ".join(f"{np.median(values) * 1e3:.1f}, {max(values) * 1e3:.1f}" for values in figures)
         right = causes.count(FAULTS[fault]), outcomes.count(FAULTS[fault])
         counts = " | ".join(map(str, [len(causes), *right, sum(at_rest), sum(inside)]))
         print(f"| {fault} | {counts} | {spreads} |")
+    print_jams([run for run in runs if run.fault == "frozen joint"])
     wrong = [run for run in runs if not (run.cause == FAULTS[run.fault] and run.at_rest and run.inside_limits)]
     for run in wrong:
         print(run, file=sys.stderr)
