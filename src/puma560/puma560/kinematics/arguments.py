@@ -16,13 +16,11 @@ from puma560_common import InputError
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import Puma560, Solutions, checks
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers
+from puma560_kinematics.tables.columns import ANGLES, JOINTS
 from puma560_kinematics.tolerances import RANGE_TOLERANCE
 
 if TYPE_CHECKING:
     from puma560_collision import CollisionChecker
-
-JOINTS = ("q1", "q2", "q3", "q4", "q5", "q6")
-ANGLES = frozenset(JOINTS).union(*(form.angles for form in FORMS.values()))
 
 
 def file_named(words: Sequence[str]) -> str:

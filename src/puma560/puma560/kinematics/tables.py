@@ -14,7 +14,7 @@ from typing import TextIO
 import numpy as np
 from tqdm import tqdm
 
-from puma560.kinematics.columns import find_columns, known_columns
+from puma560_kinematics.tables.columns import find_columns, known_columns
 from puma560.kinematics.converters import CONVERTERS, Cells, Converter, Outcome
 from puma560_common import InputError
 from puma560_common.inputs.csv_files import Row, Table

@@ -7,10 +7,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from puma560.kinematics.arguments import ANGLES, JOINTS
 from puma560_common import InputError
 from puma560_common.inputs.csv_files import Table
 from puma560_common.trajectory import FloatArray
+from puma560_kinematics.poses import FORMS, ORIENTATION_FORMS, POSITION_FORMS
+
+JOINTS = ("q1", "q2", "q3", "q4", "q5", "q6")
+ANGLES = frozenset(JOINTS).union(*(form.angles for form in FORMS.values()))
+POSE_LAYOUTS = {
+    FORMS[position].components + FORMS[orientation].components: (position, orientation)
+    for position in POSITION_FORMS
+    for orientation in ORIENTATION_FORMS
+}
 
 _ANGLE_UNITS = {"_rad": 1.0, "_radians": 1.0, "_deg": math.pi / 180, "_degrees": math.pi / 180}
 _LENGTH_UNITS = {"_m": 1.0, "_cm": 0.01, "_mm": 0.001}

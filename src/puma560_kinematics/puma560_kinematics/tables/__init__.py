@@ -1,0 +1,1 @@
+"""Tables of joint angles and of poses, as users and their tools write them."""
