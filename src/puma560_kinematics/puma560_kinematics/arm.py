@@ -18,10 +18,19 @@ from puma560_common.trajectory import FloatArray
 from puma560_description import Model, load_model
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import checks
-from puma560_kinematics.codes import ALL_BRANCHES, COUNT_MASK, DROP_OUT_OF_RANGE, FIT_RANGES, JACOBIAN_FRAMES, UNSOUND
+from puma560_kinematics.codes import (
+    ALL_BRANCHES,
+    COUNT_MASK,
+    DROP_OUT_OF_RANGE,
+    FIT_RANGES,
+    HOLD_FREE,
+    JACOBIAN_FRAMES,
+    UNSOUND,
+)
 from puma560_kinematics.conversion import convert_angles
+from puma560_kinematics.jumps import describe_jump
 from puma560_kinematics.reduction import reduce_model
-from puma560_kinematics.results import JointRates, NoSolution, Singularities, Solutions, branches_with
+from puma560_kinematics.results import JointRates, Singularities, Solutions, branches_with
 
 if TYPE_CHECKING:
     from puma560_collision import CollisionChecker, Scene
@@ -30,6 +39,7 @@ ModelSource = str | os.PathLike[str] | Model
 
 _FLOAT = np.dtype(float)
 _HOME = np.zeros(6)
+_WITHIN_LIMITS = FIT_RANGES | DROP_OUT_OF_RANGE
 
 
 class Puma560:
@@ -135,34 +145,36 @@ class Puma560:
         "left"), `elbow` ("up", "down") and `wrist` ("noflip", "flip") keep only the branches with that label.
         With a checker to `avoid`, branches that it finds in contact are left out too.
         If no solution is left, the result is empty and its `failure` says why.
+
+        A pose that only rounding has put out of reach or range is solved as nearly as it can be; see `Solution.miss`.
+        Likewise, a joint that is free but for rounding keeps the angle of a `seed` that was given.
         """
         if type(pose) is not ndarray or pose.dtype is not _FLOAT or pose.shape != (4, 4):
             pose = checks.shaped(pose, "pose", (4, 4))
         options = ALL_BRANCHES if shoulder is elbow is wrist is None else branches_with(shoulder, elbow, wrist)
-        if respect_limits:
-            options |= FIT_RANGES | DROP_OUT_OF_RANGE
-        elif seed is None:
-            options |= FIT_RANGES
         if seed is None:
-            seed = _HOME
-        elif type(seed) is not ndarray or seed.dtype is not _FLOAT or seed.shape != (6,):
-            seed = checks.shaped(seed, "seed", (6,))
+            seed, options = _HOME, options | (_WITHIN_LIMITS if respect_limits else FIT_RANGES)
+        else:
+            options |= HOLD_FREE | _WITHIN_LIMITS if respect_limits else HOLD_FREE
+            if type(seed) is not ndarray or seed.dtype is not _FLOAT or seed.shape != (6,):
+                seed = checks.shaped(seed, "seed", (6,))
         table = empty((8, 6))
         listing = self._single.ik(self._packed, pose, seed, options, table)
-        if listing == UNSOUND:
-            pose = checks.transforms(pose, "pose")
-            listing = self._single.ik(self._packed, pose, checks.finite(seed, "seed"), options, table)
-        count = listing & COUNT_MASK
-        if avoid is not None and count:
-            return self._analysis.clear_of(avoid, table[:count], listing)
-        return Solutions(self._analysis, table[:count], listing, None if count else self._explain(pose, seed, options))
+        if listing > 0 and (count := listing & COUNT_MASK):
+            found = Solutions()  # `solutions_of`, without the cost of calling it
+            found.q = table if count == 8 else table[:count]
+            found._examiner = self._analysis
+            found._listing = listing
+            found.failure = found._misses = None
+        else:
+            if listing == UNSOUND:
+                pose, seed = checks.transforms(pose, "pose"), checks.finite(seed, "seed")
+            found = self._analysis.solve_carefully(pose, seed, options)
+        return found if avoid is None or not found else self._analysis.clear_of(avoid, found)
 
-    def _explain(self, pose: FloatArray, seed: FloatArray, options: int) -> NoSolution:
-        table = empty((8, 6))
-        listing = self._single.ik(self._packed, pose, seed, options & ~DROP_OUT_OF_RANGE, table)
-        if count := listing & COUNT_MASK:
-            return self._analysis.out_of_range(self._model, Solutions(self._analysis, table[:count], listing, None))
-        return self._analysis.out_of_reach(pose)
+    def jump(self, before: ArrayLike, after: ArrayLike) -> str:
+        """Why the angles `after` do not continue a path from those `before`, as a sentence; "" if they do."""
+        return describe_jump(self, checks.numbers(before, "before", (6,)), checks.numbers(after, "after", (6,)))
 
     def ik_batch(self, poses: ArrayLike) -> tuple[FloatArray, NDArray[np.bool_]]:
         """All branches of (N, 4, 4) poses: `q` (N, 8, 6) within ±pi, and `valid` (N, 8). Ranges are not looked at.
@@ -175,7 +187,10 @@ class Puma560:
         poses = np.ascontiguousarray(checks.stacked(poses, "poses", (4, 4)))
         q, valid = empty((len(poses), 48)), empty((len(poses), 8), dtype=bool)
         if not batch.ik(self._packed, poses, q, valid):
-            batch.ik(self._packed, checks.transforms(poses, "poses", batch=True), q, valid)
+            poses = checks.transforms(poses, "poses", batch=True)
+            batch.ik(self._packed, poses, q, valid)
+        if not valid.all():
+            self._analysis.admit_rounded(poses, q.reshape(-1, 8, 6), valid)
         return q.reshape(-1, 8, 6), valid
 
     def jacobian(self, q: ArrayLike, frame: str = "base") -> FloatArray:

@@ -1,7 +1,7 @@
 """The one canonical arm that the kernels solve.
 
-It is the standard DH table below, with a2 > 0, d4 > 0 and d3 >= 0. The sign of a3 then tells an arm
-from its mirror image. A model's angle q and the canonical angle are related by theta = sign * q + offset.
+It is the standard DH table below, with a2 > 0, d3 >= 0, and d4 > 0 or else a3 > 0. The sign of a3 then tells an
+arm from its mirror image. A model's angle q and the canonical angle are related by theta = sign * q + offset.
 
     joint    1     2     3     4     5     6
     alpha   90     0    90    90   -90     0

@@ -29,7 +29,7 @@ def reduce_model(model: Model, base: FloatArray, tool: FloatArray) -> Geometry:
     upper_arm = _foot(shoulder, points[2], axes[2]) - shoulder
     z0, z4, z5 = axes[0], axes[4], axes[5]
     z1 = _towards(axes[1], wrist - shoulder, otherwise=np.cross(upper_arm, z0))
-    z3 = _towards(axes[3], wrist - elbow, otherwise=axes[3])
+    z3 = _towards(axes[3], wrist - elbow, otherwise=np.cross(wrist - elbow, z1))
 
     # Each canonical frame at q = 0, by its x and z axes.
     x0, x6 = links[0, :3, 0], links[6, :3, 0]
@@ -71,7 +71,9 @@ def _check_shape(model: Model) -> None:
         demand(abs(model.a[link + shift]) < _ZERO, link + shift, "a", f"0, so that axes {link + 1} and {link + 2} meet")
     demand(abs(model.d[4]) < _ZERO, 4, "d", "0, so that the three wrist axes meet in one point")
     demand(abs(model.a[1 + shift]) >= _SHORTEST_LINK, 1 + shift, "a", "the length of its upper arm here")
-    demand(abs(model.d[3]) >= _SHORTEST_LINK, 3, "d", "the length of its forearm here")
+    # Some tables put the forearm in a3. A short a3 is the elbow's offset, and then d4 has been left out.
+    has_forearm = abs(model.d[3]) >= _SHORTEST_LINK or abs(model.a[2 + shift]) >= abs(model.a[1 + shift]) / 4
+    demand(has_forearm, 3, "d", f"the length of its forearm here, or as a of joint_{3 + shift}")
 
 
 def _foot(point: FloatArray, on_line: FloatArray, direction: FloatArray) -> FloatArray:

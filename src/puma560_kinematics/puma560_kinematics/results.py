@@ -11,6 +11,9 @@ from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import checks
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, LABELS
+from puma560_kinematics.tolerances import ROUNDED_ANGLE, ROUNDED_POSITION
+
+Misses = dict[int, tuple[float, float]]  # by branch
 
 
 class Examiner(Protocol):
@@ -101,6 +104,12 @@ class Solution:
         """If the wrist is singular, the joint motion (6,) that leaves the tool still, for one radian of joint 4."""
         return self._among._examiner.free_direction(self.q) if "wrist" in self.singular else None
 
+    @property
+    def miss(self) -> tuple[float, float]:
+        """The metres and radians by which the tool misses a pose that was taken as rounded; zeros if it is exact."""
+        misses = self._among._misses
+        return misses.get(self.branch, (0.0, 0.0)) if misses else (0.0, 0.0)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Solution) and self._among is other._among and self._row == other._row
 
@@ -134,13 +143,13 @@ class Solutions(Sequence[Solution]):
     `q` holds the angles of them all, one to a row.
     """
 
-    __slots__ = ("_examiner", "_listing", "failure", "q")
+    __slots__ = ("_examiner", "_listing", "_misses", "failure", "q")
 
-    def __init__(self, examiner: Examiner, q: FloatArray, listing: int, failure: NoSolution | None) -> None:
-        self._examiner = examiner
-        self._listing = listing
-        self.q = q
-        self.failure = failure
+    q: FloatArray
+    failure: NoSolution | None
+    _examiner: Examiner
+    _listing: int
+    _misses: Misses | None
 
     def __len__(self) -> int:
         return len(self.q)
@@ -170,6 +179,20 @@ class Solutions(Sequence[Solution]):
 
     def __repr__(self) -> str:
         return f"<no solution: {self.failure}>" if self.failure else "[" + ",\n ".join(map(repr, self)) + "]"
+
+
+def solutions_of(
+    examiner: Examiner, q: FloatArray, listing: int, misses: Misses | None = None, failure: NoSolution | None = None
+) -> Solutions:
+    """`Solutions` has no __init__, which would add a tenth to the time of `ik`."""
+    made = Solutions()
+    made.q, made.failure, made._examiner, made._listing, made._misses = q, failure, examiner, listing, misses
+    return made
+
+
+def describe_miss(miss: tuple[float, float]) -> str:
+    allowance = f"{ROUNDED_POSITION:g} m and {ROUNDED_ANGLE:g} rad"
+    return f"taken as rounded and missed by {miss[0]:.2g} m and {miss[1]:.2g} rad (the allowance is {allowance})"
 
 
 @dataclass(frozen=True, eq=False)

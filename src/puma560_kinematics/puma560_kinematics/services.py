@@ -20,8 +20,9 @@ from puma560_kinematics import checks
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.checks import BadValue
 from puma560_kinematics.frames import ArmFrames, frame_name
+from puma560_kinematics.jumps import describe_jump_from_seed
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers, pose_to_numbers
-from puma560_kinematics.results import Solutions
+from puma560_kinematics.results import Solutions, describe_miss
 from puma560_kinematics.tolerances import MAX_MAGNITUDE
 
 MAX_BATCH = 10_000
@@ -67,7 +68,8 @@ class KinematicsServices:
         for index in range(len(poses)):
             seed = None if seeds is None else seeds[index]
             solutions = arm.ik(poses[index], seed, limits, shoulder=shoulder, elbow=elbow, wrist=wrist, avoid=avoid)
-            _append_solutions(response, solutions, min(len(solutions), 1 if request.nearest_only else 8))
+            jump = describe_jump_from_seed(arm, seed, solutions.q[0]) if solutions and seed is not None else ""
+            _append_solutions(response, solutions, min(len(solutions), 1 if request.nearest_only else 8), jump)
 
     def compute_fk(self, request: ComputeFk.Request, response: ComputeFk.Response) -> None:
         frames, arm = self._arm(request)
@@ -75,7 +77,7 @@ class KinematicsServices:
         frame = frame_name(request.frame_id, "frame_id", FRAMES, self._names)
         if request.model:
             try:
-                q = _built_in(checks.choice(request.model, "model", MODEL_NAMES)).convert(q, arm)
+                q = _built_in(checks.choice(request.model.lower(), "model", MODEL_NAMES)).convert(q, arm)
             except Refused as refusal:
                 raise BadValue("different_arm", str(refusal), "model") from None
             response.positions = q.ravel().tolist()
@@ -189,12 +191,14 @@ def _matrix(pose: Pose, index: int) -> tuple[float, ...]:
     )
 
 
-def _append_solutions(response: SolveIk.Response, solutions: Solutions, count: int) -> None:
+def _append_solutions(response: SolveIk.Response, solutions: Solutions, count: int, jump: str) -> None:
     failure = solutions.failure
+    miss = max(solution.miss for solution in solutions[:count]) if solutions._misses else (0.0, 0.0)
+    remarks = filter(None, [jump, describe_miss(miss) if any(miss) else ""])
     response.counts.append(count)
     response.failures.append(failure.cause if failure else "")
     response.excess.append(failure.excess if failure else 0.0)
-    response.reasons.append(failure.detail if failure else "")
+    response.reasons.append(failure.detail if failure else "; ".join(remarks))
     response.positions.frombytes(solutions.q[:count].tobytes())
     for _, solution in zip(range(count), solutions, strict=False):
         singular = solution.singular

@@ -5,6 +5,12 @@ REACH_TOLERANCE = 1e-10  # m; a wrist centre this little out of reach is solved 
 RANGE_TOLERANCE = 1e-10  # rad; an angle this little out of its joint's range is moved to the end of the range
 WRIST_TOLERANCE = 1e-10  # rad; this near the wrist singularity, joint 4 keeps the seed's angle
 
+EXACT = 1e-9  # m and rad; that promise
+
+# A pose that has no exact solution may be missed by this much: twice the most that five decimals can move it.
+ROUNDED_POSITION = 2e-5  # m
+ROUNDED_ANGLE = 4e-5  # rad
+
 SINGULAR = 1e-6  # m or rad; a solution this near a singularity is flagged
 
 EXACT_ROTATION = 1e-11  # a matrix this near to a rotation is used as it is

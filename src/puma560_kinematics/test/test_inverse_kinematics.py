@@ -175,7 +175,7 @@ def test_solutions_stay_exact_onto_the_arms_singularities(kang, where, offset):
         ((0, 1.0, 0), "too_far", 1.0 - np.hypot(0.4318 + np.hypot(0.0203, 0.4318), 0.1254)),
         ((0.1, 0, 0.3), "too_near", 0.0254),
         ((0, 0, -0.3), "too_near", 0.1254),
-        ((0.1254 + 1e-8, 0, 0), "too_near", np.hypot(np.hypot(0.0203, 0.4318) - 0.4318, 0.1254) - 0.1254 - 1e-8),
+        ((0.1253, 0, 0), "too_near", np.hypot(np.hypot(0.0203, 0.4318) - 0.4318, 0.1254) - 0.1253),
     ],
 )
 def test_out_of_reach_says_which_way_and_by_how_much(centre, cause, excess):
@@ -186,8 +186,8 @@ def test_out_of_reach_says_which_way_and_by_how_much(centre, cause, excess):
         solutions[0]
 
 
-@pytest.mark.parametrize(("beyond", "solved"), [(5e-11, True), (5e-10, False)])
-def test_the_edge_of_reach_is_sharp(beyond, solved):
+@pytest.mark.parametrize(("beyond", "solved"), [(5e-11, True), (1.9e-5, True), (2.1e-5, False)])
+def test_the_edge_of_reach_gives_by_the_allowance_for_rounding(beyond, solved):
     arm = Puma560.load("kang", np.eye(4), np.eye(4))
     pose = arm.fk([0.3, 0.5, STRETCHED_Q3, 0.7, 0.6, -0.3])
     pose[:3, 3] *= 1 + beyond / np.linalg.norm(pose[:3, 3])

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560.kinematics.arguments import JOINTS
-from puma560_kinematics.tables.columns import find_columns, known_columns
 from puma560_common import InputError
 from puma560_common.inputs.csv_files import Table
 from puma560_common.trajectory import FloatArray
+from puma560_kinematics.tables.columns import find_columns, known_columns
 
 POSITION = ("x", "y", "z")
 MAX_ROWS = 2000

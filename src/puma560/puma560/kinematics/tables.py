@@ -14,12 +14,12 @@ from typing import TextIO
 import numpy as np
 from tqdm import tqdm
 
-from puma560_kinematics.tables.columns import find_columns, known_columns
 from puma560.kinematics.converters import CONVERTERS, Cells, Converter, Outcome
 from puma560_common import InputError
 from puma560_common.inputs.csv_files import Row, Table
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import NoSolution, Puma560
+from puma560_kinematics.tables.columns import find_columns, known_columns
 
 _CHUNK = 1000  # rows
 _MAX_REPORTED = 100  # rows named on standard error; the output marks every one

@@ -158,11 +158,20 @@ def solve_branch(
 
     Where |sin(q5)| <= `hold_within`, joint 4 is `held`. Out of reach, the angles are those at the edge of reach.
     """
-    x, z, centre = target
+    centre = target[2]
     side = -1.0 if branch & LEFT else 1.0
     reach, across = side * triangle.reach, (side if branch & DOWN else -side) * triangle.across
     joint1 = _solve_shoulder(geometry, centre, reach, triangle.scale1)
     joint2, joint3 = _solve_elbow(geometry, reach, centre[2], triangle.along, across, triangle.scale2)
+    return complete_branch(geometry, target, (joint1, joint2, joint3), held, hold_within)
+
+
+@inline
+def complete_branch(
+    geometry: Geometry, target: Target, arm_joints: tuple[Angle, Angle, Angle], held: Angle, hold_within: float
+) -> tuple[Angles, bool]:
+    """`solve_branch`, once the canonical joints 1 to 3 are chosen."""
+    (x, z, _), (joint1, joint2, joint3) = target, arm_joints
     (c2, s2), (c3, s3) = joint2, joint3
     c23, s23 = c2 * c3 - s2 * s3, s2 * c3 + c2 * s3
     x, z = _into_forearm(x, joint1, c23, s23), _into_forearm(z, joint1, c23, s23)

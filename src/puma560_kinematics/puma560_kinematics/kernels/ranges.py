@@ -10,7 +10,7 @@ from puma560_kinematics.tolerances import RANGE_TOLERANCE
 
 
 @inline
-def _fit_turn(angle: float, lower: float, upper: float) -> float:
+def fit_turn(angle: float, lower: float, upper: float) -> float:
     """The turn of `angle` within the range that is nearest to it; if there is none, the one nearest the range."""
     if lower <= angle <= upper:
         return angle
@@ -35,12 +35,12 @@ def _slide_wrist(geometry: Geometry, q: Joints) -> tuple[float, float]:
     """Joints 4 and 6 of a singular wrist, moved along its free direction as little as their ranges demand."""
     lower, upper, slope = geometry.lower, geometry.upper, wrist_slope(geometry, q[4])
     q4 = min(max(q[3], lower[3]), upper[3])
-    q6 = _fit_turn(q[5] + slope * (q4 - q[3]), lower[5], upper[5])
+    q6 = fit_turn(q[5] + slope * (q4 - q[3]), lower[5], upper[5])
     if lower[5] <= q6 <= upper[5]:
         return q4, q6
     # Joint 6 is in the gap between the ends of its range, and can leave it either way.
     for end in (lower[5], upper[5]) if q6 < lower[5] else (upper[5], lower[5]):
-        moved = _fit_turn(q4 + slope * nearest_turn(end - q6, 0.0), lower[3], upper[3])
+        moved = fit_turn(q4 + slope * nearest_turn(end - q6, 0.0), lower[3], upper[3])
         if lower[3] <= moved <= upper[3]:
             return moved, end
     return q4, q6
@@ -52,12 +52,12 @@ def fit_ranges(geometry: Geometry, q: Joints, singular: bool) -> tuple[Joints, b
     lower, upper = geometry.lower, geometry.upper
     q4, q6 = _slide_wrist(geometry, q) if singular else (q[3], q[5])
     q = (
-        _fit_turn(q[0], lower[0], upper[0]),
-        _fit_turn(q[1], lower[1], upper[1]),
-        _fit_turn(q[2], lower[2], upper[2]),
-        _fit_turn(q4, lower[3], upper[3]),
-        _fit_turn(q[4], lower[4], upper[4]),
-        _fit_turn(q6, lower[5], upper[5]),
+        fit_turn(q[0], lower[0], upper[0]),
+        fit_turn(q[1], lower[1], upper[1]),
+        fit_turn(q[2], lower[2], upper[2]),
+        fit_turn(q4, lower[3], upper[3]),
+        fit_turn(q[4], lower[4], upper[4]),
+        fit_turn(q6, lower[5], upper[5]),
     )
     fits = True
     for joint in range(6):

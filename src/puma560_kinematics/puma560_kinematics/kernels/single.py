@@ -11,7 +11,16 @@ from puma560_common.kernels.jit import floats, inline, scratch, typed_kernel
 from puma560_common.kernels.tuples import Joints
 from puma560_common.kernels.vectors import dot, into, joints_at, subtract
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.codes import BASE_FRAME, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, UNSOUND
+from puma560_kinematics.codes import (
+    BASE_FRAME,
+    COUNT_BITS,
+    DOUBTFUL,
+    DROP_OUT_OF_RANGE,
+    FIT_RANGES,
+    FLIP,
+    HOLD_FREE,
+    UNSOUND,
+)
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.arrays import PackedGeometry, are_sound, is_rigid, read_frame, unpack, write_frame
 from puma560_kinematics.kernels.differential import singularity_factors
@@ -26,6 +35,16 @@ from puma560_kinematics.kernels.inverse import (
 )
 from puma560_kinematics.kernels.lanes import SOLVED_COMPONENTS, get_solved, put_vector, solve_into, take_angles
 from puma560_kinematics.kernels.ranges import fit_ranges
+from puma560_kinematics.kernels.rounding import (
+    angle_slack,
+    barely_out,
+    centre_slack,
+    free_joints,
+    joint_slacks,
+    may_be_straight,
+    near_reach,
+    wrist_tilt,
+)
 from puma560_kinematics.tolerances import SINGULAR
 
 _SOLVED_SIZE = SOLVED_COMPONENTS * 4  # a lane for each shoulder and elbow
@@ -71,20 +90,30 @@ def flags(packed: PackedGeometry, angles: FloatArray) -> int:
 
 
 @inline
-def _fit_to_seed(geometry: Geometry, solved: Any, seed: Joints, options: int, candidates: Any, distances: Any) -> None:
-    """Give each branch its turns and its distance from the seed, which is infinite if the branch is not wanted."""
+def _fit_to_seed(
+    geometry: Geometry, solved: Any, seed: Joints, options: int, slack: float, candidates: Any, distances: Any
+) -> bool:
+    """Give each branch its turns and its distance from the seed, which is infinite if the branch is not wanted.
+
+    Returns whether rounding, which moves the arm's angles by up to `slack`, may have decided any of that.
+    """
+    doubtful = False
     for branch in range(8):
         q, singular = get_solved(solved, 4, branch // 2)
         q = nearest_turns(flipped(geometry, q, singular) if branch & FLIP else q, seed)
-        q = (q[0], q[1], q[2], seed[3] if singular else q[3], q[4], q[5])
-        wanted = options & (1 << branch) != 0
+        q = nearest = (q[0], q[1], q[2], seed[3] if singular else q[3], q[4], q[5])
+        wanted, tilt = options & (1 << branch) != 0, wrist_tilt(geometry, q[4])
+        doubtful |= wanted & (options & HOLD_FREE != 0) & (not singular) & may_be_straight(tilt, slack)
         if options & FIT_RANGES:
             q, fits = fit_ranges(geometry, q, singular)
-            wanted &= fits or not options & DROP_OUT_OF_RANGE
+            if options & DROP_OUT_OF_RANGE:
+                doubtful |= wanted & barely_out(geometry, nearest, q, joint_slacks(tilt, slack))
+                wanted &= fits
         put_vector(candidates, 8, 0, branch, q[:3])
         put_vector(candidates, 8, 3, branch, q[3:])
         arm_step, wrist_step = subtract(q[:3], seed[:3]), subtract(q[3:], seed[3:])
         distances[branch] = dot(arm_step, arm_step) + dot(wrist_step, wrist_step) if wanted else math.inf
+    return doubtful
 
 
 @inline
@@ -116,7 +145,8 @@ def ik(packed: PackedGeometry, matrix: FloatArray, seed_angles: FloatArray, opti
         return UNSOUND
     geometry = unpack(packed)
     target = wrist_target(geometry, pose)
-    if not within_reach(geometry, target[2]):
+    slack = centre_slack(geometry)
+    if not near_reach(geometry, target[2], slack):
         return 0
 
     solved, candidates, distances = scratch(_SOLVED_SIZE), scratch(48), scratch(8)
@@ -124,5 +154,7 @@ def ik(packed: PackedGeometry, matrix: FloatArray, seed_angles: FloatArray, opti
     for arm in range(4):
         solve_into(solved, 4, arm, geometry, target, triangle, 2 * arm, held)
     take_angles(solved, 4)
-    _fit_to_seed(geometry, solved, seed, options, candidates, distances)
-    return _list_by_distance(candidates, distances, table)
+    doubtful = _fit_to_seed(geometry, solved, seed, options, angle_slack(triangle, slack), candidates, distances)
+    on_axis_1, on_axis_2 = free_joints(geometry, target[2], slack)
+    doubtful |= on_axis_1 | on_axis_2 | (not within_reach(geometry, target[2]))
+    return _list_by_distance(candidates, distances, table) | (DOUBTFUL if doubtful else 0)
