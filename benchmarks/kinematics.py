@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import functools
 import gc
 import math
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 
@@ -31,6 +33,7 @@ from puma560_description import robot_description  # noqa: E402
 from puma560_kinematics import Puma560, pose_to  # noqa: E402
 
 BATCH = 100_000
+ROWS = 500_000
 CALLS = 2_000
 ROUND_TRIPS = 2_000
 
@@ -41,16 +44,18 @@ ANGLES = np.random.default_rng(0).uniform(ARM.model.lower, ARM.model.upper, (BAT
 POSES = ARM.fk(ANGLES)
 
 
-def race(entrants: dict[str, Work], items: int, rounds: int) -> dict[str, float]:
+def race(
+    entrants: dict[str, Work], items: int, rounds: int, clock: Callable[[], float] = time.process_time
+) -> dict[str, float]:
     """Median microseconds an item. The entrants take turns, so that a change in the machine's load hits them alike."""
     times: dict[str, list[float]] = {name: [] for name in entrants}
     for round_ in range(rounds + 1):
         for name, work in entrants.items():
             gc.collect(1)
-            start = time.perf_counter()
+            start = clock()
             work()
             if round_:  # the first only warms up
-                times[name].append((time.perf_counter() - start) / items * 1e6)
+                times[name].append((clock() - start) / items * 1e6)
     return {name: statistics.median(values) for name, values in times.items()}
 
 
@@ -58,11 +63,11 @@ def figure(microseconds: float) -> str:
     return f"{microseconds:.3g}" if microseconds < 100 else f"{microseconds:,.0f}"
 
 
-def report(work: str, ours: float, peers: dict[str, float], target: str) -> None:
+def report(work: str, ours: float, peers: dict[str, float]) -> None:
     listed = ", ".join(f"{name} {figure(cost)}" for name, cost in sorted(peers.items(), key=lambda peer: peer[1]))
     ratio = min(peers.values()) / ours
     verdict = f"{ratio:.3g} times faster" if ratio >= 1 else f"{1 / ratio:.3g} times as long"
-    print(f"| {work} | {figure(ours)} | {listed} | {verdict} | {target} |", flush=True)
+    print(f"| {work} | {figure(ours)} | {listed} | {verdict} |", flush=True)
 
 
 def check_same_solutions(solutions: object, pose: np.ndarray) -> None:
@@ -101,13 +106,13 @@ def make_ik_geo() -> tuple[ik_geo.Robot, list[tuple[list[list[float]], list[floa
 def time_batches() -> None:
     eaik, opw_robot, listed = make_eaik(), make_opw(), list(POSES)
     times = race({"ours": lambda: ARM.ik_batch(POSES), "EAIK": lambda: eaik.IK_batched(listed, 1)}, BATCH, 9)
-    report("IK, batch of 100,000", times.pop("ours"), times, "30 times faster")
+    report("IK, batch of 100,000", times.pop("ours"), times)
 
     # py-opw-kinematics wraps its answers in SciPy objects, which costs more than finding them, so race its core too.
     peers = {"public": lambda: opw_robot.batch_forward(ANGLES), "core": lambda: opw_robot._robot.batch_forward(ANGLES)}
     times = race({"ours": lambda: ARM.fk(ANGLES), **peers}, BATCH, 21)
-    report("FK, batch of 100,000", times["ours"], {"py-opw-kinematics": times["public"]}, "10 times faster")
-    report("The same", times["ours"], {"its private core": times["core"]}, "")
+    report("FK, batch of 100,000", times["ours"], {"py-opw-kinematics": times["public"]})
+    report("The same", times["ours"], {"its private core": times["core"]})
 
 
 def time_single_ik() -> None:
@@ -137,8 +142,8 @@ def time_single_ik() -> None:
     peers = {"EAIK": with_eaik, "ik-geo": with_ik_geo, "the core of py-opw-kinematics": with_opw}
     times = race({"array": as_array, "objects": one_by_one, **peers}, CALLS, 51)
     array, objects = times.pop("array"), times.pop("objects")
-    report("IK, one call, reading `solutions.q`", array, times, "2 times faster")
-    report("IK, one call, reading each `solution.q`", objects, times, "2 times faster")
+    report("IK, one call, reading `solutions.q`", array, times)
+    report("IK, one call, reading each `solution.q`", objects, times)
 
 
 def time_jacobian() -> None:
@@ -158,7 +163,37 @@ def time_jacobian() -> None:
             compute(model, data, q, tool, aligned)
 
     times = race({"ours": ours, "Pinocchio": with_pinocchio}, CALLS, 101)
-    report("Jacobian, one call", times.pop("ours"), times, "level")
+    report("Jacobian, one call", times.pop("ours"), times)
+
+
+def cpu_with_children() -> float:
+    return sum(os.times()[:4])
+
+
+def time_tables() -> None:
+    """Our side is the whole command, from the start of its process. NumPy's is the two calls alone."""
+    arm = Puma560.load("kang")
+    q = np.random.default_rng(1).uniform(arm.model.lower, arm.model.upper, (ROWS, 6))
+    poses = np.hstack([pose_to(arm.fk(q), form) for form in ("position", "quaternion")])
+    with tempfile.TemporaryDirectory() as folder:
+        source, out = f"{folder}/in.csv", f"{folder}/out.csv"
+
+        def with_numpy(answers: np.ndarray) -> None:
+            np.loadtxt(source, delimiter=",", skiprows=1)
+            np.savetxt(out, answers, "%.12f", ",")
+
+        for name, header, given, answers in (
+            ("fk", "q1,q2,q3,q4,q5,q6", q, poses),
+            ("ik", "x,y,z,qx,qy,qz,qw", poses, q),
+        ):
+            np.savetxt(source, given, "%.12f", ",", header=header, comments="")
+            command = [sys.executable, "-m", "puma560", name, source, "--out", out, "--overwrite"]
+            entrants = {
+                "ours": functools.partial(subprocess.run, command, check=True),
+                "`loadtxt` and `savetxt`": functools.partial(with_numpy, answers),
+            }
+            times = race(entrants, ROWS, 3, cpu_with_children)
+            report(f"`puma560 {name}`, CSV of {ROWS:,} rows", times.pop("ours"), times)
 
 
 EMPTY_SERVER = """
@@ -206,15 +241,21 @@ def time_service() -> None:
         ours, empty = caller(SolveIk, "kinematics/solve_ik", request), caller(Empty, "empty", Empty.Request())
         if list(ours().counts) != [8]:
             raise SystemExit("the service did not return eight branches")
-        times = race({"ours": ours, "an empty rclpy service": empty}, 1, ROUND_TRIPS)
-    report("IK service round trip", times.pop("ours"), times, "within 1.5 times")
+        times = race({"ours": ours, "an empty rclpy service": empty}, 1, ROUND_TRIPS, time.perf_counter)
+    report("IK service round trip", times.pop("ours"), times)
 
 
 def main() -> None:
-    rows = {"batch": time_batches, "ik": time_single_ik, "jacobian": time_jacobian, "service": time_service}
+    rows = {
+        "batch": time_batches,
+        "ik": time_single_ik,
+        "jacobian": time_jacobian,
+        "csv": time_tables,
+        "service": time_service,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=rows, nargs="+", default=list(rows))
-    print("| Work | Ours, µs | Peers, µs | Against the fastest peer | Target |\n|---|---|---|---|---|")
+    print("| Work | Ours, µs | Peers, µs | Against the fastest peer |\n|---|---|---|---|")
     for name in parser.parse_args().only:
         rows[name]()
 

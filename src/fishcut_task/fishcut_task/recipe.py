@@ -140,8 +140,9 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
 
 
 def _find(name_or_path: str) -> Path:
-    if name_or_path in RECIPES:
-        return RECIPE_FOLDER / f"{name_or_path}.yaml"
+    # A file whose name differs from a recipe's only by case is still that file.
+    if name_or_path in RECIPES or (name_or_path.lower() in RECIPES and not Path(name_or_path).is_file()):
+        return RECIPE_FOLDER / f"{name_or_path.lower()}.yaml"
     path = Path(name_or_path)
     if not path.suffix and not path.exists():
         raise InputError(f"no such recipe or file; {suggest(name_or_path, RECIPES)}", name_or_path)
@@ -150,7 +151,7 @@ def _find(name_or_path: str) -> Path:
 
 def _model(document: Section, recipe_path: Path) -> Model:
     name = document.text("model", "kang")
-    if name in MODEL_NAMES:
+    if name.lower() in MODEL_NAMES:
         return load_model(name)
     path = recipe_path.parent / name
     if not path.is_file():

@@ -41,6 +41,9 @@ def test_any_encoding_reads_the_same(saved, encoding):
         PLAIN.replace("-", "\N{MINUS SIGN}"),
         f"sep=,\nSalmon 7: along_mm skin_mm,\n,\n{PLAIN}\n,\n# the end\n",
         PLAIN.replace("along_mm,skin_mm", "along,skin_mm\n(mm),mm"),
+        f"```csv\n{PLAIN}```\n",
+        "| along_mm | skin_mm |\n|---|--:|\n| 0 | 66.5 |\n| 20 | -12.5 |\n",
+        "# columns: along [mm] skin [mm]\n0,66.5\n20,-12.5\n",
         f"# format_version: 1\n# {PLAIN}",
         '"along_mm","skin_mm"\n"0","66,5"\n"20","-12,5"\n',
         'Note,Skin (mm),ALONG [mm]\n"two\nlines, and a comma",66.5,0\n,-12.5,20\n',
@@ -68,9 +71,8 @@ def test_any_dialect_reads_the_same(saved, text):
 def test_a_bad_row_is_named_by_its_line_and_the_rest_are_still_read(saved, row, cause):
     path = saved(f"Title\n\n{PLAIN}{row}\n7,8\n")
     with Table(path, COLUMNS) as table:
-        rows = list(table.rows(COLUMNS))
-    assert [line for line, _ in rows] == [4, 5, 6, 7]
-    assert rows[3][1] == [7, 8]
+        (block,) = table.blocks(COLUMNS)
+    assert (block.lines.tolist(), list(block.errors), block.values[2].tolist()) == ([4, 5, 7], [6], [7, 8])
     with pytest.raises(InputError, match=f"table.csv:6: .*{cause}"):
         values(path)
 
@@ -96,7 +98,18 @@ def test_a_bad_file_is_refused_with_the_cause(saved, text, message):
         values(saved(text))
 
 
-@pytest.mark.parametrize("text", ["0,66.5\n20,-12.5\n", "0;66,5\n20;-12,5\n", "# by hand\n 0  66.5\n20 -12.5\n"])
-def test_columns_may_go_unnamed_where_the_caller_allows(saved, text):
-    with Table(saved(text), COLUMNS, unnamed=COLUMNS) as table:
-        assert [row for _, row in table.rows(COLUMNS)] == VALUES
+@pytest.mark.parametrize("row", ["1,nan,", "1_0,2,", "1,2,3,4", "1", "#N/A,2,", '"1,5",2,', "0x1,2,", "1,2d0,"])
+@pytest.mark.parametrize("passed_over", ["", "\n", "# 1,2,\n", "```\n"])
+def test_a_bad_row_deep_in_a_plain_file_is_named_by_its_line(saved, row, passed_over):
+    plain = "0.5,1.5,a\n" * 1200
+    with Table(saved(f"along_mm,skin_mm,note\n{plain}{row}\n{plain}{passed_over}7,8,\n"), COLUMNS) as table:
+        blocks = list(table.blocks(COLUMNS))
+    assert [line for block in blocks for line in block.errors] == [1202]
+    assert sum(len(block.lines) for block in blocks) == 2401
+    assert (blocks[-1].lines[-1], blocks[-1].values[-1].tolist()) == (2403 + bool(passed_over), [7, 8])
+
+
+def test_a_quoted_cell_may_span_two_blocks(saved):
+    text = "along_mm,skin_mm,note\n" + "0.5,1.5,\n" * 999 + '1,2,"a\n3,4,b"\n5,6,\n'
+    *_, spanning, last = read_table(saved(text), COLUMNS, 2000)
+    assert (spanning, last) == ((1001, {"along_mm": 1, "skin_mm": 2}), (1003, {"along_mm": 5, "skin_mm": 6}))

@@ -18,14 +18,14 @@ class Payload(NamedTuple):
     inertia: tuple[float, ...]  # kg m^2, about that centre and along tool0's axes
 
 
-def read_payload(file: Section) -> Payload | None:
+def read_payload(file: Section, length_unit: str) -> Payload | None:
     if "payload" not in file:
         return None
     if file.is_list("payload"):
         raise file.error("expected 'mass' and 'center_of_mass'; a list of shapes belongs in a scene", "payload")
     entry = file.section("payload").allow(*Payload._fields)
     mass = entry.number("mass", low=0.0, high=_MAX_MASS, unit="kg")
-    centre = entry.numbers("center_of_mass", 3, low=-_MAX_DISTANCE, high=_MAX_DISTANCE, unit="m")
+    centre = entry.lengths("center_of_mass", 3, length_unit, _MAX_DISTANCE)
     inertia = entry.numbers("inertia", 3, (0.0,) * 3, low=0.0, high=_MAX_INERTIA, unit="kg m^2")
     if 2.0 * max(inertia) > sum(inertia) * (1.0 + 1e-12):
         raise entry.error("no body has one moment that is greater than the sum of the other two", "inertia")

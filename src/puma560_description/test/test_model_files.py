@@ -108,7 +108,7 @@ def test_an_entry_can_be_blamed_after_loading(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("Kang", "did you mean 'kang'"), ("", "expected one of: kang, craig"), ("absent.yaml", "cannot be read")],
+    [("Kangg", "did you mean 'kang'"), ("", "expected one of: kang, craig"), ("absent.yaml", "cannot be read")],
 )
 def test_an_unknown_model_is_explained(name, message):
     with pytest.raises(InputError, match=message):

@@ -20,7 +20,8 @@ def pose_from(**parts: ArrayLike) -> FloatArray:
 
     Positions: `position` (x, y, z), `cylindrical` (radius, azimuth, z), `spherical` (radius, polar angle, azimuth).
     Orientations: `quaternion` (x, y, z, w), `matrix` (3 x 3), `rpy` (about fixed x, y, z), `euler_zyz` and `euler_xyz`
-    (about the moving axes). For example `pose_from(position=[0.4, 0, 0.3], rpy=[math.pi, 0, 0])`.
+    (about the moving axes), `rotvec` (the axis times the angle).
+    For example `pose_from(position=[0.4, 0, 0.3], rpy=[math.pi, 0, 0])`.
     """
     for name in parts:
         checks.choice(name, "pose_from", FORMS)
@@ -129,6 +130,14 @@ def _to_quaternion(matrix: FloatArray) -> FloatArray:
     return np.where(w < 0, -1.0, 1.0) * np.concatenate([quaternion[..., :3], w], axis=-1)
 
 
+def _from_rotvec(vector: FloatArray, _: str) -> FloatArray:
+    return _rotation().from_rotvec(np.array(vector)).as_matrix()
+
+
+def _to_rotvec(matrix: FloatArray) -> FloatArray:
+    return _rotation().from_quat(_to_quaternion(matrix)).as_rotvec() if matrix.size else np.empty((0, 3))
+
+
 def _from_euler(axes: str) -> Callable[[FloatArray, str], FloatArray]:
     return lambda angles, _: _rotation().from_euler(axes, np.array(angles)).as_matrix()
 
@@ -176,6 +185,7 @@ ORIENTATION_FORMS = {
     "rpy": Form(*_angles("roll", "pitch", "yaw"), _from_euler("xyz"), _to_rpy),
     "euler_zyz": Form(*_angles("zyz1", "zyz2", "zyz3"), _from_euler("ZYZ"), _to_zyz),
     "euler_xyz": Form(*_angles("xyz1", "xyz2", "xyz3"), _from_euler("XYZ"), _to_xyz),
+    "rotvec": Form(("rvx", "rvy", "rvz"), (), _from_rotvec, _to_rotvec),  # in radians even beside degrees, as on a UR
 }
 FORMS = POSITION_FORMS | ORIENTATION_FORMS
 POSE_FORMS = ("position", "quaternion")  # as in geometry_msgs/Pose

@@ -190,6 +190,11 @@ def solutions_of(
     return made
 
 
+def flags_of(solutions: Sequence[Solution]) -> list[int]:
+    """The `Examiner`'s flags for many solutions, as they were found."""
+    return [solution._among._examiner.flags(solution.q) for solution in solutions]
+
+
 def describe_miss(miss: tuple[float, float]) -> str:
     allowance = f"{ROUNDED_POSITION:g} m and {ROUNDED_ANGLE:g} rad"
     return f"taken as rounded and missed by {miss[0]:.2g} m and {miss[1]:.2g} rad (the allowance is {allowance})"

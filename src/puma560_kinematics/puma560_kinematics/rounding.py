@@ -52,7 +52,7 @@ def reconsider(
     found = {branch: q for branch in range(8) if options >> branch & 1 and (q := look.solve(branch)) is not None}
     if options & HOLD_FREE:
         found |= look.hold_wrist(found)
-    order = sorted(found, key=lambda branch: math.dist(found[branch], seed))
+    order = sorted(found, key=lambda branch: (math.dist(found[branch], seed), branch))
     listing = sum(branch << COUNT_BITS + 3 * row for row, branch in enumerate(order)) + len(order)
     misses = {branch: miss for branch in order if max(miss := miss_of(packed, found[branch], pose)) > EXACT}
     return Reconsidered(np.reshape([found[branch] for branch in order], (-1, 6)), listing, misses)

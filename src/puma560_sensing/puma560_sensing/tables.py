@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
 
 from puma560_common.errors import InputError
-from puma560_common.inputs.csv_files import Table
+from puma560_common.inputs.csv_files import whole
 from puma560_common.trajectory import FloatArray
+from puma560_kinematics import pose_from
+from puma560_kinematics.tables.columns import ComponentTable
+from puma560_kinematics.tables.vocabulary import FORCE, JOINTS, MATRIX, QUATERNION, ROTVEC, RPY, TIME, TORQUE
 from puma560_sensing.geometry import rotation_of
 
-FORCE, TORQUE, TIME = ("fx", "fy", "fz"), ("tx", "ty", "tz"), ("t",)
-JOINTS = tuple(f"q{joint}" for joint in range(1, 7))
-MATRIX, QUATERNION = tuple(f"r{row}{column}" for row in "123" for column in "123"), ("qx", "qy", "qz", "qw")
-_DEGREES = tuple(f"{name}_deg" for name in JOINTS)
-_SPELLINGS = {
-    FORCE: (FORCE, ("fx_n", "fy_n", "fz_n")),
-    TORQUE: (TORQUE, ("tx_nm", "ty_nm", "tz_nm"), ("tx_n_m", "ty_n_m", "tz_n_m"), ("mx", "my", "mz")),
-    TIME: (TIME, ("time",), ("t_s",), ("t_ms",), ("t_us",), ("t_ns",)),
-    MATRIX: (MATRIX,),
-    QUATERNION: (QUATERNION,),
-    JOINTS: (JOINTS, _DEGREES),
-}
+_GROUPS = (FORCE, TORQUE, TIME, MATRIX, QUATERNION, JOINTS)
+_LAST_RESORTS = {RPY: "rpy", ROTVEC: "rotvec"}  # for the orientation
 _ROUNDING = 0.01  # by which a rotation may be none
 _LARGEST_ANGLE = 7.0  # rad
 POSE_COLUMNS = "r11..r33, qx,qy,qz,qw or q1..q6"
@@ -71,25 +65,27 @@ class Columns(NamedTuple):
 
 
 def read_columns(path: str, max_rows: int) -> Columns:
-    known = [name for spellings in _SPELLINGS.values() for spelling in spellings for name in spelling]
-    with Table(path, dict.fromkeys(known)) as table:
-        found = {
-            group: max(spellings, key=lambda spelling: len(set(spelling) & set(table.columns)))
-            for group, spellings in _SPELLINGS.items()
-        }
-        found = {group: spelling for group, spelling in found.items() if set(spelling) & set(table.columns)}
-        lines: list[int] = []
-        rows: list[list[float]] = []
-        for line, values in table.rows([name for spelling in found.values() for name in spelling]):
-            if isinstance(values, InputError):
-                raise values
-            if len(rows) == max_rows:
-                raise InputError(f"has more than the limit of {max_rows:,} rows", path)
-            lines.append(line)
-            rows.append(values)
-    if not rows:
+    with ComponentTable(path, [*_GROUPS, *_LAST_RESORTS]) as table:
+        found = [group for group in _GROUPS if _is_meant(table, group)]
+        if not {MATRIX, QUATERNION, JOINTS} & set(found):
+            found += [group for group in _LAST_RESORTS if all(map(table.candidates, group))][:1]
+        # A logger may write a quantity in two units.
+        blocks = table.read(sum(found, ()) or FORCE, first_of_two=True)
+        lines, values = whole(blocks, max_rows, path)
+    if not lines:
         raise InputError("has no rows", path)
-    groups = dict(zip(found, np.split(np.array(rows), np.cumsum(list(map(len, found)))[:-1], axis=1), strict=True))
-    if found.get(JOINTS) == _DEGREES:
-        groups[JOINTS] = np.radians(groups[JOINTS])
+    groups = dict(zip(found, np.split(values, np.cumsum(list(map(len, found)))[:-1], axis=1), strict=True))
+    for group in _LAST_RESORTS.keys() & found:
+        if group == RPY and (large := np.abs(groups[group]).max(axis=1) > _LARGEST_ANGLE).any():
+            cause = "roll, pitch and yaw are radians; for degrees, name the columns as in roll_deg"
+            raise InputError(cause, f"{path}:{lines[int(large.argmax())]}")
+        groups[MATRIX] = pose_from(**{_LAST_RESORTS[group]: groups[group]})[:, :3, :3].reshape(-1, 9)
+    for warning in table.warnings:
+        logging.getLogger(__name__).warning(warning)
     return Columns(path, lines, groups)
+
+
+def _is_meant(table: ComponentTable, group: tuple[str, ...]) -> bool:
+    """Whether a group is whole, or is begun under our own names, so that the rest must be missing by mistake."""
+    found = [meant for component in group for _, meant in table.candidates(component)[:1]]
+    return len(found) == len(group) or any(meant.rank == 0 for meant in found)

@@ -2,46 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from puma560.kinematics.arguments import JOINTS
 from puma560_common import InputError
-from puma560_common.inputs.csv_files import Table
+from puma560_common.inputs.csv_files import whole
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.tables.columns import find_columns, known_columns
+from puma560_kinematics.tables.columns import ComponentTable
+from puma560_kinematics.tables.vocabulary import JOINTS, POSITION, Layout
 
-POSITION = ("x", "y", "z")
 MAX_ROWS = 2000
 _LARGEST = dict.fromkeys(JOINTS, (7.0, "radians", "deg")) | dict.fromkeys(POSITION, (20.0, "metres", "mm"))
 
 
 class Points(NamedTuple):
-    layout: Sequence[str]
+    layout: Layout
     places: list[str]
     values: FloatArray  # a column for each of `layout`, in metres and radians
 
 
-def read_points(path: str, *layouts: Sequence[str]) -> Points:
+def read_points(path: str, *layouts: Layout) -> Points:
     """By the first of the `layouts` that the table has."""
-    places: list[str] = []
-    rows: list[FloatArray] = []
-    with Table(path, known_columns(layouts), unnamed=layouts[0]) as table:
-        layout, names, units = find_columns(table, layouts, degrees=False)
-        for line, values in table.rows(names):
-            if isinstance(values, InputError):
-                raise values
-            if len(rows) == MAX_ROWS:
-                raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", path)
-            places.append(f"line {line}")
-            rows.append(units * values)
-            for component, value in zip(layout, rows[-1], strict=True):
-                largest, unit, other = _LARGEST[component]
-                if abs(value) > largest:
-                    cause = (
-                        f"{component} is {value:g} {unit}; for another unit, name the column as in {component}_{other}"
-                    )
-                    raise InputError(cause, f"{path}:{line}")
-    return Points(layout, places, np.reshape(rows, (-1, len(layout))))
+    with ComponentTable(path, layouts, bare=layouts[0]) as table:
+        layout = table.layout()
+        lines, values = whole(table.read(layout), MAX_ROWS, path)
+    values = values.reshape(-1, len(layout))
+    for row, column in np.argwhere(np.abs(values) > [_LARGEST[component][0] for component in layout])[:1]:
+        component, (_, unit, other) = layout[column], _LARGEST[layout[column]]
+        advice = f"for another unit, name the column as in {component}_{other}, in the header or with --columns"
+        raise InputError(f"{component} is {values[row, column]:g} {unit}; {advice}", f"{path}:{lines[row]}")
+    for warning in table.warnings:
+        print(f"puma560: warning: {warning}", file=sys.stderr)
+    return Points(layout, [f"line {line}" for line in lines], values)

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from puma560.commands.kinematics import add_columns_option
 from puma560_common import InputError
 from puma560_common.kernels.plain_python import skip_compilation
 
@@ -60,6 +61,10 @@ def add_parsers(subparsers: Any) -> None:
     sensor.add_argument("--wrench-topic", default="", metavar="TOPIC", help="(default: as the arm was started with)")
     sensor.add_argument("--namespace", default="", help="that of the running arm")
 
+    examples = ("q1,q2,q3,q4,q5,q6,x_mm,y_mm,z_mm", "q1,q2,q3,q4,q5,q6", "x,y,z", "fx,fy,fz,qx,qy,qz,qw")
+    for reader, example in zip((arm, tool, board, sensor), examples, strict=True):
+        add_columns_option(reader, example)
+
     homing = kind("homing", "homing", "record indexes and potentiometers", "the table", must_write=True, epilog=_SWEEPS)
     homing.add_argument("--model", required=True, help="the model that the arm runs with")
     homing.add_argument("--calibration", required=True, metavar="FILE", help="the calibration that it runs with")
@@ -74,7 +79,9 @@ def run(args: argparse.Namespace) -> int:
     skip_compilation()
     from puma560.calibration.summary import as_text
     from puma560.output import open_output
+    from puma560_kinematics.tables.declared import DeclaredPath
 
+    args.table = args.table and DeclaredPath(args.table, args.columns)
     if args.table and args.out and Path(args.table).resolve() == Path(args.out).resolve():
         raise InputError("the table and --out must be different files", args.out)
     # Opened first, so that an arm does not move for a file that cannot be written.

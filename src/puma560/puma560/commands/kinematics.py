@@ -14,6 +14,7 @@ _ORIENTATIONS = {
     "euler_zyz": "Z Y Z",
     "euler_xyz": "X Y Z",
     "matrix": "R11 R12 R13 R21 R22 R23 R31 R32 R33",
+    "rotvec": "RVX RVY RVZ",
 }
 _POSE = "X Y Z QX QY QZ QW"
 _SMALL_FILE = 100_000  # bytes; plain Python converts this much in less time than Numba takes to load
@@ -52,6 +53,7 @@ def _add_command(subparsers: Any, name: str, purpose: str, numbers: str, example
     # Before Python 3.14, argparse takes -1e-7 for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d|-(inf|nan)", re.IGNORECASE)
     parser.add_argument("input", nargs="*", metavar="INPUT", help=f"{numbers}, or a CSV file (- is standard input)")
+    add_columns_option(parser, numbers.lower().replace(" ", ","))
     parser.add_argument("--deg", action="store_true", help="read and write angles in degrees")
     parser.add_argument("--json", action="store_true", help="write JSON")
     parser.add_argument("--out", metavar="FILE", help="write here instead of to standard output")
@@ -63,6 +65,13 @@ def _add_command(subparsers: Any, name: str, purpose: str, numbers: str, example
     arm.add_argument("--knife-length", type=float, default=0.0, metavar="METRES", help="extends the tool along its z")
     parser.set_defaults(run=run, kinematics=name)
     return parser
+
+
+def add_columns_option(parser: Any, example: str) -> None:
+    about = (
+        f"what a CSV file's columns are: all in order ({example}; _ skips one), NAME=COMPONENT for some, or a preset"
+    )
+    parser.add_argument("--columns", default="", metavar="LIST", help=about)
 
 
 def _add_branch_choice(group: Any) -> None:

@@ -9,6 +9,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from puma560.commands.kinematics import add_columns_option
 from puma560_common import InputError
 from puma560_common.kernels.plain_python import skip_compilation
 
@@ -26,6 +27,8 @@ def add_parsers(subparsers: Any) -> None:
     parser.add_argument("recording", metavar="RECORDING", help=kinds)
     poses = "a CSV file with t, and r11..r33, qx,qy,qz,qw or q1..q6 (default for X_wrench.csv: X_orientations.csv)"
     parser.add_argument("--poses", default="", metavar="CSV", help=poses)
+    add_columns_option(parser, "t,fx,fy,fz")
+    parser.add_argument("--pose-columns", default="", metavar="LIST", help="the same for the file of --poses")
     parser.add_argument("--sensor", default="", metavar="FILE", help="a sensor file (default: the recipe's, or none)")
     recipe = "tell flesh from bone as this does (default: that of a report.json beside the recording)"
     parser.add_argument("--recipe", default="", metavar="FILE", help=recipe)
@@ -68,6 +71,7 @@ def _prepare(args: argparse.Namespace) -> tuple[Recording, Judge]:
     from fishcut_task.recipe import load_recipe
     from fishcut_task.replay import KnifeJudge
     from puma560_kinematics import Puma560
+    from puma560_kinematics.tables.declared import DeclaredPath
     from puma560_sensing.frames import Frames
     from puma560_sensing.replay.recording import read_recording
     from puma560_sensing.replay.verdicts import ContactJudge
@@ -80,7 +84,8 @@ def _prepare(args: argparse.Namespace) -> tuple[Recording, Judge]:
     recipe = load_recipe(name, model) if name else None
     sensor = load_sensor(args.sensor) if args.sensor else recipe.calibration if recipe else Sensor()
     frames = Frames(recipe.knife_length if recipe else 0.0)
-    recording = read_recording(args.recording, frames, args.wrench_topic, args.poses)
+    readings, poses = DeclaredPath(args.recording, args.columns), DeclaredPath(args.poses, args.pose_columns)
+    recording = read_recording(readings, frames, args.wrench_topic, poses)
     if recipe and recording.joints is None:
         raise InputError("has no joint angles, which a recipe needs to tell flesh from bone", args.recording)
     if recipe:

@@ -17,7 +17,7 @@ from puma560.kinematics.arguments import (
     given_forms,
     given_numbers,
     given_seed,
-    solve,
+    solver,
     source_arm,
     units,
     within_ranges,
@@ -26,12 +26,16 @@ from puma560_common import InputError, Refused
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560, Solution
+from puma560_kinematics.jumps import describe_jump_from_seed
 from puma560_kinematics.poses import FORMS, POSE_FORMS, POSITION_FORMS, pose_from_numbers, pose_to_numbers
+from puma560_kinematics.results import describe_miss
 
 Answer = tuple[dict[str, Any], list[str]]  # for JSON, and as lines of text
 
 
 def answer(arm: Puma560, args: argparse.Namespace, out: TextIO) -> int:
+    if args.columns:
+        raise InputError("is for a file, and not for numbers on the command line", "--columns")
     data, lines = {"fk": _fk, "ik": _ik, "jacobian": _jacobian}[args.kinematics](arm, args)
     if args.json:
         print(json.dumps({"model": arm.model.name, **data}, default=np.ndarray.tolist), file=out)
@@ -59,14 +63,23 @@ def _fk(arm: Puma560, args: argparse.Namespace) -> Answer:
 
 
 def _ik(arm: Puma560, args: argparse.Namespace) -> Answer:
-    solutions = solve(arm, _given_pose(args), given_seed(args), args)
+    seed = given_seed(args)
+    solutions = solver(arm, args)(_given_pose(args), seed)
+    if (
+        args.follow
+        and args.seed
+        and seed is not None
+        and solutions
+        and (jump := describe_jump_from_seed(arm, seed, solutions.q[0]))
+    ):
+        print(f"puma560: note: {jump}", file=sys.stderr)
     kept = solutions[: 1 if args.nearest or args.follow else 8]
     unit = units(JOINTS, args.deg)
     described = [
         {
             _key("q", args.deg): solution.q / unit,
             **{name: getattr(solution, name) for name in ("shoulder", "elbow", "wrist", "within_limits")},
-            **{name: getattr(solution, name) for name in ("out_of_range", "singular", "free_direction")},
+            **{name: getattr(solution, name) for name in ("out_of_range", "singular", "free_direction", "miss")},
         }
         for solution in kept
     ]
@@ -125,6 +138,8 @@ def _remarks(solution: Solution) -> str:
         remarks.append(f"singular: {', '.join(solution.singular)}")
     if (free := solution.free_direction) is not None:
         remarks.append(f"only q4 {'+' if free[5] < 0 else '-'} q6 is fixed")
+    if any(solution.miss):
+        remarks.append(describe_miss(solution.miss))
     return "; ".join(remarks)
 
 

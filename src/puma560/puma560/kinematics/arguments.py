@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import functools
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +14,9 @@ from puma560_common import InputError
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import Puma560, Solutions, checks
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers
-from puma560_kinematics.tables.columns import ANGLES, JOINTS
-from puma560_kinematics.tolerances import RANGE_TOLERANCE
+from puma560_kinematics.tables.vocabulary import ANGLES, JOINTS
 
-if TYPE_CHECKING:
-    from puma560_collision import CollisionChecker
+_ROUNDED_JOINT = 5e-6  # rad; the most that five decimals can add
 
 
 def file_named(words: Sequence[str]) -> str:
@@ -70,7 +66,10 @@ def _mounting(numbers: list[float] | None, flag: str) -> FloatArray | None:
 
 
 def given_seed(args: argparse.Namespace) -> FloatArray | None:
-    return None if args.seed is None else checks.numbers(args.seed, "--seed", (6,)) * units(JOINTS, args.deg)
+    """Text is rounded, so zeros stand in, to hold a free joint; but with --ignore-limits they would choose turns."""
+    if args.seed is None:
+        return None if args.ignore_limits else np.zeros(6)
+    return checks.numbers(args.seed, "--seed", (6,)) * units(JOINTS, args.deg)
 
 
 def given_forms(args: argparse.Namespace) -> list[str]:
@@ -78,16 +77,11 @@ def given_forms(args: argparse.Namespace) -> list[str]:
     return [form for form in FORMS if getattr(args, form) is not None]
 
 
-def solve(arm: Puma560, pose: FloatArray, seed: FloatArray | None, args: argparse.Namespace) -> Solutions:
-    avoid = _checker(arm, args.scene) if args.clear or args.scene else None
-    return arm.ik(
-        pose, seed, not args.ignore_limits, shoulder=args.shoulder, elbow=args.elbow, wrist=args.wrist, avoid=avoid
-    )
-
-
-@functools.lru_cache(maxsize=1)
-def _checker(arm: Puma560, scene: str | None) -> CollisionChecker:
-    return arm.checker(load_scene(scene) if scene else None)
+def solver(arm: Puma560, args: argparse.Namespace) -> Callable[[FloatArray, FloatArray | None], Solutions]:
+    """`arm.ik` of a pose and a seed, with the options given."""
+    avoid = arm.checker(load_scene(args.scene) if args.scene else None) if args.clear or args.scene else None
+    limits, shoulder, elbow, wrist = not args.ignore_limits, args.shoulder, args.elbow, args.wrist
+    return lambda pose, seed: arm.ik(pose, seed, limits, shoulder=shoulder, elbow=elbow, wrist=wrist, avoid=avoid)
 
 
 def source_arm(args: argparse.Namespace) -> Puma560 | None:
@@ -97,4 +91,4 @@ def source_arm(args: argparse.Namespace) -> Puma560 | None:
 
 def within_ranges(arm: Puma560, q: FloatArray) -> NDArray[np.bool_]:
     """For each angle. A range's end still counts after a trip through degrees and decimals."""
-    return (arm.model.lower - RANGE_TOLERANCE <= q) & (q <= arm.model.upper + RANGE_TOLERANCE)
+    return (arm.model.lower - _ROUNDED_JOINT <= q) & (q <= arm.model.upper + _ROUNDED_JOINT)

@@ -1,123 +1,98 @@
-"""A CSV file of answers, converted a chunk of rows at a time so that memory stays flat."""
+"""A CSV file of answers, converted a block of rows at a time so that memory stays flat."""
 
 from __future__ import annotations
 
 import argparse
 import itertools
-import json
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 from tqdm import tqdm
 
-from puma560.kinematics.converters import CONVERTERS, Cells, Converter, Outcome
+from puma560.kinematics.converters import Answers, Converter, FkConverter, JacobianConverter, Remark
+from puma560.kinematics.ik_converter import IkConverter
+from puma560.kinematics.writing import csv_rows, json_rows
 from puma560_common import InputError
-from puma560_common.inputs.csv_files import Row, Table
-from puma560_common.trajectory import FloatArray
-from puma560_kinematics import NoSolution, Puma560
-from puma560_kinematics.tables.columns import find_columns, known_columns
+from puma560_common.inputs.csv_files import Block
+from puma560_kinematics import Puma560
+from puma560_kinematics.tables.columns import ComponentTable
+from puma560_kinematics.tables.poses import angles_in, poses_in
+from puma560_kinematics.tables.vocabulary import JOINTS, Layout
 
-_CHUNK = 1000  # rows
+_CONVERTERS: dict[str, Callable[[Puma560, argparse.Namespace], Converter]] = {
+    "fk": FkConverter,
+    "ik": IkConverter,
+    "jacobian": JacobianConverter,
+}
 _MAX_REPORTED = 100  # rows named on standard error; the output marks every one
 
 
 def convert(path: str, arm: Puma560, args: argparse.Namespace, out: TextIO) -> int:
-    """Write a row for each row of the file. Returns 2 if any was bad, else 1 if any had no solution, else 0."""
-    converter = CONVERTERS[args.kinematics](arm, args)
-    with Table(path, known_columns(converter.layouts), converter.layouts[0]) as table:
-        layout, names, units = find_columns(table, converter.layouts, args.deg)
+    """Answer each row of the file. Returns 2 if any was bad, else 1 if any jumps or has no solution, else 0."""
+    converter = _CONVERTERS[args.kinematics](arm, args)
+    layouts = converter.layouts
+    with ComponentTable(path, layouts, columns=args.columns, degrees=args.deg, bare=layouts[0]) as table:
+        layout = table.layout()
+        blocks = (block for block in table.read(layout) if len(block.lines) or block.errors)
         if args.out and Path(args.out).is_file() and Path(args.out).samefile(path):
             raise InputError("is also the input, which would be lost", args.out)
-        rows = table.rows(names)
-        first = next(rows, None)
+        first = next(blocks, None)
         if first is None:
             raise InputError("has a header but no rows", path)
-        header = ["line", *converter.header, "error"]
         tally: Counter[str] = Counter()
-        outcomes = _outcomes(_with_progress(itertools.chain([first], rows), table), converter, layout, units, path)
-        (_write_json if args.json else _write_csv)(header, _output_rows(outcomes, len(header), path, tally), out)
-    if tally["bad"] or tally["unsolved"]:
-        _report(f"{path}: of {tally.total():,} rows, {tally['bad']:,} bad and {tally['unsolved']:,} with no solution")
-    return 2 if tally["bad"] else 1 if tally["unsolved"] else 0
+        answers = _answers(_with_progress(itertools.chain([first], blocks), table), converter, layout, path, tally)
+        (_write_json if args.json else _write_csv)(["line", *converter.header, "error"], answers, out)
+    for note in converter.closing_notes():
+        _report(f"note: {path}: {note}")
+    if tally["bad"] or tally["unsolved"] or tally["jump"]:
+        jumps = f"; {tally['jump']:,} with a jump" * bool(tally["jump"])
+        _report(
+            f"{path}: of {tally['rows']:,} rows, {tally['bad']:,} bad and {tally['unsolved']:,} with no solution{jumps}"
+        )
+    return 2 if tally["bad"] else 1 if tally["unsolved"] or tally["jump"] else 0
 
 
-def _with_progress(rows: Iterator[Row], table: Table) -> Iterator[list[Row]]:
+def _with_progress(blocks: Iterable[Block], table: ComponentTable) -> Iterator[Block]:
     size = Path(table.path).stat().st_size or None  # a pipe has none
     with tqdm(total=size, unit="B", unit_scale=True, delay=0.5, leave=False, disable=None) as bar:
-        while chunk := list(itertools.islice(rows, _CHUNK)):
-            yield chunk
+        for block in blocks:
+            while table.warnings:
+                _report(f"warning: {table.warnings.pop(0)}")
+            yield block
             bar.update(table.bytes_read - bar.n)
 
 
-def _outcomes(
-    chunks: Iterable[list[Row]], converter: Converter, layout: Sequence[str], units: FloatArray, path: str
-) -> Iterator[tuple[int, Outcome | InputError]]:
-    for chunk in chunks:
-        good = [(line, values) for line, values in chunk if not isinstance(values, InputError)]
-        answers = dict(_convert_rows(good, converter, layout, units, path))
-        for line, values in chunk:
-            yield line, values if isinstance(values, InputError) else answers[line]
-
-
-def _convert_rows(
-    rows: list[tuple[int, list[float]]], converter: Converter, layout: Sequence[str], units: FloatArray, path: str
-) -> Iterator[tuple[int, Outcome | InputError]]:
-    """All at once; if the library objects to one of them, each half in turn, until that row stands alone."""
-    if not rows:
-        return
-    lines, values = zip(*rows, strict=True)
-    try:
-        outcomes = converter.convert(layout, np.array(values) * units)
-    except InputError as error:
-        if len(rows) == 1:
-            yield lines[0], InputError(f"{error.place.partition('[')[0]} {error.cause}", f"{path}:{lines[0]}")
-            return
-        for half in (rows[: len(rows) // 2], rows[len(rows) // 2 :]):
-            yield from _convert_rows(half, converter, layout, units, path)
-    else:
-        yield from zip(lines, outcomes, strict=True)
-
-
-def _output_rows(
-    outcomes: Iterable[tuple[int, Outcome | InputError]], width: int, path: str, tally: Counter[str]
-) -> Iterator[Cells]:
-    """A row that has no answer keeps its place, with the cause as a fixed word: none of the user's text is copied."""
-    for line, outcome in outcomes:
-        if isinstance(outcome, list):
-            tally["good"] += 1
-            for cells in outcome:
-                yield [line, *cells, None]
-            continue
-        unsolved = isinstance(outcome, NoSolution)
-        tally["unsolved" if unsolved else "bad"] += 1
-        if tally["unsolved"] + tally["bad"] <= _MAX_REPORTED:
-            _report(f"{path}:{line}: no solution: {outcome}" if unsolved else str(outcome))
-        yield [line, *[None] * (width - 2), outcome.cause if unsolved else "bad_row"]
+def _answers(
+    blocks: Iterable[Block], converter: Converter, layout: Layout, path: str, tally: Counter[str]
+) -> Iterator[Answers]:
+    for block in blocks:
+        lines, items, errors = angles_in(block, path) if layout == JOINTS else poses_in(block, layout, path)
+        nothing = Answers(lines, np.empty((0, len(converter.header))), [], {})
+        answers = converter.convert(lines, items) if len(lines) else nothing
+        answers.remarks.update({line: Remark("bad", "bad_row", error.cause) for line, error in errors.items()})
+        tally["rows"] += len(lines) + len(errors)
+        for line, remark in sorted(answers.remarks.items()):
+            budget = "notes reported" if remark.kind == "note" else "faults reported"
+            tally.update([remark.kind, budget])
+            if tally[budget] <= _MAX_REPORTED:
+                _report(f"{path}:{line}: {remark.message}")
+        yield answers
 
 
 def _report(message: str) -> None:
     tqdm.write(f"puma560: {message}", file=sys.stderr)
 
 
-def _write_csv(header: list[str], rows: Iterable[Cells], out: TextIO) -> None:
+def _write_csv(header: list[str], blocks: Iterable[Answers], out: TextIO) -> None:
     out.write(",".join(header) + "\n")
-    for cells in rows:
-        out.write(",".join([_text(cell) for cell in cells]) + "\n")
+    out.writelines(map(csv_rows, blocks))
 
 
-def _text(cell: float | str | None) -> str:
-    if type(cell) is float:
-        # Twelve decimals keep the 1e-9 promise through a file, and hide the rounding error in a 0 or a 180.
-        text = f"{cell:.12f}".rstrip("0").rstrip(".")
-        return "0" if text == "-0" else text
-    return "" if cell is None else str(cell).lower()
-
-
-def _write_json(header: list[str], rows: Iterable[Cells], out: TextIO) -> None:
-    for separator, cells in zip(itertools.chain(["["], itertools.repeat(",")), rows, strict=False):
-        out.write(f"{separator}\n{json.dumps(dict(zip(header, cells, strict=True)))}")
+def _write_json(header: list[str], blocks: Iterable[Answers], out: TextIO) -> None:
+    for separator, answers in zip(itertools.chain(["["], itertools.repeat(",")), blocks, strict=False):
+        out.write(f"{separator}\n" + ",\n".join(json_rows(answers, header)))
     out.write("\n]\n")

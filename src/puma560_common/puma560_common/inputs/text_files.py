@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 from pathlib import Path
 from typing import TextIO
 
@@ -18,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCE = re.compile(r"^ {0,3}(```+|~~~+)[ \t]*[\w+.-]*[ \t]*$", re.MULTILINE)
 
 
 def detect_encoding(head: bytes) -> str:
@@ -51,4 +53,9 @@ def read_text(path: str | os.PathLike[str], max_characters: int) -> str:
         text = file.read(max_characters + 1)
     if len(text) > max_characters:
         raise InputError(f"is longer than the limit of {max_characters:,} characters", os.fspath(path))
-    return text
+    return without_fences(text)
+
+
+def without_fences(text: str) -> str:
+    """Blank the lines of a Markdown fence, which come along when a file is copied from a page."""
+    return _FENCE.sub("", text)

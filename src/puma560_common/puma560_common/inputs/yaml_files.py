@@ -16,6 +16,7 @@ import yaml
 
 from puma560_common.errors import InputError, suggest
 from puma560_common.inputs.text_files import read_text
+from puma560_common.inputs.units import METRES_IN
 
 MAX_CHARACTERS = 1_000_000
 _MAX_NESTING = 20
@@ -181,6 +182,16 @@ class Section:
         if key not in self and default is not None:
             return tuple(default)
         return self._numbers(self._value(key), key, count, low, high, unit)
+
+    def length(self, key: str, unit: str, default: float, *, low: float, high: float) -> float:
+        """A length that is written in `unit`. The result and the other arguments are in metres."""
+        size = METRES_IN[unit]
+        return size * self.number(key, default / size, low=low / size, high=high / size, unit=unit)
+
+    def lengths(self, key: str, count: int, unit: str, largest: float) -> tuple[float, ...]:
+        """Likewise for a list."""
+        size = METRES_IN[unit]
+        return tuple(size * x for x in self.numbers(key, count, low=-largest / size, high=largest / size, unit=unit))
 
     def rows(self, key: str, count: int, width: int) -> list[tuple[float, ...]]:
         """A list of `count` lists of `width` numbers."""

@@ -8,25 +8,29 @@
   <xacro:macro name="puma560_castings">
     <!-- The forearm's mid-plane lies beside joint 1, along joint 2. Tables put this offset in d2, d3 or both. -->
     <xacro:property name="elbow_sense" value="${copysign(1, cos(radians(spans[2].alpha_deg)))}"/>
-    <xacro:property name="shoulder_offset" value="${rows[1].d + elbow_sense * rows[2].d}"/>
+    <xacro:property name="shoulder_offset" value="${metres * (rows[1].d + elbow_sense * rows[2].d)}"/>
     <xacro:property name="outboard" value="${copysign(1, shoulder_offset)}"/>
+    <!-- Some tables put the forearm's length in a3. It is then drawn straight from the elbow to the wrist centre. -->
+    <xacro:property name="slanted" value="${fabs(spans[3].a) > fabs(rows[3].d)}"/>
     <!-- Along link_3's y, the forearm points this way. The wrist centre lies `elbow_offset` beside its frame's x. -->
     <xacro:property name="forward" value="${copysign(1, -sin(radians(spans[3].alpha_deg)) * rows[3].d)}"/>
-    <xacro:property name="elbow_offset" value="${-spans[3].a * forward * outboard * elbow_sense}"/>
+    <xacro:property name="elbow_offset" value="${0 if slanted else -metres * spans[3].a * forward * outboard * elbow_sense}"/>
+    <xacro:property name="forearm_yaw" value="${atan2(forward * fabs(rows[3].d), spans[3].a) if slanted else forward * pi / 2}"/>
+    <xacro:property name="forearm_length" value="${metres * (hypot(spans[3].a, rows[3].d) if slanted else fabs(rows[3].d))}"/>
     <!-- Along link_6's z, from the wrist centre to the flange. -->
-    <xacro:property name="wrist_length" value="${rows[5].d + cos(radians(spans[6].alpha_deg)) * table.get('flange', 0)}"/>
+    <xacro:property name="wrist_length" value="${metres * rows[5].d + cos(radians(spans[6].alpha_deg)) * flange_length}"/>
     <xacro:property name="outward" value="${copysign(1, wrist_length)}"/>
 
-    <xacro:puma560_pedestal frame="${xacro.dotify(z=0, yaw=0, up=1)}" shoulder_height="${table.get('pedestal', 0) + rows[0].d}"/>
+    <xacro:puma560_pedestal frame="${xacro.dotify(z=0, yaw=0, up=1)}" shoulder_height="${pedestal_height + metres * rows[0].d}"/>
     <xacro:puma560_shoulder frame="${xacro.dotify(z=0, yaw=-outboard * radians(spans[1].alpha_deg), up=1)}"
                             offset="${fabs(shoulder_offset)}"/>
-    <xacro:puma560_upper_arm frame="${xacro.dotify(z=elbow_sense * rows[2].d, yaw=0 if spans[2].a > 0 else pi, up=outboard)}"
-                             length="${max(fabs(spans[2].a), 0.05)}" hand="${-1 if elbow_offset > 0.005 else 1}"/>
-    <xacro:puma560_forearm frame="${xacro.dotify(z=0, yaw=forward * pi / 2, up=outboard * elbow_sense)}"
-                           length="${max(fabs(rows[3].d), 0.2)}" offset="${elbow_offset}"/>
+    <xacro:puma560_upper_arm frame="${xacro.dotify(z=elbow_sense * metres * rows[2].d, yaw=0 if spans[2].a > 0 else pi, up=outboard)}"
+                             length="${max(metres * fabs(spans[2].a), 0.05)}" hand="${-1 if elbow_offset > 0.005 else 1}"/>
+    <xacro:puma560_forearm frame="${xacro.dotify(z=0, yaw=forearm_yaw, up=outboard * elbow_sense)}"
+                           length="${max(forearm_length, 0.2)}" offset="${elbow_offset}"/>
     <xacro:puma560_wrist_housing frame="${xacro.dotify(z=0, yaw=0, up=copysign(1, rows[3].d))}"/>
     <xacro:puma560_wrist_hub frame="${xacro.dotify(z=0, yaw=0, up=1)}"/>
-    <xacro:puma560_tool_plate frame="${xacro.dotify(z=-rows[5].d, yaw=0, up=outward)}" length="${max(fabs(wrist_length), 0.02)}"/>
+    <xacro:puma560_tool_plate frame="${xacro.dotify(z=-metres * rows[5].d, yaw=0, up=outward)}" length="${max(fabs(wrist_length), 0.02)}"/>
   </xacro:macro>
 
   <!-- Origin where joints 1 and 2 meet, z up. A table that starts at the shoulder gets a pedestal below base_link. -->

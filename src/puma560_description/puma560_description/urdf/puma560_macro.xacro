@@ -23,11 +23,16 @@
                                       industrial_frames:=false ros2_control:=true
                                       hardware_plugin:=mock_components/GenericSystem hardware_parameters:=${dict()}
                                       initial_positions:=${[0.0]*6} *origin">
-    <xacro:property name="model_file" value="${model if '.' in model else puma560_directory + '/models/' + model + '.yaml'}"/>
+    <xacro:property name="model_file" value="${model if '.' in model else puma560_directory + '/models/' + model.lower() + '.yaml'}"/>
     <xacro:property name="table" value="${xacro.load_yaml(model_file)}"/>
     <xacro:property name="physical" value="${xacro.load_yaml(puma560_directory + '/physical.yaml')}"/>
+
+    <!-- The size of the file's unit, by which each of its lengths is multiplied where it is used. -->
+    <xacro:property name="metres" value="${dict([('m', 1), ('cm', 0.01), ('mm', 0.001), ('in', 0.0254)])[table.get('length_unit', 'm')]}"/>
     <xacro:property name="rows" value="${[table.joints.joint_1, table.joints.joint_2, table.joints.joint_3,
                                           table.joints.joint_4, table.joints.joint_5, table.joints.joint_6]}"/>
+    <xacro:property name="pedestal_height" value="${metres * table.get('pedestal', 0)}"/>
+    <xacro:property name="flange_length" value="${metres * table.get('flange', 0)}"/>
 
     <!--
       The two conventions differ only in which row holds a link's alpha and a. `spans[i]` is the row that holds those
@@ -48,9 +53,10 @@
     <!-- A calibrated arm may stand a little off base_link. -->
     <xacro:property name="stands_on" value="${'foot' if 'base' in table else 'base_link'}"/>
     <xacro:if value="${'base' in table}">
+      <xacro:property name="foot" value="${table.base.get('position', [0, 0, 0])}"/>
       <link name="${tf_prefix}foot"/>
       <xacro:puma560_fixed_joint parent="base_link" child="foot">
-        <origin xyz="${' '.join(map(str, table.base.get('position', [0, 0, 0])))}"
+        <origin xyz="${metres * foot[0]} ${metres * foot[1]} ${metres * foot[2]}"
                 rpy="${' '.join(map(str, map(radians, table.base.get('rpy_deg', [0, 0, 0]))))}"/>
       </xacro:puma560_fixed_joint>
     </xacro:if>
@@ -58,9 +64,9 @@
     <xacro:puma560_castings/>
 
     <xacro:puma560_fixed_joint parent="${stands_on}" child="pedestal">
-      <xacro:puma560_dh_origin span="${spans[0]}" d="${rows[0].d}" lift="${table.get('pedestal', 0)}"/>
+      <xacro:puma560_dh_origin span="${spans[0]}" d="${metres * rows[0].d}" lift="${pedestal_height}"/>
     </xacro:puma560_fixed_joint>
-    <xacro:puma560_joint i="0" parent="${stands_on}" lift="${table.get('pedestal', 0)}"/>
+    <xacro:puma560_joint i="0" parent="${stands_on}" lift="${pedestal_height}"/>
     <xacro:puma560_joint i="1" parent="link_1"/>
     <xacro:puma560_joint i="2" parent="link_2"/>
     <xacro:puma560_joint i="3" parent="link_3"/>
@@ -69,7 +75,7 @@
 
     <link name="${tf_prefix}flange"/>
     <xacro:puma560_fixed_joint parent="link_6" child="flange">
-      <xacro:puma560_dh_origin span="${spans[6]}" d="${table.get('flange', 0)}" aside="${table.get('flange_offset', [0, 0])}"/>
+      <xacro:puma560_dh_origin span="${spans[6]}" d="${flange_length}" aside="${table.get('flange_offset', [0, 0])}"/>
     </xacro:puma560_fixed_joint>
     <link name="${tf_prefix}tool0"/>
     <xacro:puma560_fixed_joint parent="flange" child="tool0"><origin xyz="0 0 0" rpy="0 0 0"/></xacro:puma560_fixed_joint>
@@ -82,9 +88,10 @@
 
     <xacro:if value="${'payload' in table}">
       <xacro:property name="moments" value="${table.payload.get('inertia', [0, 0, 0])}"/>
+      <xacro:property name="centre" value="${table.payload.center_of_mass}"/>
       <link name="${tf_prefix}payload">
         <inertial>
-          <origin xyz="${' '.join(map(str, table.payload.center_of_mass))}" rpy="0 0 0"/>
+          <origin xyz="${metres * centre[0]} ${metres * centre[1]} ${metres * centre[2]}" rpy="0 0 0"/>
           <mass value="${table.payload.mass}"/>
           <inertia ixx="${moments[0]}" iyy="${moments[1]}" izz="${moments[2]}" ixy="0" ixz="0" iyz="0"/>
         </inertial>
@@ -97,7 +104,7 @@
       <joint name="${tf_prefix}base_link-base" type="fixed">
         <parent link="${tf_prefix}${stands_on}"/>
         <child link="${tf_prefix}base"/>
-        <origin xyz="0 0 ${table.get('pedestal', 0)}" rpy="0 0 0"/>
+        <origin xyz="0 0 ${pedestal_height}" rpy="0 0 0"/>
       </joint>
       <link name="${tf_prefix}industrial_flange"/>
       <xacro:puma560_fixed_joint parent="flange" child="industrial_flange">
@@ -127,14 +134,14 @@
   <!--
     The macros below are parts of the one above, and read its properties. `i` counts joints from 0.
 
-    Tz(lift) Rx(alpha) Tx(a) Tz(d) Txy(aside) Rz(theta), with alpha and a from `span`.
+    Tz(lift) Rx(alpha) Tx(a) Tz(d) Txy(aside) Rz(theta), with alpha and a from `span`. That and `aside` are in the file's unit.
   -->
   <xacro:macro name="puma560_dh_origin" params="span d theta:=0 lift:=0 aside:=${[0,0]}">
     <xacro:property name="sa" value="${sin(radians(span.alpha_deg))}"/>
     <xacro:property name="ca" value="${cos(radians(span.alpha_deg))}"/>
     <xacro:property name="st" value="${sin(theta)}"/>
     <xacro:property name="ct" value="${cos(theta)}"/>
-    <origin xyz="${span.a + aside[0]} ${round(aside[1] * ca - d * sa, 15)} ${round(lift + aside[1] * sa + d * ca, 15)}"
+    <origin xyz="${metres * (span.a + aside[0])} ${round(metres * aside[1] * ca - d * sa, 15)} ${round(lift + metres * aside[1] * sa + d * ca, 15)}"
             rpy="${atan2(sa * ct, ca)} ${atan2(-sa * st, hypot(ct, ca * st))} ${atan2(ca * st, ct)}"/>
   </xacro:macro>
 
@@ -144,7 +151,7 @@
     <joint name="${tf_prefix}joint_${i + 1}" type="revolute">
       <parent link="${tf_prefix}${parent}"/>
       <child link="${tf_prefix}link_${i + 1}"/>
-      <xacro:puma560_dh_origin span="${spans[i]}" d="${row.d}" theta="${radians(row.get('theta_offset_deg', 0))}" lift="${lift}"/>
+      <xacro:puma560_dh_origin span="${spans[i]}" d="${metres * row.d}" theta="${radians(row.get('theta_offset_deg', 0))}" lift="${lift}"/>
       <axis xyz="0 0 1"/>
       <limit lower="${radians(row.range_deg[0])}" upper="${radians(row.range_deg[1])}"
              velocity="${row.get('max_velocity', physical.limits.max_velocity[i])}"

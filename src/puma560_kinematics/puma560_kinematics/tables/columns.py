@@ -1,61 +1,130 @@
-"""Finding the components of angles or poses among a CSV file's columns, whatever their spelling and unit."""
+"""Finding the components of angles, poses or wrenches among a CSV file's columns, whatever their spelling and unit."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from puma560_common import InputError
-from puma560_common.inputs.csv_files import Table
+from puma560_common.inputs.csv_files import Block, Table
+from puma560_common.inputs.csv_header import (
+    Header,
+    first_row,
+    is_number,
+)
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.poses import FORMS, ORIENTATION_FORMS, POSITION_FORMS
+from puma560_kinematics.tables.declared import OPTION, Declaration, DeclaredPath, question
+from puma560_kinematics.tables.naming import LEAST_NUMBERS, name_columns
+from puma560_kinematics.tables.vocabulary import ANGLES, LENGTHS, UNITS, Layout, Meaning, meanings
 
-JOINTS = ("q1", "q2", "q3", "q4", "q5", "q6")
-ANGLES = frozenset(JOINTS).union(*(form.angles for form in FORMS.values()))
-POSE_LAYOUTS = {
-    FORMS[position].components + FORMS[orientation].components: (position, orientation)
-    for position in POSITION_FORMS
-    for orientation in ORIENTATION_FORMS
-}
-
-_ANGLE_UNITS = {"_rad": 1.0, "_radians": 1.0, "_deg": math.pi / 180, "_degrees": math.pi / 180}
-_LENGTH_UNITS = {"_m": 1.0, "_cm": 0.01, "_mm": 0.001}
-_LENGTHS = ("x", "y", "z", "radius")
-_JOINT_STEMS = ("q", "q_", "j", "joint", "joint_", "theta", "theta_")
+_SURELY_NOT_METRES = 5.0
 
 
-def known_columns(layouts: Sequence[Sequence[str]]) -> set[str]:
-    return {name for layout in layouts for component in layout for name in _spellings(component, degrees=False)}
+class ComponentTable(Table):
+    """A table that may hold any of some `layouts`. What the user should know of its reading gathers in `warnings`.
 
-
-def find_columns(
-    table: Table, layouts: Sequence[Sequence[str]], degrees: bool
-) -> tuple[Sequence[str], list[str], FloatArray]:
-    """The first layout that the table holds in full, its columns' names, and their units in metres or radians.
-
-    A unit in a column's name holds. Without one, angles are in radians, or with `degrees` in degrees.
+    `columns` is the value of --columns. Without that or a header, the columns are those of `bare`. A unit in a column's
+    name holds. Without one, lengths are in metres, and angles in radians, or with `degrees` in degrees.
     """
 
-    def found(component: str) -> list[str]:
-        return [name for name in table.columns if name in _spellings(component, degrees)]
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        layouts: Sequence[Layout],
+        *,
+        columns: str = "",
+        degrees: bool = False,
+        bare: Layout = (),
+    ) -> None:
+        self._layouts, self._degrees, self._bare = layouts, degrees, bare
+        self._wanted = dict.fromkeys(component for layout in layouts for component in layout)
+        self._declared = Declaration(path.columns if isinstance(path, DeclaredPath) else columns, self._wanted)
+        self.warnings: list[str] = []
+        super().__init__(path, self._wanted)
+        self._meanings = meanings(self.names, self._wanted)
 
-    layout = min(layouts, key=lambda layout: sum(not found(component) for component in layout) / len(layout))
-    for component in layout:
-        if len(names := found(component)) > 1:
-            raise InputError(f"the header gives {component} twice, as {names[0]} and {names[1]}", table.header_place)
-    # A missing column keeps its usual name, for the table to report.
-    names = [next(iter(found(component)), component) for component in layout]
-    units = [_spellings(component, degrees)[name] for component, name in zip(layout, names, strict=True)]
-    return layout, names, np.array(units)
+    def candidates(self, component: str) -> list[tuple[int, Meaning]]:
+        """The columns that best name a component. One that the user named goes before all others."""
+        found = [(index, meant) for index, meant in enumerate(self._meanings) if meant and meant.component == component]
+        found = [entry for entry in found if entry[0] in self._naming.declared] or found
+        return [entry for entry in found if entry[1].rank == min(meant.rank for _, meant in found)]
+
+    def layout(self) -> Layout:
+        """The first that the table holds in full; failing that, the one that it comes nearest to."""
+
+        def lack(layout: Layout) -> tuple[float, bool, bool]:
+            found = [entry for component in layout for entry in self.candidates(component)[:1]]
+            declared = any(index in self._naming.declared for index, _ in found)
+            return 1.0 - len(found) / len(layout), not declared, any(meant.rank for _, meant in found)
+
+        return min(self._layouts, key=lack)
+
+    def read(self, layout: Layout, *, first_of_two: bool = False) -> Iterator[Block]:
+        """These components, in metres and radians. Raises `InputError` at once if one is missing or in doubt."""
+        if missing := [component for component in layout if not self.candidates(component)]:
+            found = ", ".join(name for name in self.names if name)[:200]
+            cause = f"lacks {', '.join(missing)}; it has {found}. {question(self.names, self._layouts[0])}"
+            raise InputError(f"{'the header' if self._header.line else 'the table'} {cause}", self.header_place)
+        chosen = [self._only(component, first_of_two) for component in layout]
+        if "w" in [self.names[index] for index, _ in chosen]:
+            chosen = self._in_fanuc_units(chosen)
+        units = [self._unit(meant) for _, meant in chosen]
+        unmarked = [meant.component in ANGLES and not meant.unit and not self._degrees for _, meant in chosen]
+        return self._scaled(self._blocks([index for index, _ in chosen]), np.array(units), unmarked)
+
+    def _only(self, component: str, first_of_two: bool) -> tuple[int, Meaning]:
+        first, *others = self.candidates(component)
+        if others and (not first_of_two or self.names[first[0]] == self.names[others[0][0]]):
+            one, other = self.names[first[0]], self.names[others[0][0]]
+            choose = f"list every column with {OPTION}" if one == other else f"choose with {OPTION} {one}={component}"
+            raise InputError(f"the header gives {component} twice, as {one} and {other}; {choose}", self.header_place)
+        return first
+
+    def _unit(self, meant: Meaning) -> float:
+        if meant.unit:
+            return UNITS[meant.component][meant.unit]
+        return math.pi / 180 if self._degrees and meant.component in ANGLES else 1.0
+
+    def _in_fanuc_units(self, chosen: list[tuple[int, Meaning]]) -> list[tuple[int, Meaning]]:
+        """FANUC writes W, P and R in degrees, beside millimetres. Others borrow the letters but not the units."""
+        cells = self._first.cells if self._first else []
+        lengths = [cells[index] for index, meant in chosen if meant.component in LENGTHS and index < len(cells)]
+        if any(is_number(cell) and _size(cell) > _SURELY_NOT_METRES for cell in lengths):
+            self.warnings.append(
+                f"{self.header_place}: where no unit is given, FANUC's millimetres and degrees are taken"
+            )
+            return [(i, m._replace(unit=m.unit or ("mm" if m.component in LENGTHS else "deg"))) for i, m in chosen]
+        if not self._degrees:
+            ask = f"pass {OPTION} w=roll_deg,p=pitch_deg,r=yaw_deg, or the same with _rad"
+            raise InputError(f"W, P and R have no unit; {ask}", self.header_place)
+        return chosen
+
+    def _scaled(self, blocks: Iterator[Block], units: FloatArray, unmarked: list[bool]) -> Iterator[Block]:
+        for block in blocks:
+            if any(unmarked) and (large := np.abs(block.values[:, unmarked]) > math.tau).any():
+                line, angle = block.lines[large.any(axis=1)][0], block.values[:, unmarked][large][0]
+                advice = "for degrees, pass --deg, or end the columns' names in _deg"
+                self.warnings.append(
+                    f"{self.path}:{line}: {angle:g} is read as radians, which is over a turn; {advice}"
+                )
+                unmarked = []
+            yield block._replace(values=block.values * units)
+
+    def _find_header(self, head: list[str]) -> Header:
+        self._naming = name_columns(head, self._layouts, self._bare, self._declared, self.path)
+        self._first = first_row(head, LEAST_NUMBERS)
+        self.warnings += self._naming.warnings
+        return self._naming.header
+
+    def _plain_values(self, lines: list[str], indices: list[int]) -> FloatArray | None:
+        return None if self._naming.arrange else super()._plain_values(lines, indices)
+
+    def _values(self, cells: list[str], indices: list[int]) -> list[float]:
+        return super()._values(self._naming.arrange(cells) if self._naming.arrange else cells, indices)
 
 
-def _spellings(component: str, degrees: bool) -> dict[str, float]:
-    stems = [stem + component[1] for stem in _JOINT_STEMS] if component in JOINTS else [component]
-    units = {"": 1.0}
-    if component in ANGLES:
-        units = {"": math.pi / 180 if degrees else 1.0, **_ANGLE_UNITS}
-    elif component in _LENGTHS:
-        units |= _LENGTH_UNITS
-    return {stem + suffix: unit for stem in stems for suffix, unit in units.items()}
+def _size(cell: str) -> float:
+    return abs(float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")))

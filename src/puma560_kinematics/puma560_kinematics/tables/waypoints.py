@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-import numpy as np
-
 from puma560_common import InputError
-from puma560_common.inputs.csv_files import Table
+from puma560_common.inputs.csv_files import whole
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.poses import pose_from_numbers, pose_to_numbers
-from puma560_kinematics.tables.columns import JOINTS, POSE_LAYOUTS, find_columns, known_columns
+from puma560_kinematics.poses import pose_to_numbers
+from puma560_kinematics.tables.columns import ComponentTable
+from puma560_kinematics.tables.poses import poses_in
+from puma560_kinematics.tables.vocabulary import JOINTS, POSE_LAYOUTS, POSITION, QUATERNION
 
 
 class Waypoints(NamedTuple):
@@ -27,21 +27,22 @@ class Waypoints(NamedTuple):
 def read_waypoints(
     path: str | os.PathLike[str], *, columns: str = "", degrees: bool = False, max_rows: int
 ) -> Waypoints:
-    """Read a table as `puma560 ik` and `fk` do. Raises `InputError` at the first bad row."""
+    """Read a table as `puma560 ik` and `fk` do. Raises `InputError` at the first bad row.
+
+    Positions may stand alone only if there is no other column, which might be an orientation that was not understood.
+    """
     layouts = [*POSE_LAYOUTS, JOINTS]
-    lines, rows = [], []
-    with Table(path, known_columns(layouts), columns.replace(",", " ").split() or layouts[0]) as table:
-        layout, names, units = find_columns(table, layouts, degrees)
-        for line, values in table.rows(names):
-            if isinstance(values, InputError):
-                raise values
-            if len(rows) == max_rows:
-                raise InputError(f"has more than the limit of {max_rows:,} rows", table.path)
-            lines.append(line)
-            rows.append(units * values)
-    if not rows:
+    with ComponentTable(path, layouts, columns=columns, degrees=degrees, bare=POSITION + QUATERNION) as table:
+        alone = sum(name not in ("", "t") for name in table.names) == 3 and all(map(table.candidates, POSITION))
+        layout = POSITION if alone else table.layout()
+        blocks = table.read(layout)
+        if layout in POSE_LAYOUTS:
+            blocks = (poses_in(block, layout, table.path) for block in blocks)
+        lines, values = whole(blocks, max_rows, table.path)
+    if not lines:
         raise InputError("has a header but no rows", table.path)
     if layout == JOINTS:
-        return Waypoints(lines, np.array(rows), None, None, [])
-    poses = pose_from_numbers(rows, POSE_LAYOUTS[tuple(layout)])
-    return Waypoints(lines, None, poses[:, :3, 3], pose_to_numbers(poses, ["quaternion"]), [])
+        return Waypoints(lines, values, None, None, table.warnings)
+    if layout == POSITION:
+        return Waypoints(lines, None, values, None, table.warnings)
+    return Waypoints(lines, None, values[:, :3, 3], pose_to_numbers(values, ["quaternion"]), table.warnings)

@@ -1,0 +1,101 @@
+"""What a user says about a table's columns, and what we ask when their names cannot tell."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from puma560_common import InputError
+from puma560_common.errors import suggest
+from puma560_common.inputs.csv_header import column_name
+from puma560_kinematics.tables.vocabulary import meanings, split_unit
+
+OPTION = "--columns"
+
+_MILLIMETRES = "x=x_mm,y=y_mm,z=z_mm"
+# Each renames a header's columns, or names those of a file without one in this order.
+PRESETS = {
+    "abb": f"{_MILLIMETRES},q1=qw,q2=qx,q3=qy,q4=qz",
+    "fanuc": f"{_MILLIMETRES},w=roll_deg,p=pitch_deg,r=yaw_deg",
+    "kuka": f"{_MILLIMETRES},a=yaw_deg,b=pitch_deg,c=roll_deg",
+    "staubli": f"{_MILLIMETRES},rx=xyz1_deg,ry=xyz2_deg,rz=xyz3_deg",
+    "ur": "x=x,y=y,z=z,rx=rvx,ry=rvy,rz=rvz",
+    "yaskawa": f"{_MILLIMETRES},rx=roll_deg,ry=pitch_deg,rz=yaw_deg",
+    "tum": "t,x,y,z,qx,qy,qz,qw",
+    "kitti": "r11,r12,r13,x,r21,r22,r23,y,r31,r32,r33,z",
+}
+
+_QUESTIONS = {
+    "a b c": "makers differ on the axes of A, B and C. Pass {0} kuka if A is about z, or {0} a=roll_deg,b=pitch_deg,"
+    "c=yaw_deg if it is about x, as Mitsubishi's is",
+    "rx ry rz": "Rx, Ry and Rz may be a rotation vector or angles. Pass {0} ur for a rotation vector, {0} yaskawa for "
+    "degrees about the fixed axes, or {0} staubli for degrees about the moving axes",
+    "q0 q1 q2 q3": "q0..q3 may be a quaternion in either order. If w is first, pass {0} q0=qw,q1=qx,q2=qy,q3=qz",
+    "q1 q2 q3 q4": "q1..q4 may be a quaternion in either order. Pass {0} abb if w is first and lengths are in "
+    "millimetres, or {0} q1=qx,q2=qy,q3=qz,q4=qw if w is last",
+}
+_BARE_QUESTIONS = {
+    6: "Pass {0} q1,q2,q3,q4,q5,q6 or x,y,z,roll,pitch,yaw, or the maker: fanuc, kuka, staubli, ur or yaskawa",
+    8: "Pass {0} tum for t,x,y,z,qx,qy,qz,qw, or list the columns in that way",
+    12: "Pass {0} kitti for a 3 x 4 matrix row after row, or list the columns, as in nx,ny,nz,ox,oy,oz,ax,ay,az,x,y,z",
+}
+
+
+class DeclaredPath(str):
+    """A table's path, which takes what the user said of its columns to wherever the file is opened."""
+
+    __slots__ = ("columns",)
+
+    columns: str
+
+    def __new__(cls, path: str, columns: str = "") -> DeclaredPath:
+        self = super().__new__(cls, path)
+        self.columns = columns
+        return self
+
+
+class Declaration:
+    """The value of --columns: a preset, every column in order, or NAME=COMPONENT for some."""
+
+    def __init__(self, text: str, wanted: Collection[str]) -> None:
+        self.preset = text.strip().lower() in PRESETS
+        text = PRESETS.get(text.strip().lower(), text)
+        items = [item.rpartition("=") for item in (text.split(",") if "," in text else text.split())]
+        if len({equals for _, equals, _ in items}) > 1:
+            raise InputError("give either every column in order, or NAME=COMPONENT for some, but not both", OPTION)
+        self.open_ended = bool(items) and items[-1][2].strip() == "..."
+        self.renames = {column_name(old): column_name(new) for old, equals, new in items if equals}
+        self.in_order = [column_name(new) for _, _, new in items] if self.preset or not self.renames else []
+        if self.open_ended:
+            del self.in_order[-1:]
+        for new in self.renames.values():
+            if new and not self.preset and not any(meanings([new], wanted)):
+                raise InputError(f"{new[:40]!r} is not read here; {suggest(new, wanted)}", OPTION)
+
+    def renamed(self, name: str) -> str:
+        if name in self.renames:
+            return self.renames[name]
+        stem, unit = split_unit(name)
+        return self.with_unit(self.renames[stem], unit) if stem in self.renames else name
+
+    def with_unit(self, declared: str, unit: str) -> str:
+        """A unit in the file goes before a preset's, and fills in for one that the user left out."""
+        stem, declared_unit = split_unit(declared)
+        return f"{stem}_{unit}" if stem and unit and (self.preset or not declared_unit) else declared
+
+
+def question(names: Sequence[str], example: Sequence[str]) -> str:
+    """What to pass, for a header that is not understood."""
+    stems = {split_unit(name)[0] for name in names}
+    if "qw" in example and stems & {"x", "px", "tx"} and "q5" not in stems:
+        for family, text in _QUESTIONS.items():
+            if stems >= set(family.split()):
+                return text.format(OPTION)
+    ways = f"every column in order, as in {','.join(example)}, or NAME={example[0]} for some"
+    return f"Say what is what with {OPTION}: {ways}"
+
+
+def bare_question(count: int, example: Sequence[str]) -> str:
+    """What to pass, for rows of `count` cells and no header."""
+    if count in _BARE_QUESTIONS and "qw" in example:
+        return _BARE_QUESTIONS[count].format(OPTION)
+    return f"List them with {OPTION}, as in {','.join(example)}, with _ for each that is to be passed over"
