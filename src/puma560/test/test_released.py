@@ -108,6 +108,12 @@ class TestFormatsOfVersion1:
         assert model.payload == (2.5, (0.01, -0.02, 0.08), (0.004, 0.005, 0.003))
         assert model.max_acceleration[0] < 4.0
 
+    def test_a_model_in_inches(self):
+        model = load_model("inch_model.yaml")
+        lengths = model.a[1], model.pedestal, model.flange, model.flange_offset[1], model.base_position[0]
+        assert lengths == pytest.approx((0.4318, 0.67183, 0.05588, -0.00508, 0.0127))
+        assert model.payload.center_of_mass == pytest.approx((0, 0.0254, 0.1016))
+
     def test_a_table_of_measured_points(self, capsys):
         assert main(["calibrate", "board", "board_points.csv"]) == 0
         assert "[0.4400, 0.4200, 0.1000], yaw_deg: 180.00" in capsys.readouterr().out

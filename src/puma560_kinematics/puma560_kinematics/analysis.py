@@ -12,7 +12,7 @@ from puma560_common.inputs.units import METRES_IN, UNIT_WORDS
 from puma560_common.kernels.vectors import out_of, scale
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
-from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, COUNT_MASK, DROP_OUT_OF_RANGE
+from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, COUNT_MASK, DROP_OUT_OF_RANGE, ROUNDED
 from puma560_kinematics.geometry import Geometry, to_frame, to_joints
 from puma560_kinematics.kernels import single
 from puma560_kinematics.kernels.arrays import PackedGeometry
@@ -22,11 +22,10 @@ from puma560_kinematics.kernels.inverse import reach_miss, wrist_target
 from puma560_kinematics.kernels.ranges import wrist_slope
 from puma560_kinematics.results import NoSolution, Singularities, Singularity, Solutions, solutions_of
 from puma560_kinematics.rounding import barely_out_of_reach, reconsider
+from puma560_kinematics.tolerances import SURELY_NOT_METRES
 
 if TYPE_CHECKING:
     from puma560_collision import CollisionChecker
-
-_SURELY_NOT_METRES = 5.0
 
 
 class Analysis:
@@ -40,7 +39,7 @@ class Analysis:
 
     def solve_carefully(self, pose: FloatArray, seed: FloatArray, options: int) -> Solutions:
         """For a pose that the kernel has doubts about, or finds no solution for."""
-        found = self._solve(pose, seed, options)
+        found = self._solve(pose, seed, options) or self._solve(pose, seed, options | ROUNDED)
         if not found:
             rejected = self._solve(pose, seed, options & ~DROP_OUT_OF_RANGE)
             found.failure = self._out_of_range(rejected) if rejected else self._out_of_reach(pose)
@@ -104,7 +103,7 @@ class Analysis:
 
     def _unit_hint(self, pose: FloatArray) -> str:
         x, y, z, origin = to_frame(pose)
-        if math.hypot(*origin) < _SURELY_NOT_METRES:
+        if math.hypot(*origin) < SURELY_NOT_METRES:
             return ""
         misses = {
             UNIT_WORDS[unit]: reach_miss(

@@ -21,11 +21,9 @@ from puma560_kinematics import checks
 from puma560_kinematics.codes import (
     ALL_BRANCHES,
     COUNT_MASK,
-    DROP_OUT_OF_RANGE,
-    FIT_RANGES,
-    HOLD_FREE,
     JACOBIAN_FRAMES,
     UNSOUND,
+    range_options,
 )
 from puma560_kinematics.conversion import convert_angles
 from puma560_kinematics.jumps import describe_jump
@@ -39,7 +37,8 @@ ModelSource = str | os.PathLike[str] | Model
 
 _FLOAT = np.dtype(float)
 _HOME = np.zeros(6)
-_WITHIN_LIMITS = FIT_RANGES | DROP_OUT_OF_RANGE
+_LIMITED, _UNLIMITED = range_options(True, seeded=False), range_options(False, seeded=False)
+_SEEDED_LIMITED, _SEEDED_UNLIMITED = range_options(True, seeded=True), range_options(False, seeded=True)
 
 
 class Puma560:
@@ -147,15 +146,16 @@ class Puma560:
         If no solution is left, the result is empty and its `failure` says why.
 
         A pose that only rounding has put out of reach or range is solved as nearly as it can be; see `Solution.miss`.
-        Likewise, a joint that is free but for rounding keeps the angle of a `seed` that was given.
+        Likewise, a joint that is free but for rounding keeps the seed's angle.
         """
         if type(pose) is not ndarray or pose.dtype is not _FLOAT or pose.shape != (4, 4):
             pose = checks.shaped(pose, "pose", (4, 4))
         options = ALL_BRANCHES if shoulder is elbow is wrist is None else branches_with(shoulder, elbow, wrist)
         if seed is None:
-            seed, options = _HOME, options | (_WITHIN_LIMITS if respect_limits else FIT_RANGES)
+            seed = _HOME
+            options |= _LIMITED if respect_limits else _UNLIMITED
         else:
-            options |= HOLD_FREE | _WITHIN_LIMITS if respect_limits else HOLD_FREE
+            options |= _SEEDED_LIMITED if respect_limits else _SEEDED_UNLIMITED
             if type(seed) is not ndarray or seed.dtype is not _FLOAT or seed.shape != (6,):
                 seed = checks.shaped(seed, "seed", (6,))
         table = empty((8, 6))

@@ -9,12 +9,12 @@ import numpy as np
 
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
+from puma560_kinematics.tolerances import SMALL_STEP
 
 if TYPE_CHECKING:
     from puma560_kinematics.arm import Puma560
 
-SMALL_STEP = math.radians(20)  # of any joint; never a jump
-_LARGE_STEP = math.radians(90)  # always one
+_LARGE_STEP = math.radians(90)  # of any joint; always a jump
 _SWING = 10.0  # a joint that turns this many times as far as the tool is being swung by a singularity
 _LEVER = 0.4  # m for each radian, to compare the tool's travel with a joint's
 _NEIGHBOURS = 0.8  # rad, by that measure

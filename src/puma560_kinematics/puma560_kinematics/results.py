@@ -30,8 +30,9 @@ def _label(branch: int, part: str) -> str:
     return names[bool(branch & bit)]
 
 
+_ROWS = tuple(tuple(range(count)) for count in range(9))  # quicker to go through than a range
 _PARTS = tuple(LABELS)
-_BRANCH_LABELS = tuple(" ".join(_label(branch, part) for part in LABELS) for branch in range(8))
+BRANCH_LABELS = tuple(" ".join(_label(branch, part) for part in LABELS) for branch in range(8))
 
 
 def branches_with(shoulder: str | None, elbow: str | None, wrist: str | None) -> int:
@@ -68,7 +69,7 @@ class Solution:
     @property
     def label(self) -> str:
         """The branch in words, such as "right up noflip"."""
-        return _BRANCH_LABELS[self.branch]
+        return BRANCH_LABELS[self.branch]
 
     @property
     def shoulder(self) -> str:
@@ -155,11 +156,14 @@ class Solutions(Sequence[Solution]):
         return len(self.q)
 
     def __iter__(self) -> Iterator[Solution]:
-        q = self.q
-        for row in range(len(q)):
+        made = []  # quicker than a generator
+        for row, q in zip(_ROWS[len(self.q)], self.q):  # noqa: B905 - asking an array for one row too many is slow
             solution = Solution()  # an __init__ would cost more than finding the solution did
-            solution.q, solution._among, solution._row = q[row], self, row
-            yield solution
+            solution.q = q
+            solution._among = self
+            solution._row = row
+            made.append(solution)
+        return iter(made)
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...
@@ -188,11 +192,6 @@ def solutions_of(
     made = Solutions()
     made.q, made.failure, made._examiner, made._listing, made._misses = q, failure, examiner, listing, misses
     return made
-
-
-def flags_of(solutions: Sequence[Solution]) -> list[int]:
-    """The `Examiner`'s flags for many solutions, as they were found."""
-    return [solution._among._examiner.flags(solution.q) for solution in solutions]
 
 
 def describe_miss(miss: tuple[float, float]) -> str:

@@ -2,17 +2,21 @@
 
 Rounding can put a pose just out of reach or a joint just out of range, and it alone steers a joint that the pose leaves
 free. The kernel tells when one of these may be so. That is seldom, so the remedy is plain Python.
+
+An answer that is not exact is given only for a pose that looks rounded, to continue from the seed, or for want of any
+other. So a computed pose keeps its exact solutions.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, HOLD_FREE
+from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, ROUNDED, SEEDED
 from puma560_kinematics.geometry import Geometry, to_frame, to_joints
 from puma560_kinematics.kernels import rounding as bounds
 from puma560_kinematics.kernels import single
@@ -50,11 +54,11 @@ def reconsider(
     """What the IK kernel would answer if it allowed for rounding."""
     look = _SecondLook(geometry, packed, pose, seed, options)
     found = {branch: q for branch in range(8) if options >> branch & 1 and (q := look.solve(branch)) is not None}
-    if options & HOLD_FREE:
-        found |= look.hold_wrist(found)
+    found |= look.hold_wrist(found)
     order = sorted(found, key=lambda branch: (math.dist(found[branch], seed), branch))
     listing = sum(branch << COUNT_BITS + 3 * row for row, branch in enumerate(order)) + len(order)
-    misses = {branch: miss for branch in order if max(miss := miss_of(packed, found[branch], pose)) > EXACT}
+    settled = order if look.has_settled else []
+    misses = {branch: miss for branch in settled if max(miss := miss_of(packed, found[branch], pose)) > EXACT}
     return Reconsidered(np.reshape([found[branch] for branch in order], (-1, 6)), listing, misses)
 
 
@@ -70,10 +74,12 @@ class _SecondLook:
         self, geometry: Geometry, packed: PackedGeometry, pose: FloatArray, seed: FloatArray, options: int
     ) -> None:
         self._geometry, self._packed, self._pose, self._seed, self._options = geometry, packed, pose, seed, options
+        self.has_settled = False  # whether any answer may be inexact
         self._target = wrist_target(geometry, to_frame(pose))
         centre, slack = self._target[2], bounds.centre_slack(geometry)
         self._slack = bounds.angle_slack(measure_triangle(geometry, centre), slack)
         self._exact = within_reach(geometry, centre)
+        self._rounded = bool(options & ROUNDED) or not self._exact or bounds.looks_rounded(to_frame(pose)[3])
         self._limited = bool(options & DROP_OUT_OF_RANGE)
         self._lower = np.array(geometry.lower) if self._limited else -_UNBOUNDED
         self._upper = np.array(geometry.upper) if self._limited else _UNBOUNDED
@@ -83,7 +89,7 @@ class _SecondLook:
         listing = single.ik(packed, pose if self._exact else self._moved_outwards(), seed, ALL_BRANCHES, table)
         self._rough = table[np.argsort([listing >> COUNT_BITS + 3 * row & 7 for row in range(8)])]
         # Without a seed an exact answer is preferred, unless an angle chosen by rounding might be out of range.
-        holding = options & (HOLD_FREE | DROP_OUT_OF_RANGE)
+        holding = self._rounded or options & (SEEDED | DROP_OUT_OF_RANGE)
         self._free = bounds.free_joints(geometry, centre, slack if holding else REACH_TOLERANCE)
         if any(self._free):
             self._rough = np.array([self._hold_arm(branch) for branch in range(8)])
@@ -96,7 +102,8 @@ class _SecondLook:
         if self._options & FIT_RANGES:
             fitted, fits = fit_ranges(self._geometry, fitted, tilt <= WRIST_TOLERANCE)
         slacks = bounds.joint_slacks(tilt, self._slack)
-        if self._limited and bounds.barely_out(self._geometry, to_joints(rough), fitted, slacks):
+        may_be_inexact = self._limited and self._may_be_inexact(branch, 6)
+        if may_be_inexact and bounds.barely_out(self._geometry, to_joints(rough), fitted, slacks):
             widened = zip(rough if tilt > WRIST_TOLERANCE else fitted, self._lower, self._upper, slacks, strict=True)
             start = np.array([fit_turn(angle, low - slack, high + slack) for angle, low, high, slack in widened])
             if (q := self._settle(start)) is not None and self._still_on(branch, q):
@@ -107,7 +114,7 @@ class _SecondLook:
 
     def hold_wrist(self, found: dict[int, FloatArray]) -> dict[int, FloatArray]:
         """If the nearest solution has a straight wrist but for rounding, that solution with the seed's joint 4."""
-        wanted = [branch for branch in range(8) if self._options >> branch & 1]
+        wanted = [branch for branch in range(8) if self._options >> branch & 1 and self._may_be_inexact(branch, 3)]
         tilts = {branch: bounds.wrist_tilt(self._geometry, self._rough[branch, 4]) for branch in wanted}
         slid = {branch: self._slid(branch) for branch in wanted if bounds.may_be_straight(tilts[branch], self._slack)}
         if not slid or max(miss_of(self._packed, self._seed, self._pose)) <= EXACT:
@@ -127,6 +134,10 @@ class _SecondLook:
             return {}
         flip = canonical_angle(self._geometry, 4, q[4])[1] < 0.0
         return {twin: q for twin in twins if twin & FLIP == flip}
+
+    def _may_be_inexact(self, branch: int, joints: int) -> bool:
+        q, seed = to_joints(self._rough[branch]), to_joints(self._seed)
+        return self._rounded or (bool(self._options & SEEDED) and bounds.continues(q, seed, joints))
 
     def _moved_outwards(self) -> FloatArray:
         """The pose, clear of the inner edges of reach. Where they meet, the kernel does not take the nearest point."""
@@ -174,9 +185,11 @@ class _SecondLook:
 
     def _settle(self, start: FloatArray, *held: int) -> FloatArray | None:
         lower, upper = self._lower.copy(), self._upper.copy()
-        for joint in (*held, *np.flatnonzero(self._free)):
+        for joint in (*held, *itertools.compress((0, 1), self._free)):
             lower[joint] = upper[joint] = min(max(start[joint], lower[joint]), upper[joint])
-        return settle(self._packed, start, self._pose, lower, upper)
+        q = settle(self._packed, start, self._pose, lower, upper)
+        self.has_settled |= q is not None
+        return q
 
     def _still_on(self, branch: int, q: FloatArray) -> bool:
         """Near a singularity the search can slip onto a neighbouring branch."""

@@ -16,6 +16,9 @@ Miss = tuple[float, float]  # of the tool, in metres and radians
 
 _WEIGHTS = np.repeat([1 / ROUNDED_POSITION, 1 / ROUNDED_ANGLE], 3)
 _MAX_STEPS = 40
+_FIRST_DAMPING = 1e3
+_LINEAR_WITHIN = 1e-3  # rad; a step this short does what the Jacobian says, to a twentieth of the allowance
+_HOPELESS = 4.0  # twice the greatest squared error that is allowed
 
 
 def miss_of(packed: PackedGeometry, q: FloatArray, pose: FloatArray) -> Miss:
@@ -26,14 +29,15 @@ def settle(
     packed: PackedGeometry, q: FloatArray, pose: FloatArray, lower: FloatArray, upper: FloatArray
 ) -> FloatArray | None:
     """Levenberg-Marquardt from `q`. None if what is left is more than rounding explains."""
-    q, jacobian, damping = q.clip(lower, upper), np.empty((6, 6)), 1e3
+    q, jacobian, damping = q.clip(lower, upper), np.empty((6, 6)), _FIRST_DAMPING
     miss, error = _compare(packed, q, pose)
     for _ in range(_MAX_STEPS):
         single.jacobian(packed, q, BASE_FRAME, jacobian)
         weighted = _WEIGHTS[:, None] * jacobian
         step = _bounded_step(weighted, error, damping, lower - q, upper - q)
         cost, left = error @ error, error - weighted @ step
-        if cost - left @ left <= 1e-3 * cost + 1e-14:
+        hopeless = left @ left > _HOPELESS and damping <= _FIRST_DAMPING and np.abs(step).max() < _LINEAR_WITHIN
+        if hopeless or cost - left @ left <= 1e-3 * cost + 1e-14:
             break
         trial = (q + step).clip(lower, upper)
         trial_miss, trial_error = _compare(packed, trial, pose)

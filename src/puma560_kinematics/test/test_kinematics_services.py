@@ -70,6 +70,14 @@ def test_a_batch_goes_through_fk_and_back_through_ik(ask, arm):
     assert_allclose(answer.positions, angles.ravel(), atol=1e-8)
 
 
+def test_ik_allows_for_rounding_and_says_where_a_path_jumps(ask, arm):
+    on_limit, past_it = np.radians([[20, -30, 20, 10, 40, 266.0005], [20, -30, 20, 10, 40, 268]])
+    poses = [to_message(pose) for pose in arm.fk([on_limit, past_it])]
+    answer = ask(SolveIk, poses=poses, seed=(on_limit - 0.02).tolist(), nearest_only=True)
+    assert (list(answer.failures), answer.positions[5]) == (["", ""], arm.model.upper[5])
+    assert "taken as rounded" in answer.reasons[0] and "joint_6 would be at 268.00°" in answer.reasons[1]
+
+
 def test_ik_labels_and_flags_each_solution_and_explains_each_failure(ask, arm):
     singular = [*Q[:4], 0.0, Q[5]]
     poses = [arm.fk(singular), transform((3, 0, 0))]

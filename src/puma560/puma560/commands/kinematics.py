@@ -94,7 +94,6 @@ def _add_numbers(parser: Any, flag: str, components: str, purpose: str) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from puma560.kinematics import answers, tables
     from puma560.kinematics.arguments import file_named, load_arm
     from puma560.output import open_output
     from puma560_common.kernels.plain_python import skip_compilation
@@ -102,6 +101,8 @@ def run(args: argparse.Namespace) -> int:
     path = file_named(args.input)
     if not path or (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE):
         skip_compilation()
+    from puma560.kinematics import answers, tables  # only now, as they import kernels
+
     with open_output(args.out, args.overwrite) as out:
         arm = load_arm(args)
         return tables.convert(path, arm, args, out) if path else answers.answer(arm, args, out)

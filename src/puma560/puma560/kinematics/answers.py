@@ -14,10 +14,11 @@ import numpy as np
 from puma560.kinematics.arguments import (
     JOINTS,
     components,
+    given_checker,
     given_forms,
+    given_labels,
     given_numbers,
     given_seed,
-    solver,
     source_arm,
     units,
     within_ranges,
@@ -63,15 +64,9 @@ def _fk(arm: Puma560, args: argparse.Namespace) -> Answer:
 
 
 def _ik(arm: Puma560, args: argparse.Namespace) -> Answer:
-    seed = given_seed(args)
-    solutions = solver(arm, args)(_given_pose(args), seed)
-    if (
-        args.follow
-        and args.seed
-        and seed is not None
-        and solutions
-        and (jump := describe_jump_from_seed(arm, seed, solutions.q[0]))
-    ):
+    pose, seed = _given_pose(args), given_seed(args)
+    solutions = arm.ik(pose, seed, not args.ignore_limits, avoid=given_checker(arm, args), **given_labels(args))
+    if solutions and seed is not None and (jump := describe_jump_from_seed(arm, seed, solutions.q[0])):
         print(f"puma560: note: {jump}", file=sys.stderr)
     kept = solutions[: 1 if args.nearest or args.follow else 8]
     unit = units(JOINTS, args.deg)

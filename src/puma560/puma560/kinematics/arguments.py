@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,12 @@ from numpy.typing import NDArray
 from puma560_collision import load_scene
 from puma560_common import InputError
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics import Puma560, Solutions, checks
+from puma560_kinematics import Puma560, checks
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers
 from puma560_kinematics.tables.vocabulary import ANGLES, JOINTS
+
+if TYPE_CHECKING:
+    from puma560_collision import CollisionChecker
 
 _ROUNDED_JOINT = 5e-6  # rad; the most that five decimals can add
 
@@ -66,10 +70,7 @@ def _mounting(numbers: list[float] | None, flag: str) -> FloatArray | None:
 
 
 def given_seed(args: argparse.Namespace) -> FloatArray | None:
-    """Text is rounded, so zeros stand in, to hold a free joint; but with --ignore-limits they would choose turns."""
-    if args.seed is None:
-        return None if args.ignore_limits else np.zeros(6)
-    return checks.numbers(args.seed, "--seed", (6,)) * units(JOINTS, args.deg)
+    return None if args.seed is None else checks.numbers(args.seed, "--seed", (6,)) * units(JOINTS, args.deg)
 
 
 def given_forms(args: argparse.Namespace) -> list[str]:
@@ -77,11 +78,12 @@ def given_forms(args: argparse.Namespace) -> list[str]:
     return [form for form in FORMS if getattr(args, form) is not None]
 
 
-def solver(arm: Puma560, args: argparse.Namespace) -> Callable[[FloatArray, FloatArray | None], Solutions]:
-    """`arm.ik` of a pose and a seed, with the options given."""
-    avoid = arm.checker(load_scene(args.scene) if args.scene else None) if args.clear or args.scene else None
-    limits, shoulder, elbow, wrist = not args.ignore_limits, args.shoulder, args.elbow, args.wrist
-    return lambda pose, seed: arm.ik(pose, seed, limits, shoulder=shoulder, elbow=elbow, wrist=wrist, avoid=avoid)
+def given_labels(args: argparse.Namespace) -> dict[str, str | None]:
+    return {"shoulder": args.shoulder, "elbow": args.elbow, "wrist": args.wrist}
+
+
+def given_checker(arm: Puma560, args: argparse.Namespace) -> CollisionChecker | None:
+    return arm.checker(load_scene(args.scene) if args.scene else None) if args.clear or args.scene else None
 
 
 def source_arm(args: argparse.Namespace) -> Puma560 | None:

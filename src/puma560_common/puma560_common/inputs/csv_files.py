@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from puma560_common.errors import InputError
-from puma560_common.inputs.csv_header import MAX_PREAMBLE, NUMBER, Header, find_header, reader
+from puma560_common.inputs.csv_header import MAX_PREAMBLE, NUMBER, Header, find_header, is_comment, reader
 from puma560_common.inputs.text_files import open_text, without_fences
 from puma560_common.trajectory import FloatArray
 
@@ -230,7 +230,5 @@ def _without_markdown(line: str) -> str:
 
 
 def _is_comment(first_cell: str) -> bool:
-    """A spreadsheet's errors, such as #N/A, #DIV/0! and ####, start like comments but stand for lost numbers."""
-    return first_cell.startswith(("#", "//")) and not re.fullmatch(
-        r"#(N/[AV]|[A-Z/0]+[!?]|#{2,15})", first_cell.strip()
-    )
+    """Among the rows, a % is more likely to begin a label than a comment."""
+    return is_comment(first_cell) and not first_cell.startswith("%")

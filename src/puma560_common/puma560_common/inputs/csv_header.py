@@ -14,6 +14,7 @@ NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _DELIMITERS = ";\t|, "
 _UNITS = ("m", "cm", "mm", "in", "inch", "inches", "rad", "radians", "deg", "degrees", "s", "ms")
 _COMMENT_MARK = re.compile(r"\s*(#+|//+|%+)")
+_LOST_NUMBER = re.compile(r"\s*#(N/[AV]|[A-Z/0]+[!?]|#{2,15})\s*($|[,;\t|])")
 _LABEL = re.compile(r"\s*[^\W\d][\w ]*[:=]\s+|\s*(columns|fields|format)[:=]", re.IGNORECASE)
 _BRACKETED_UNIT = re.compile(rf" +(?=[\[(](|°|{'|'.join(_UNITS)})[\])])", re.IGNORECASE)
 
@@ -81,7 +82,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return bool(_COMMENT_MARK.match(line))
+    """A spreadsheet's errors, such as #N/A, #DIV/0! and ####, start like comments but stand for lost numbers."""
+    return bool(_COMMENT_MARK.match(line)) and not _LOST_NUMBER.match(line)
 
 
 def reader(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:

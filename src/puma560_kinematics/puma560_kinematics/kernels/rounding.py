@@ -9,10 +9,28 @@ from puma560_common.kernels.vectors import dot
 from puma560_kinematics.geometry import Geometry
 from puma560_kinematics.kernels.inverse import Triangle, reach_limits
 from puma560_kinematics.kernels.trig import nearest_turn
-from puma560_kinematics.tolerances import ROUNDED_ANGLE, ROUNDED_POSITION
+from puma560_kinematics.tolerances import ROUNDED_ANGLE, ROUNDED_POSITION, SMALL_STEP
 
 _MOST_SLACK = 0.2  # rad; the bounds are of first order, and grow without end at a singularity
 _MOST_TILT = 0.02  # rad; rounding bends a straight wrist no further, even on a stretched arm
+
+
+@inline
+def looks_rounded(position: Vector) -> bool:
+    """Whether it has at most seven decimals, as a position that was computed hardly ever has."""
+    left = 0.0
+    for coordinate in position:
+        left += abs(coordinate * 1e7 - math.floor(coordinate * 1e7 + 0.5))
+    return left < 1e-6
+
+
+@inline
+def continues(q: Joints, seed: Joints, joints: int) -> bool:
+    """Whether so many of the joints, from the first, are a small step from the seed's."""
+    near = True
+    for joint in range(joints):
+        near &= abs(q[joint] - seed[joint]) <= SMALL_STEP
+    return near
 
 
 @inline

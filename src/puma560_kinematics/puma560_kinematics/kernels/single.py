@@ -18,7 +18,9 @@ from puma560_kinematics.codes import (
     DROP_OUT_OF_RANGE,
     FIT_RANGES,
     FLIP,
-    HOLD_FREE,
+    NEAREST_ONLY,
+    ROUNDED,
+    SEEDED,
     UNSOUND,
 )
 from puma560_kinematics.geometry import Geometry
@@ -39,8 +41,10 @@ from puma560_kinematics.kernels.rounding import (
     angle_slack,
     barely_out,
     centre_slack,
+    continues,
     free_joints,
     joint_slacks,
+    looks_rounded,
     may_be_straight,
     near_reach,
     wrist_tilt,
@@ -97,23 +101,33 @@ def _fit_to_seed(
 
     Returns whether rounding, which moves the arm's angles by up to `slack`, may have decided any of that.
     """
-    doubtful = False
+    rounded, seeded = options & ROUNDED != 0, options & SEEDED != 0
+    best, best_in_doubt = math.inf, math.inf
     for branch in range(8):
         q, singular = get_solved(solved, 4, branch // 2)
         q = nearest_turns(flipped(geometry, q, singular) if branch & FLIP else q, seed)
         q = nearest = (q[0], q[1], q[2], seed[3] if singular else q[3], q[4], q[5])
-        wanted, tilt = options & (1 << branch) != 0, wrist_tilt(geometry, q[4])
-        doubtful |= wanted & (options & HOLD_FREE != 0) & (not singular) & may_be_straight(tilt, slack)
+        wanted, fits = options & (1 << branch) != 0, True
         if options & FIT_RANGES:
             q, fits = fit_ranges(geometry, q, singular)
-            if options & DROP_OUT_OF_RANGE:
-                doubtful |= wanted & barely_out(geometry, nearest, q, joint_slacks(tilt, slack))
-                wanted &= fits
+        if wanted and (rounded or (seeded and continues(nearest, seed, 3))):
+            tilt, limited = wrist_tilt(geometry, nearest[4]), options & DROP_OUT_OF_RANGE != 0
+            if may_be_straight(tilt, slack) and not singular:
+                best_in_doubt = 0.0
+            elif limited and barely_out(geometry, nearest, q, joint_slacks(tilt, slack)):
+                best_in_doubt = min(best_in_doubt, _distance(nearest, seed))
         put_vector(candidates, 8, 0, branch, q[:3])
         put_vector(candidates, 8, 3, branch, q[3:])
-        arm_step, wrist_step = subtract(q[:3], seed[:3]), subtract(q[3:], seed[3:])
-        distances[branch] = dot(arm_step, arm_step) + dot(wrist_step, wrist_step) if wanted else math.inf
-    return doubtful
+        distances[branch] = _distance(q, seed) if wanted and (fits or not options & DROP_OUT_OF_RANGE) else math.inf
+        best = min(best, distances[branch])
+    return best_in_doubt < (best + 1.0 if options & NEAREST_ONLY else math.inf)
+
+
+@inline
+def _distance(q: Joints, seed: Joints) -> float:
+    """Squared."""
+    arm_step, wrist_step = subtract(q[:3], seed[:3]), subtract(q[3:], seed[3:])
+    return dot(arm_step, arm_step) + dot(wrist_step, wrist_step)
 
 
 @inline
@@ -154,6 +168,7 @@ def ik(packed: PackedGeometry, matrix: FloatArray, seed_angles: FloatArray, opti
     for arm in range(4):
         solve_into(solved, 4, arm, geometry, target, triangle, 2 * arm, held)
     take_angles(solved, 4)
+    options |= ROUNDED if looks_rounded(pose[3]) else 0
     doubtful = _fit_to_seed(geometry, solved, seed, options, angle_slack(triangle, slack), candidates, distances)
     on_axis_1, on_axis_2 = free_joints(geometry, target[2], slack)
     doubtful |= on_axis_1 | on_axis_2 | (not within_reach(geometry, target[2]))

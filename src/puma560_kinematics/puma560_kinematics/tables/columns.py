@@ -19,8 +19,7 @@ from puma560_common.trajectory import FloatArray
 from puma560_kinematics.tables.declared import OPTION, Declaration, DeclaredPath, question
 from puma560_kinematics.tables.naming import LEAST_NUMBERS, name_columns
 from puma560_kinematics.tables.vocabulary import ANGLES, LENGTHS, UNITS, Layout, Meaning, meanings
-
-_SURELY_NOT_METRES = 5.0
+from puma560_kinematics.tolerances import SURELY_NOT_METRES
 
 
 class ComponentTable(Table):
@@ -92,7 +91,7 @@ class ComponentTable(Table):
         """FANUC writes W, P and R in degrees, beside millimetres. Others borrow the letters but not the units."""
         cells = self._first.cells if self._first else []
         lengths = [cells[index] for index, meant in chosen if meant.component in LENGTHS and index < len(cells)]
-        if any(is_number(cell) and _size(cell) > _SURELY_NOT_METRES for cell in lengths):
+        if any(is_number(cell) and _size(cell) > SURELY_NOT_METRES for cell in lengths):
             self.warnings.append(
                 f"{self.header_place}: where no unit is given, FANUC's millimetres and degrees are taken"
             )

@@ -20,7 +20,7 @@ def check_usual_order(
     head: list[str], row: FirstRow, usual: Sequence[str], example: Sequence[str], path: str
 ) -> list[str]:
     """Raises `InputError` if the order is in doubt. Returns a warning for each comment that may bear on it."""
-    above = [(number, line) for number, line in enumerate(head[: row.line - 1], start=1) if line.strip()]
+    above = [(number, line) for number, line in enumerate(head[: row.line - 1], start=1) if line.strip(" \t\n#")]
     ask = bare_question(len(row.cells), example)
     if text := [(number, line) for number, line in above if not is_comment(line)]:
         number, line = text[-1]

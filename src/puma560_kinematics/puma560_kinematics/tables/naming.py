@@ -24,6 +24,7 @@ from puma560_kinematics.tables.ros_rows import MessageRows, echoed, joint_arrays
 from puma560_kinematics.tables.vocabulary import JOINTS, UNITS, Layout, meanings, split_unit
 
 LEAST_NUMBERS = 3  # in a row; a line with fewer is a title
+_ARRAYS_COUNT = len(JOINTS) + 1  # so that their header goes before the rows, which name the joints
 
 
 class Naming(NamedTuple):
@@ -43,10 +44,10 @@ def name_columns(head: list[str], layouts: Sequence[Layout], bare: Layout, decla
         return joint_arrays(names, declared) if JOINTS[0] in wanted and JOINTS[0] not in known(names) else None
 
     row = first_row(head, LEAST_NUMBERS)
-    header = find_header(head, lambda names: len(known(names)) + len(JOINTS) * bool(arrays(names)))
+    header = find_header(head, lambda names: len(known(names)) + _ARRAYS_COUNT * bool(arrays(names)))
     if declared.in_order and not (header and declared.renames):
         return _as_listed(head, row, declared, wanted, path)
-    if row and (not header or header.line >= row.line) and (message := echoed(row.cells, wanted, declared)):
+    if row and _stands_alone(head, row, header) and (message := echoed(row.cells, wanted, declared)):
         foreign = message.frame and not message.frame.endswith(BASE_LINK) and "x" in wanted
         warnings = [f"{path}: its frame is {message.frame[:60]!r}, which is taken for {BASE_LINK}"] if foreign else []
         return Naming(Header(0, row.line - 1, row.delimiter, message.names), warnings, arrange=message.arrange)
@@ -61,6 +62,12 @@ def name_columns(head: list[str], layouts: Sequence[Layout], bare: Layout, decla
         raise InputError(f"has none of the columns that {OPTION} names; without a header, list them all", path)
     warnings = check_usual_order(head, row, bare, layouts[0], path)
     return Naming(Header(0, row.line - 1, row.delimiter, list(bare)), warnings)
+
+
+def _stands_alone(head: list[str], row: FirstRow, header: Header | None) -> bool:
+    """Whether nothing above a row may be its header. A row that names joints is itself taken for one."""
+    widths = [len(split(line, row.delimiter)) for line in head[: row.line - 1]]
+    return len(row.cells) not in widths and (header is None or header.line >= row.line)
 
 
 def _renamed(header: Header, declared: Declaration, path: str) -> Naming:

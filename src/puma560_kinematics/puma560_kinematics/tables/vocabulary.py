@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -59,13 +60,12 @@ def _families() -> Iterator[dict[str, str]]:
     yield dict(zip("wpr", RPY, strict=True))  # FANUC
     for axes in ("noa", "nsa"):  # the matrix by columns, as Paul and Lee name them
         yield dict(zip((column + row for row in "xyz" for column in axes), MATRIX, strict=True))
-    for letter in "rmt":
-        for digits in ("0123", "1234"):
-            rotation = dict(
-                zip((letter + row + column for row in digits[:3] for column in digits[:3]), MATRIX, strict=True)
-            )
-            yield rotation | {letter + row + digits[3]: axis for row, axis in zip(digits, POSITION, strict=False)}
-            yield rotation
+    homogeneous = (*MATRIX[:3], "x", *MATRIX[3:6], "y", *MATRIX[6:], "z", "", "", "", "")
+    for letter, digits in itertools.product("rmt", ("0123", "1234")):
+        entries = list(zip((letter + row + column for row in digits for column in digits), homogeneous, strict=True))
+        yield dict(entries)
+        yield dict(entries[:12])
+        yield {name: component for name, component in entries if component in MATRIX}
     yield {f"a{number}": joint for number, joint in enumerate(JOINTS, start=1)}  # KUKA
     yield {f"actual_q_{index}": f"{joint}_rad" for index, joint in enumerate(JOINTS)}  # UR's RTDE
     yield {f"actual_tcp_pose_{index}": name for index, name in enumerate((*POSITION, *ROTVEC))}
@@ -92,8 +92,8 @@ def meanings(names: Sequence[str], wanted: Collection[str]) -> list[Meaning | No
     stems = {stem for stem, _ in parts}
     related: dict[str, str] = {}
     for family in (*_FAMILIES, *_counted_from_zero(stems)):
-        if family.keys() <= stems:
-            related = family | related
+        if family.keys() <= stems and related.keys().isdisjoint(family):
+            related |= family
     return [_meaning(stem, unit, related, wanted) for stem, unit in parts]
 
 
