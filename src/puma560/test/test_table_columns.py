@@ -148,6 +148,7 @@ def test_a_tools_joints_are_read_and_ros_stays_in_radians(run, tool):
         ("ik --columns kuka", "x,y,z,w,p,r\n" + row(MM, FIXED_XYZ), "has no column a"),
         ("fk", row([f"position_{i}" for i in range(6)]) + row(Q), "--columns"),
         ("fk", "# waist shoulder elbow roll bend twist\n" + row(Q)[:-1] + ",1\n", "--columns"),
+        ("fk", row(17, 0, "", NAMES, "n/a", Q[1:], Q), "the last name is 'n/a'"),
         ("fk", row(17, 0, "", list("abcdef"), Q), "has no joint_1"),
         ("fk", row(17, 0, "", [f"{arm}_{name}" for arm in "lr" for name in NAMES], Q, Q), "both l_joint_1 and r_"),
         ("fk", row(17, 0, "", NAMES, Q) + row(17, 0, "", NAMES, Q[:5]), "t.csv:2: names 6 joints but has 5"),

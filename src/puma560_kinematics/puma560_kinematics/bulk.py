@@ -52,7 +52,8 @@ class BulkSolver:
 
     def solve(self, poses: FloatArray) -> Solved:
         """`poses` must be exactly rigid, and may carry on from those of the last call."""
-        tables, listings, failures, misses = np.empty((len(poses), 8, 6)), [], {}, []
+        listings: list[int] = []
+        tables, failures, misses = np.empty((len(poses), 8, 6)), {}, []
         kernel, packed, follow, checked = single.ik, self._arm._packed, self._follow, self._avoid is not None
         seed, options = self._arguments()
         for pose, table in zip(poses, tables, strict=True):

@@ -118,14 +118,30 @@ def _rotation() -> Any:
 
 
 def _from_quaternion(quaternion: FloatArray, name: str) -> FloatArray:
-    return _rotation().from_quat(checks.quaternions(quaternion, name)).as_matrix()
+    """Quaternions are the usual form, and importing SciPy takes longer than converting a long table of them."""
+    x, y, z, w = checks.quaternions(quaternion, name).T
+    rows = (
+        *(1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)),
+        *(2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)),
+        *(2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)),
+    )
+    return np.stack(rows, axis=-1).reshape(*np.shape(x), 3, 3)
 
 
 def _to_quaternion(matrix: FloatArray) -> FloatArray:
-    if matrix.size == 0:
-        return np.empty((0, 4))
-    quaternion = _rotation().from_matrix(matrix).as_quat()
-    # At half a turn w is rounding error, and must not choose the sign: SciPy has made the largest part positive.
+    """Shepperd's method: each row below is the quaternion times one of its parts, and the largest is the most exact."""
+    (xx, yx, zx), (xy, yy, zy), (xz, yz, zz) = matrix.T
+    rows = np.array(
+        [
+            [1 + xx - yy - zz, xy + yx, xz + zx, zy - yz],
+            [xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx],
+            [xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy],
+            [zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz],
+        ]
+    )
+    quaternion = np.choose(rows.diagonal().argmax(axis=-1), rows).T
+    quaternion = quaternion / np.linalg.norm(quaternion, axis=-1, keepdims=True)
+    # At half a turn w is rounding error, and must not choose the sign: the largest part is positive.
     w = np.where(np.abs(quaternion[..., 3:]) > 1e-15, quaternion[..., 3:], 0.0)
     return np.where(w < 0, -1.0, 1.0) * np.concatenate([quaternion[..., :3], w], axis=-1)
 

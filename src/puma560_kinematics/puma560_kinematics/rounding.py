@@ -14,6 +14,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.codes import ALL_BRANCHES, COUNT_BITS, DROP_OUT_OF_RANGE, FIT_RANGES, FLIP, ROUNDED, SEEDED
@@ -62,7 +63,7 @@ def reconsider(
     return Reconsidered(np.reshape([found[branch] for branch in order], (-1, 6)), listing, misses)
 
 
-def barely_out_of_reach(geometry: Geometry, poses: FloatArray) -> FloatArray:
+def barely_out_of_reach(geometry: Geometry, poses: FloatArray) -> NDArray[np.bool_]:
     """Of a stack of poses that are out of reach, which deserve a second look."""
     x, y, z, origin = poses[:, :3].T
     centre = wrist_target(geometry, (x, y, z, origin))[2]

@@ -11,7 +11,8 @@ from puma560_common import InputError
 from puma560_common.inputs.csv_files import whole
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.tables.columns import ComponentTable
-from puma560_kinematics.tables.vocabulary import JOINTS, POSITION, Layout
+from puma560_kinematics.tables.vocabulary import JOINTS, Layout
+from puma560_kinematics.tables.vocabulary import POSITION as POSITION
 
 MAX_ROWS = 2000
 _LARGEST = dict.fromkeys(JOINTS, (7.0, "radians", "deg")) | dict.fromkeys(POSITION, (20.0, "metres", "mm"))

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import gc
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -99,10 +102,23 @@ def run(args: argparse.Namespace) -> int:
     from puma560_common.kernels.plain_python import skip_compilation
 
     path = file_named(args.input)
-    if not path or (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE):
+    small = not path or (Path(path).is_file() and Path(path).stat().st_size < _SMALL_FILE)
+    if small or args.kinematics == "fk":  # NumPy alone does that nearly as fast
         skip_compilation()
-    from puma560.kinematics import answers, tables  # only now, as they import kernels
+    with contextlib.nullcontext() if small else _loading():
+        from puma560.kinematics import answers, tables  # only now, as they import kernels
 
     with open_output(args.out, args.overwrite) as out:
         arm = load_arm(args)
         return tables.convert(path, arm, args, out) if path else answers.answer(arm, args, out)
+
+
+@contextlib.contextmanager
+def _loading() -> Iterator[None]:
+    """Numba's objects last as long as the process, and searching them for garbage would cost most of a second."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -15,7 +15,8 @@ from puma560_common import InputError
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import Puma560, checks
 from puma560_kinematics.poses import FORMS, POSE_FORMS, pose_from_numbers
-from puma560_kinematics.tables.vocabulary import ANGLES, JOINTS
+from puma560_kinematics.tables.vocabulary import ANGLES
+from puma560_kinematics.tables.vocabulary import JOINTS as JOINTS
 
 if TYPE_CHECKING:
     from puma560_collision import CollisionChecker

@@ -34,6 +34,7 @@ from puma560_kinematics.kernels.lanes import (
     solve_into,
     take_angles,
 )
+from puma560_kinematics.tolerances import MAX_MAGNITUDE
 
 _BLOCK = 16 if ENABLED else 1
 _BRANCH_LANES = 4 * _BLOCK  # a lane for each shoulder and elbow of each pose
@@ -75,7 +76,7 @@ def _load_angles(angles: FloatArray, start: int, given: Any) -> bool:
 
 
 @typed_kernel("boolean", "float64[::1]", "const float64[:, ::1]", "float64[:, :, ::1]")
-def fk(packed: PackedGeometry, angles: FloatArray, poses: FloatArray) -> bool:
+def _fk_in_lanes(packed: PackedGeometry, angles: FloatArray, poses: FloatArray) -> bool:
     """Fill `poses`, or return False if any angle is unsound."""
     geometry = unpack(packed)
     given, frames = scratch(_BLOCK_SIZE), scratch(_BLOCK_SIZE)
@@ -89,6 +90,18 @@ def fk(packed: PackedGeometry, angles: FloatArray, poses: FloatArray) -> bool:
         for lane in range(min(_BLOCK, len(angles) - start)):
             write_frame(_get_frame(frames, lane), poses[start + lane])
     return True
+
+
+def _fk_by_numpy(geometry: Geometry, angles: FloatArray, poses: FloatArray) -> bool:
+    """The same formulas on whole columns, for a process that has no compiled code."""
+    if not (np.abs(angles) <= MAX_MAGNITUDE).all():
+        return False
+    q1, q2, q3, q4, q5, q6 = angles.T
+    write_frame(chain_at(geometry, (q1, q2, q3, q4, q5, q6)).tool, poses.transpose(1, 2, 0))
+    return True
+
+
+fk = _fk_in_lanes if ENABLED else _fk_by_numpy
 
 
 @inline

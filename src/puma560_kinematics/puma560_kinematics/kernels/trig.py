@@ -79,7 +79,10 @@ def arc_tangents(values: Any, count: int) -> None:
 
 
 @compiled_as(_polynomial_cos_sin)
-def cos_sin(angle: float) -> tuple[float, float]:
+def cos_sin(angle: Any) -> tuple[Any, Any]:
+    """Called from Python it takes an array too, and so does a formula that has no other use for `math`."""
+    if type(angle) is np.ndarray:
+        return np.cos(angle), np.sin(angle)
     return math.cos(angle), math.sin(angle)
 
 

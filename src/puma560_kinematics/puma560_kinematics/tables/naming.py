@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from puma560_kinematics.tables.ros_rows import MessageRows, echoed, joint_arrays
 from puma560_kinematics.tables.vocabulary import JOINTS, UNITS, Layout, meanings, split_unit
 
 LEAST_NUMBERS = 3  # in a row; a line with fewer is a title
+_DECIMAL = re.compile(r"[0-9]+_[0-9]")  # as a name
 _ARRAYS_COUNT = len(JOINTS) + 1  # so that their header goes before the rows, which name the joints
 
 
@@ -43,8 +45,12 @@ def name_columns(head: list[str], layouts: Sequence[Layout], bare: Layout, decla
     def arrays(names: list[str]) -> MessageRows | None:
         return joint_arrays(names, declared) if JOINTS[0] in wanted and JOINTS[0] not in known(names) else None
 
-    row = first_row(head, LEAST_NUMBERS)
-    header = find_header(head, lambda names: len(known(names)) + _ARRAYS_COUNT * bool(arrays(names)))
+    def count_known(names: list[str]) -> int:
+        if sum(bool(_DECIMAL.match(name)) for name in names) >= len(JOINTS):  # a row that names its joints
+            return 0
+        return len(known(names)) + _ARRAYS_COUNT * bool(arrays(names))
+
+    row, header = first_row(head, LEAST_NUMBERS), find_header(head, count_known)
     if declared.in_order and not (header and declared.renames):
         return _as_listed(head, row, declared, wanted, path)
     if row and _stands_alone(head, row, header) and (message := echoed(row.cells, wanted, declared)):

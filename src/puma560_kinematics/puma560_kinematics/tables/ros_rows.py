@@ -32,11 +32,16 @@ def echoed(first: list[str], wanted: Collection[str], declared: Declaration) -> 
 
         def joint_state(cells: list[str]) -> list[str]:
             end = 3 + _count_words(cells)
-            return [_stamp(cells), *_by_name(cells[3:end], cells[end:], declared)]
+            joints, values = cells[3:end], cells[end:]
+            # A spoilt first position would pass for one more name, and move every angle to the next joint.
+            if not joints or sum(map(bool, values)) % len(joints) or len(set(joints)) < len(joints):
+                counts = f"{len(joints)} joints but has {sum(map(bool, values))} values"
+                raise ValueError(f"names {counts}; the last name is {''.join(joints[-1:])[:40]!r}")
+            return [_stamp(cells), *_by_name(joints, values, declared)]
 
         return MessageRows(_TIMED_ANGLES, joint_state)
     fields = _STAMPED.get(len(first) - 3 - words, ())
-    if words > 1 or not fields or fields[0] not in wanted:
+    if words > ("qw" in fields) or not fields or fields[0] not in wanted:
         return None
     frames = first[2 : 3 + words]  # a transform has a child frame too
 
