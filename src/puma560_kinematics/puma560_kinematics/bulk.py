@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from puma560_common.trajectory import FloatArray
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.codes import COUNT_BITS, COUNT_MASK, DOWN, LEFT, NEAREST_ONLY, range_options
 from puma560_kinematics.kernels import single
+from puma560_kinematics.kernels.table_flags import flag_rows
 from puma560_kinematics.results import NoSolution, Solution, Solutions, branches_with
 from puma560_kinematics.tolerances import SMALL_STEP
 
@@ -73,7 +73,8 @@ class BulkSolver:
         codes, rows = np.array(listings)[:, None], np.arange(8 if self._every else 1)
         listed = rows < codes & COUNT_MASK
         q, branches = tables[:, : len(rows)][listed], (codes >> COUNT_BITS + 3 * rows & 7)[listed]
-        flags = np.fromiter(map(functools.partial(single.flags, packed), q), np.int64, len(q))
+        flags = np.empty(len(q), np.int64)
+        flag_rows(packed, q.ravel(), flags)
         return Solved(listed.nonzero()[0], q, branches, flags, failures, misses)
 
     def _arguments(self) -> tuple[FloatArray, int]:

@@ -80,10 +80,9 @@ def jacobian(packed: PackedGeometry, angles: FloatArray, frame: int, matrix: Flo
     return True
 
 
-@typed_kernel("int64", "float64[::1]", "const float64[:]")
-def flags(packed: PackedGeometry, angles: FloatArray) -> int:
+@inline
+def flag_bits(geometry: Geometry, q: Joints) -> int:
     """A bit for each joint that is out of range, then one each for a singular shoulder, elbow and wrist."""
-    geometry, q = unpack(packed), joints_at(floats(angles), 0)
     shoulder, elbow, wrist = singularity_factors(geometry, q)
     bits = 0
     for joint in range(6):
@@ -91,6 +90,11 @@ def flags(packed: PackedGeometry, angles: FloatArray) -> int:
     bits |= (abs(shoulder) <= SINGULAR) << 6
     bits |= (abs(elbow) <= SINGULAR * math.hypot(geometry.a3, geometry.d4)) << 7
     return bits | (abs(wrist) <= SINGULAR) << 8
+
+
+@typed_kernel("int64", "float64[::1]", "const float64[:]")
+def flags(packed: PackedGeometry, angles: FloatArray) -> int:
+    return flag_bits(unpack(packed), joints_at(floats(angles), 0))
 
 
 @inline
