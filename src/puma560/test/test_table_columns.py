@@ -263,3 +263,14 @@ def test_waypoints_never_drop_what_may_be_an_orientation(tmp_path):
         path.write_text(text)
         with pytest.raises(InputError, match="--columns"):
             read_waypoints(path, max_rows=1)
+
+
+def test_replay_takes_columns_for_both_of_its_files(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    times = np.arange(100) / 100
+    forces = np.random.default_rng(0).normal(0, 0.02, (100, 3))
+    np.savetxt("w.txt", np.column_stack([forces, times]))
+    np.savetxt("p.txt", np.column_stack([times, np.tile(FIXED_XYZ, (100, 1))]))
+    columns = ["--columns", "fx,fy,fz,t", "--pose-columns", "t,roll_deg,pitch_deg,yaw_deg"]
+    assert main(["replay", "w.txt", "--poses", "p.txt", *columns]) == 0
+    assert "100 readings in 0.99 s" in capsys.readouterr().out
