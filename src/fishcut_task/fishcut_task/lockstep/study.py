@@ -26,7 +26,16 @@ from fishcut_task.state import COMPLETED
 from puma560_planner.warmup import warm_up
 from puma560_sensing.sensor_file import Sensor
 
-_COLUMNS = ("simulated_fish", "strategy", "outcome", "yield", "max_bone_penetration_mm", "cycle_time_s", "max_force_n")
+_SUMMARY_COLUMNS = (
+    "simulated_fish",
+    "strategy",
+    "outcome",
+    "yield",
+    "max_bone_penetration_mm",
+    "cycle_time_s",
+    "max_force_n",
+    "format_version",
+)
 
 
 class Trial(NamedTuple):
@@ -125,6 +134,6 @@ def write_summary(folder: Path, results: Sequence[Result]) -> None:
     """summary.csv, with a row for each job."""
     make_room(folder, ["summary.csv"])
     with (folder / "summary.csv").open("x", newline="") as file:
-        writer = csv.DictWriter(file, (*_COLUMNS, "format_version"), extrasaction="ignore")
+        writer = csv.DictWriter(file, _SUMMARY_COLUMNS, extrasaction="ignore")
         writer.writeheader()
         writer.writerows(result.report for result in results)
