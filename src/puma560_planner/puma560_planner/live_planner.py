@@ -14,6 +14,7 @@ from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.moves import Move
+from puma560_planner.notes import Note
 from puma560_planner.planner import UNDECIDED, Planner, listed
 from puma560_planner.settings import PlannerSettings
 from puma560_planner.travel.finding import find_ways
@@ -41,8 +42,8 @@ class LivePlanner(Planner):
         """As `start`. Raises `WayLost` if the arm has since moved to where the search must be made again."""
         return self._start(steps, now)
 
-    def rehearse(self, steps: Sequence[Step]) -> None:
-        self._route(steps, self._soonest_rest())
+    def rehearse(self, steps: Sequence[Step]) -> tuple[Note, ...]:
+        return self._route(steps, self._soonest_rest()).notes
 
     def refresh(self, now: float) -> Trajectory | None:
         """Just before the last piece is sent: one to send instead, if we were held up until that is stale.

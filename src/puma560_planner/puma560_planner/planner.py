@@ -20,6 +20,7 @@ from puma560_planner.checking.corner_blends import lead_ins, round_corners
 from puma560_planner.checking.goal_check import Step, find_spans
 from puma560_planner.look_ahead.jerk_limit import Stretch, find_stretches
 from puma560_planner.moves import MAX_MOVES, Move
+from puma560_planner.notes import Note
 from puma560_planner.robot import Hindrance, Robot
 from puma560_planner.settings import PlannerSettings
 from puma560_planner.status import Status
@@ -42,6 +43,12 @@ class _Before(NamedTuple):
     source: Source
 
 
+class _Checked(NamedTuple):
+    spans: list[Span]
+    stretches: list[Stretch]
+    notes: tuple[Note, ...]
+
+
 class Planner:
     """Every call takes the time, `now`, in seconds that never go back, and returns the piece to send, if one is due.
 
@@ -58,6 +65,7 @@ class Planner:
         self._before: _Before | None = None
         self._now = 0.0
         self._goal: Follower | None = None  # kept after it ends, for the status
+        self._notes: tuple[Note, ...] = ()  # likewise
         self._source: Source | None = None  # None once the points are final
         self._committed = math.inf  # the time at which the braking tail starts
         self._active, self._ending = False, UNDECIDED
@@ -66,7 +74,7 @@ class Planner:
     @property
     def status(self) -> Status:
         outcome, detail = ("", "") if self._active else self._ending
-        return Status(self._active, outcome, detail, self._robot, self._goal, self._known_points(), self._now)
+        return Status(self._active, outcome, detail, self._notes, self._robot, self._goal, self._known_points(), self._now)
 
     @property
     def scene(self) -> Scene:
@@ -78,13 +86,17 @@ class Planner:
         self._advance_to(now)
         self._points = points
         self._goal = self._source = self._before = None
+        self._notes = ()
         self._active, self._ending, self._blocked_twist = False, UNDECIDED, STILL
 
-    def check(self, moves: Iterable[Move], start: Any = None) -> None:
-        """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
+    def check(self, moves: Iterable[Move], start: Any = None) -> tuple[Note, ...]:
+        """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop.
+
+        Returns what `status.notes` would hold.
+        """
         if start is None:
             start = self._soonest_rest()
-        self._route(listed(moves), _angles(start, "start"))
+        return self._route(listed(moves), _angles(start, "start")).notes
 
     def start(self, moves: Iterable[Move], now: float) -> Trajectory:
         """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.
@@ -174,6 +186,7 @@ class Planner:
             )
             source.set_speed_scale(self._speed_scale)
             self._goal, self._source, self._active, self._blocked_twist = None, source, True, STILL
+            self._notes = ()
         changed = source.command(twist, now)
         return self._react(now) if changed else None
 
@@ -183,7 +196,8 @@ class Planner:
         splice, checked = now + lead, functools.cache(functools.partial(self._route, moves))
         for patience in (1.5, math.inf, 0.0):
             braked = self._braked(splice)
-            goal = self._follower(braked, splice, *checked(timeline.end_angles(braked)))
+            spans, stretches, notes = checked(timeline.end_angles(braked))
+            goal = self._follower(braked, splice, spans, stretches)
             later = self._time_after_checking(now)
             if later <= splice or not patience:
                 break
@@ -193,7 +207,7 @@ class Planner:
 
         self._goal = self._source = goal
         self._active, self._ending, self._blocked_twist = True, ("completed", ""), STILL
-        self._points, self._now = braked, float(now)
+        self._points, self._now, self._notes = braked, float(now), notes
         return (self._replan(now, goal.begins) if goal else None) or self._send(braked, now)
 
     def _time_after_checking(self, now: float) -> float:
@@ -260,9 +274,10 @@ class Planner:
         tail = self._source.extend(points, float(max(splice, self._source.begins)), 0)
         return points if isinstance(tail, Hindrance) else timeline.spliced(points, tail.points, self._now)
 
-    def _route(self, moves: Sequence[Move | Step], q: Joints) -> tuple[list[Span], list[Stretch]]:
+    def _route(self, moves: Sequence[Move | Step], q: Joints) -> _Checked:
         steps = finish(find_ways(self._robot, moves, q))
-        return find_stretches(self._robot, round_corners(find_spans(self._robot, steps, q)))
+        spans, notes = round_corners(find_spans(self._robot, steps, q))
+        return _Checked(*find_stretches(self._robot, spans), tuple(notes))
 
     def _follower(
         self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from puma560_common.kernels.tuples import Vector
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.toolkit import to_joints
+from puma560_planner.notes import Note
 from puma560_planner.robot import Robot, limit_names
 from puma560_planner.tick import timeline
 from puma560_planner.tick.follower import Follower
@@ -15,21 +16,23 @@ class Status:
 
     `active` is True until the commanded motion has come to its final rest; a paused goal is still active. From then on
     `outcome` is "completed", "stopped", or the name of what blocked an offset or a jog, which `detail` explains.
+    `notes` say, from the goal's start on, where it differs from what was asked.
     """
 
-    __slots__ = ("_goal", "_limited_by", "_now", "_points", "_robot", "active", "detail", "outcome")
+    __slots__ = ("_goal", "_limited_by", "_now", "_points", "_robot", "active", "detail", "notes", "outcome")
 
     def __init__(
         self,
         active: bool,
         outcome: str,
         detail: str,
+        notes: tuple[Note, ...],
         robot: Robot,
         goal: Follower | None,
         points: FloatArray,
         now: float,
     ) -> None:
-        self.active, self.outcome, self.detail = active, outcome, detail
+        self.active, self.outcome, self.detail, self.notes = active, outcome, detail, notes
         self._robot, self._goal, self._points, self._now = robot, goal, points, now
         self._limited_by = goal.limited_by if goal else 0
 

@@ -46,6 +46,7 @@ def run(args: argparse.Namespace) -> int:
         image = files.enter_context(open_output(picture, args.overwrite)) if picture else None
         with _note_if_slow():
             samples = Run(program)
+        _tell(samples.notes)
         print(",".join(_COLUMNS), file=table)
         for row in tqdm(samples, unit=" samples", delay=2.0, leave=False, disable=None):
             print(",".join(f"{value:.12g}" for value in (row.round(12) + 0.0).tolist()), file=table)
@@ -63,6 +64,11 @@ def run(args: argparse.Namespace) -> int:
     if picture:
         print(f"plot: {picture}", file=sys.stderr)
     return 0
+
+
+def _tell(notes: list[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
 
 
 @contextlib.contextmanager

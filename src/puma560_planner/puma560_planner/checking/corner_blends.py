@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from puma560_collision.checker import CollisionChecker
 from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
 from puma560_planner import layout
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
 from puma560_planner.look_ahead.route_window import WINDOW
+from puma560_planner.notes import BLEND_REDUCED, BLEND_STOPPED, Note
 from puma560_planner.robot import Robot
 from puma560_planner.tracing.traced_span import Blocked, Span
 from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, Survey
@@ -26,66 +27,104 @@ _SMOOTHING_RADIUS = 0.002  # ...within this many metres, which keeps the tool wi
 
 _DOUBLING_BACK = -0.98  # the cosine of a corner at which a blend would stop anyway
 _SMALLEST_RADIUS = 1e-6  # m
+_MUCH_SMALLER = 0.499  # of the radius asked for; exactly half is not worth a note
 _WAY_RADII = (1.0, 0.5, 0.2, 0.07, 0.02)  # shares of the largest, to try at a corner of a travel
 _SLIVER = 1e-9  # m; what rounding leaves between two blends that meet
 
 
-def round_corners(spans: list[Span]) -> list[Span]:
+class _MustStop(Exception):
+    """Why a corner cannot be rounded."""
+
+
+def round_corners(spans: list[Span]) -> tuple[list[Span], list[Note]]:
     """Hand over at speed where spans are tangent, and blend where asked. A blend that is not clear leaves a stop."""
     joined, held = spans[:1], 0
+    notes: list[Note] = []
     for whole_first, second in itertools.pairwise(spans):
-        first = joined.pop()
-        *finished, last = _join(first, second, min(whole_first.length, second.length) / 2.0)
+        first, share = joined.pop(), 1.0
+        try:
+            (*finished, last), share = _join(first, second, min(whole_first.length, second.length) / 2.0)
+        except _MustStop as reason:
+            finished, last = [first], second
+            if first.blend:
+                notes.append(_note(first, BLEND_STOPPED, f"became a stop: {reason}"))
+        if share < _MUCH_SMALLER:
+            shorter = "this move" if whole_first.length <= second.length else "the next move"
+            notes.append(_note(first, BLEND_REDUCED, f"was cut to {1000 * share * first.blend:.3g} mm, half of {shorter}"))
         joined += [*finished, last]
         held += sum(max(span.held_intervals, 1) for span in finished)
         for span in [whole_first, *finished] if held > WINDOW else {whole_first} - set(finished):
             span.release()
-    return joined
+    return joined, notes
 
 
-def _join(first: Span, second: Span, largest_radius: float) -> list[Span]:
+def _note(first: Span, kind: str, fate: str) -> Note:
+    corner = "({:.3f}, {:.3f}, {:.3f})".format(*first.robot.pose(first.end_q)[3])
+    return Note(first.index, kind, f"the blend of {1000 * first.blend:g} mm at {corner} {fate}")
+
+
+def _join(first: Span, second: Span, largest_radius: float) -> tuple[list[Span], float]:
+    """What replaces the two, and the share of the first's blend that there is room for. Raises `_MustStop`."""
     if first.stands_alone or second.stands_alone:
-        return [first, second]
+        if second.stands_alone and second.path.in_joint_space:
+            raise _MustStop("the wrist must first turn in place, on its singularity")
+        raise _MustStop("an independent move runs from rest to rest")
     (q, leaving), (_, entering) = first.state(first.end), second.state(second.begin)
     kink = math.dist(leaving, entering) / math.hypot(*leaving)
     if kink < _TANGENT:
         first.ends_at_rest = False
-        return [first, second]
+        return [first, second], 1.0
     asked = max(first.blend, _SMOOTHING_RADIUS if kink < _NEARLY_TANGENT else 0.0)
+    if not (asked or first.room):
+        return [first, second], 1.0
+    if _cosine(leaving, entering) <= _DOUBLING_BACK:
+        raise _MustStop("the path doubles back")
+    stride = 1.0  # the tool's metres for one of the path's
     if asked and (first.path.in_joint_space or second.path.in_joint_space):
-        asked /= max(1.0, _tool_speed(first.robot, q, leaving)[0], _tool_speed(first.robot, q, entering)[0])
-    blend = None
-    for radius in [largest_radius * share for share in _WAY_RADII] if first.room else [min(asked, largest_radius)]:
-        rounds = radius > _SMALLEST_RADIUS and _cosine(leaving, entering) > _DOUBLING_BACK
-        if rounds and (blend := _blend(first, second, radius)):
-            break
-    if blend is None:
-        return [first, second]
+        stride = max(1.0, _tool_speed(first.robot, q, leaving)[0], _tool_speed(first.robot, q, entering)[0])
+    radii = [largest_radius * share for share in _WAY_RADII] if first.room else [min(asked / stride, largest_radius)]
+    blend = _first_blend(first, second, radii)
+    radius = blend.length / 2.0
 
     first.ends_at_rest = blend.ends_at_rest = False
     blend.index = first.index
     before = [first.cut(first.begin, first.end - radius)] if first.length - radius > _SLIVER else []
-    return [*before, blend, second.cut(second.begin + radius, second.end)]
+    spans = [*before, blend, second.cut(second.begin + radius, second.end)]
+    return spans, radius * stride / first.blend if first.blend else 1.0
 
 
-def _blend(first: Span, second: Span, radius: float) -> Span | None:
+def _first_blend(first: Span, second: Span, radii: list[float]) -> Span:
+    for radius in radii[:-1]:
+        with contextlib.suppress(_MustStop):
+            return _blend(first, second, radius)
+    return _blend(first, second, radii[-1])
+
+
+def _blend(first: Span, second: Span, radius: float) -> Span:
+    if radius <= _SMALLEST_RADIUS:
+        raise _MustStop(f"its radius would be under {1000 * _SMALLEST_RADIUS:g} mm")
     robot, start, end = first.robot, first.state(first.end - radius), second.state(second.begin + radius)
     jerk = min((jerk for jerk in (first.path.jerk, second.path.jerk) if jerk), default=0.0)
     rates = min(first.path.speed, second.path.speed), min(first.path.acceleration, second.path.acceleration), jerk
-    try:
-        if not (first.path.in_joint_space or second.path.in_joint_space):
-            curve = move_paths.blend(first.path.curve, second.path.curve, radius)
-            span = Span.trace(
-                robot, Path(curve, *rates), start[0], Survey(robot, curve, start[0]).passages(LEAST_TOLERANCE)
-            )
+    in_joint_space = first.path.in_joint_space or second.path.in_joint_space
+    reason = "the wrist would come out of it another way than the next move needs"
+    if not in_joint_space:
+        curve = move_paths.blend(first.path.curve, second.path.curve, radius)
+        try:
+            passages = Survey(robot, curve, start[0]).passages(LEAST_TOLERANCE)
+            span = Span.trace(robot, Path(curve, *rates), start[0], passages)
             if _fit_ends(span, start, end):
                 return span
-    except Blocked:
-        pass
+        except Blocked as blocked:
+            reason = f"inside the corner, {blocked.cause(robot)}"
     # Near the singularity the blend's own wrist may not come out where the next span's is.
-    if first.path.in_joint_space or second.path.in_joint_space or len(first.passages) or len(second.passages):
-        return _bridge(robot, Path(move_paths.bridge(2.0 * radius, start, end), *rates), start[0], first.room)
-    return None
+    if in_joint_space or len(first.passages) or len(second.passages):
+        path = Path(move_paths.bridge(2.0 * radius, start, end), *rates)
+        try:
+            return Span.trace(robot, path, start[0], checker=first.room)
+        except Blocked as blocked:
+            reason = f"inside the corner, {blocked.cause(robot)}"
+    raise _MustStop(reason)
 
 
 def _fit_ends(span: Span, start: tuple[Joints, Joints], end: tuple[Joints, Joints]) -> bool:
@@ -117,16 +156,12 @@ def lead_ins(first: Span, q: Joints, rates: Joints, stop_time: float) -> Iterato
     wide = [(3.0 * join, join) for join in (2.0 * radius, 4.0 * radius) if join < 0.9 * first.length]
     for length, join in [(radius + nearest, nearest), *wide]:
         path = first.path._replace(curve=move_paths.bridge(length, start, first.state(first.begin + join)))
-        if span := _bridge(robot, path, q):
-            span.index, span.ends_at_rest = first.index, False
-            yield [span, first.cut(first.begin + join, first.end)], speed
-
-
-def _bridge(robot: Robot, path: Path, q: Joints, checker: CollisionChecker | None = None) -> Span | None:
-    try:
-        return Span.trace(robot, path, q, checker=checker)
-    except Blocked:
-        return None
+        try:
+            span = Span.trace(robot, path, q)
+        except Blocked:
+            continue
+        span.index, span.ends_at_rest = first.index, False
+        yield [span, first.cut(first.begin + join, first.end)], speed
 
 
 def _tool_speed(robot: Robot, q: Joints, rates: Joints) -> tuple[float, float]:

@@ -223,7 +223,7 @@ def find_spans(robot: Robot, moves: Sequence[Step], q: Joints, first_index: int 
 def _explain(robot: Robot, path: Path, blocked: Blocked) -> str:
     tip = robot.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
     place = f"{blocked.s / path.length:.0%} of the way, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f})"
-    cause = blocked.detail or robot.hindrance(blocked.code, blocked.q).detail
+    cause = blocked.cause(robot)
     if blocked.code == layout.OUT_OF_REACH:
         miss = Survey(robot, path.curve, blocked.q).worst_miss
         cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"

@@ -10,6 +10,7 @@ import numpy as np
 from puma560_common.errors import Refused
 from puma560_common.trajectory import FloatArray
 from puma560_planner.moves import MoveRefused
+from puma560_planner.notes import summarise
 from puma560_planner.planner import Planner
 from puma560_planner.programs.program_file import Program
 from puma560_planner.tick import timeline
@@ -32,6 +33,7 @@ class Run:
             raise Refused(
                 f"the program would take over the limit of {MAX_SAMPLES:,} samples; raise a speed, or lower the rate"
             )
+        self.notes = summarise(self.planner.status.notes, program.places.__getitem__)
 
     def __iter__(self) -> Iterator[FloatArray]:
         """One row a tick, read off the pieces as the controller would."""

@@ -22,6 +22,7 @@ from puma560_kinematics import Puma560
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
 from puma560_planner.messages import to_point
+from puma560_planner.notes import Note, summarise
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.driver import REVIEW_PERIOD, Driver
 from puma560_planner.ros.goals import Goal, GoalServer
@@ -80,13 +81,18 @@ class PlannerNode(Node):
 
     def _start(self, goal: Goal, steps: Sequence[Step]) -> None:
         if goal.request.check_only:
-            self._planner.rehearse(steps)
+            self._log(self._planner.rehearse(steps))
             goal.end("completed", "checked; nothing was moved")
             return
         self._driver.start(steps, functools.partial(self._on_end, goal))
         self._goal, self._reported_index = goal, -1
         self._began = self._time.now()
         self._on_keepalive(Empty())
+        self._log(self._planner.status.notes)
+
+    def _log(self, notes: Sequence[Note]) -> None:
+        for line in summarise(notes):
+            self.get_logger().warning(line)
 
     def _on_end(self, goal: Goal, outcome: str, detail: str, status: Status) -> None:
         self._goal = None

@@ -30,6 +30,9 @@ class Blocked(Exception):
         super().__init__(code, s, q)
         self.code, self.s, self.q, self.detail = code, s, q, detail
 
+    def cause(self, robot: Robot) -> str:
+        return self.detail or robot.hindrance(self.code, self.q).detail
+
 
 @dataclass(eq=False)
 class Span:
