@@ -34,5 +34,7 @@ def summarise(notes: Sequence[Note], place: Callable[[int], str] = "move {}".for
         shown = own if len(own) <= _MOST_LINES else own[: _MOST_LINES - 1]
         lines += [f"{place(note.index)}: {note.detail}" for note in shown]
         if len(shown) < len(own):
-            lines.append(f"{len(own) - len(shown):,} more {more}, {len(own):,} in all; the last is {place(own[-1].index)}")
+            lines.append(
+                f"{len(own) - len(shown):,} more {more}, {len(own):,} in all; the last is {place(own[-1].index)}"
+            )
     return lines

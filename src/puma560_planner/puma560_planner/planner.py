@@ -74,7 +74,9 @@ class Planner:
     @property
     def status(self) -> Status:
         outcome, detail = ("", "") if self._active else self._ending
-        return Status(self._active, outcome, detail, self._notes, self._robot, self._goal, self._known_points(), self._now)
+        return Status(
+            self._active, outcome, detail, self._notes, self._robot, self._goal, self._known_points(), self._now
+        )
 
     @property
     def scene(self) -> Scene:

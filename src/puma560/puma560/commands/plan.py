@@ -41,6 +41,9 @@ def run(args: argparse.Namespace) -> int:
     picture = _picture_name(args)
     _require_distinct(args.program, args.out, picture)
     program, kept, duration = read_program(args.program), [], 0.0
+    for waypoints in program.tables:
+        _require_distinct(str(waypoints), args.out, picture)
+    _tell(program.notes)
     with contextlib.ExitStack() as files:
         table = files.enter_context(open_output(args.out, args.overwrite))
         image = files.enter_context(open_output(picture, args.overwrite)) if picture else None
@@ -94,4 +97,4 @@ def _require_distinct(*names: str | None) -> None:
     paths = [Path(name).resolve() for name in names if name]
     for path in paths:
         if paths.count(path) > 1:
-            raise InputError("the program, --out and --plot must be different files", str(path))
+            raise InputError("the program, its waypoints, --out and --plot must be different files", str(path))

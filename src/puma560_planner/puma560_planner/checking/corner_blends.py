@@ -50,7 +50,9 @@ def round_corners(spans: list[Span]) -> tuple[list[Span], list[Note]]:
                 notes.append(_note(first, BLEND_STOPPED, f"became a stop: {reason}"))
         if share < _MUCH_SMALLER:
             shorter = "this move" if whole_first.length <= second.length else "the next move"
-            notes.append(_note(first, BLEND_REDUCED, f"was cut to {1000 * share * first.blend:.3g} mm, half of {shorter}"))
+            notes.append(
+                _note(first, BLEND_REDUCED, f"was cut to {1000 * share * first.blend:.3g} mm, half of {shorter}")
+            )
         joined += [*finished, last]
         held += sum(max(span.held_intervals, 1) for span in finished)
         for span in [whole_first, *finished] if held > WINDOW else {whole_first} - set(finished):
