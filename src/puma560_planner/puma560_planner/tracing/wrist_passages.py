@@ -27,6 +27,7 @@ ON_SINGULARITY = 1e-4  # sin(q5) under which the wrist can turn in place with th
 _SURVEY_STEP = 0.02  # m
 _DIFFERENCE_STEP = 1e-4  # m
 _SAME_HEADING = 0.01  # rad; not worth a turn of the wrist in place
+_ENDLESS, _RIGID = 1e3, 1e3  # a passage's reach in metres, and a damping that leaves joint 4 no freedom
 
 
 class Meeting(NamedTuple):
@@ -54,6 +55,8 @@ class Survey:
 
     def passages(self, tolerance: float) -> FloatArray:
         """A passage for each meeting that is within `tolerance`. Wider misses are followed exactly."""
+        if (held := self._held_throughout(tolerance)) is not None:
+            return held[None]
         meetings = [meeting for meeting in self._meetings(tolerance) if meeting.miss <= tolerance]
         # A passage stops at the curve's end, where the pose must be exact, unless that is itself on the singularity.
         first = -math.inf if abs(self._axes[0]) < ON_SINGULARITY else 0.0
@@ -75,6 +78,14 @@ class Survey:
         """How near the curve comes to the singularity between its ends, if that is `within` so much; else infinity."""
         misses = [miss for s, miss, _, _ in self._meetings(within) if miss <= within and 0.0 < s < self._length]
         return min(misses, default=math.inf)
+
+    def _held_throughout(self, tolerance: float) -> FloatArray | None:
+        """For a curve that runs along the singularity, where rounding alone would steer joint 4: one that holds it."""
+        sizes = [abs(axis) for axis in self._axes]
+        if max(sizes[0], sizes[-1]) >= ON_SINGULARITY or max(sizes) > tolerance:
+            return None
+        passage = np.array([self._length / 2.0, _ENDLESS, _ENDLESS, self._q[3], 0.0, _RIGID])
+        return passage if self._worst_error(passage) <= 0.98 * tolerance else None
 
     def _meetings(self, tolerance: float) -> list[Meeting]:
         axes, meetings = self._axes, []
