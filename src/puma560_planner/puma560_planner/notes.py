@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 BLEND_STOPPED, BLEND_REDUCED, TARGET_ROUNDED = "blend_stopped", "blend_reduced", "target_rounded"
 
-_MORE = {
-    BLEND_STOPPED: "blends became stops",
-    BLEND_REDUCED: "blends were cut to under half",
-    TARGET_ROUNDED: "targets were taken as rounded",
+# For each kind, the most lines that it gets and the words for the rest. A dense path has a small blend at every row.
+_SUMMARIES = {
+    BLEND_STOPPED: (8, "blends became stops"),
+    BLEND_REDUCED: (3, "blends were cut to under half"),
+    TARGET_ROUNDED: (8, "targets were taken as rounded"),
 }
-_MOST_LINES = 4  # for each kind
 
 
 class Note(NamedTuple):
@@ -29,9 +29,9 @@ class Note(NamedTuple):
 def summarise(notes: Sequence[Note], place: Callable[[int], str] = "move {}".format) -> list[str]:
     """A few lines, however many notes there are. `place` names a move."""
     lines = []
-    for kind, more in _MORE.items():
+    for kind, (most, more) in _SUMMARIES.items():
         own = [note for note in notes if note.kind == kind]
-        shown = own if len(own) <= _MOST_LINES else own[: _MOST_LINES - 1]
+        shown = own if len(own) <= most else own[: most - 1]
         lines += [f"{place(note.index)}: {note.detail}" for note in shown]
         if len(shown) < len(own):
             lines.append(

@@ -27,6 +27,7 @@ _SMOOTHING_RADIUS = 0.002  # ...within this many metres, which keeps the tool wi
 
 _DOUBLING_BACK = -0.98  # the cosine of a corner at which a blend would stop anyway
 _SMALLEST_RADIUS = 1e-6  # m
+_ROUNDING = 2e-5  # m; five decimals can put this much between a pose and itself
 _MUCH_SMALLER = 0.499  # of the radius asked for; exactly half is not worth a note
 _WAY_RADII = (1.0, 0.5, 0.2, 0.07, 0.02)  # shares of the largest, to try at a corner of a travel
 _SLIVER = 1e-9  # m; what rounding leaves between two blends that meet
@@ -41,18 +42,20 @@ def round_corners(spans: list[Span]) -> tuple[list[Span], list[Note]]:
     joined, held = spans[:1], 0
     notes: list[Note] = []
     for whole_first, second in itertools.pairwise(spans):
-        first, share = joined.pop(), 1.0
+        first = joined.pop()
+        # Such as a first waypoint that is the start but for its rounding: there is no corner to speak of.
+        barely_moved = whole_first.length < _ROUNDING and (not joined or joined[-1].ends_at_rest)
         try:
             (*finished, last), share = _join(first, second, min(whole_first.length, second.length) / 2.0)
         except _MustStop as reason:
             finished, last = [first], second
-            if first.blend:
+            if first.blend and not barely_moved:
                 notes.append(_note(first, BLEND_STOPPED, f"became a stop: {reason}"))
-        if share < _MUCH_SMALLER:
-            shorter = "this move" if whole_first.length <= second.length else "the next move"
-            notes.append(
-                _note(first, BLEND_REDUCED, f"was cut to {1000 * share * first.blend:.3g} mm, half of {shorter}")
-            )
+        else:
+            if share < _MUCH_SMALLER and not barely_moved:
+                shorter = "this move" if whole_first.length <= second.length else "the next move"
+                fate = f"was cut to {1000 * share * first.blend:.3g} mm, half of {shorter}"
+                notes.append(_note(first, BLEND_REDUCED, fate))
         joined += [*finished, last]
         held += sum(max(span.held_intervals, 1) for span in finished)
         for span in [whole_first, *finished] if held > WINDOW else {whole_first} - set(finished):
@@ -80,7 +83,7 @@ def _join(first: Span, second: Span, largest_radius: float) -> tuple[list[Span],
     if not (asked or first.room):
         return [first, second], 1.0
     if _cosine(leaving, entering) <= _DOUBLING_BACK:
-        raise _MustStop("the path doubles back")
+        raise _MustStop("the motion doubles back")
     stride = 1.0  # the tool's metres for one of the path's
     if asked and (first.path.in_joint_space or second.path.in_joint_space):
         stride = max(1.0, _tool_speed(first.robot, q, leaving)[0], _tool_speed(first.robot, q, entering)[0])
