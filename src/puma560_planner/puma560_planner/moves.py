@@ -5,13 +5,16 @@ Each move starts where the one before it ends. A malformed move cannot be made: 
 
 from __future__ import annotations
 
+import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from puma560_common.errors import InputError, Refused
-from puma560_common.inputs.arguments import number, unit_quaternion, vector
+from puma560_common.inputs.arguments import MAX_COORDINATE, number, unit_quaternion, vector
 
 MAX_MOVES = 10_000  # in one goal
+FURTHEST = 10.0  # m; a coordinate beyond this is likely to be in millimetres
+_LARGEST = 1e6  # beyond this no unit is to blame
 
 # The lowest and highest value of each option. Joint limits bind long before the highest.
 OPTION_RANGES = {
@@ -45,6 +48,26 @@ class TravelRefused(MoveRefused):
         self.args, self.failed = (index, failed, cause), failed
 
 
+def unit_hint(move: Move) -> str:
+    """A clause to add to a refusal, if the move's numbers look like millimetres or degrees."""
+    targets = ((name, getattr(move, name, None)) for name in ("position", "via", "joints"))
+    return max(_unit_hint(values, name) for name, values in targets if values)
+
+
+def _unit_hint(values: tuple[float, ...], name: str) -> str:
+    if name == "joints":
+        return "; angles are in radians, and these look like degrees" * (max(map(abs, values)) > math.tau)
+    return "; positions are in metres, and this looks like millimetres" * (max(map(abs, values)) > FURTHEST)
+
+
+def _target(value: Any, name: str) -> tuple[float, ...]:
+    values = vector(value, name, 6 if name == "joints" else 3, _LARGEST)
+    if abs(largest := max(values, key=abs)) > MAX_COORDINATE:
+        cause = f"{largest:g} is outside the range {-MAX_COORDINATE:g} to {MAX_COORDINATE:g}"
+        raise InputError(cause + _unit_hint(values, name), name)
+    return values
+
+
 class _Checked:
     """Checks a move's fields, and keeps its vectors as tuples of floats."""
 
@@ -53,7 +76,7 @@ class _Checked:
             if name in OPTION_RANGES and not (value is None and OPTION_RANGES[name][0] > 0.0):
                 object.__setattr__(self, name, number(value, name, *OPTION_RANGES[name]))
             elif name in ("position", "via", "joints") and not (value is None and isinstance(self, Travel)):
-                object.__setattr__(self, name, vector(value, name, 6 if name == "joints" else 3))
+                object.__setattr__(self, name, _target(value, name))
             elif name == "quaternion" and value is not None:
                 object.__setattr__(self, name, unit_quaternion(value))
 

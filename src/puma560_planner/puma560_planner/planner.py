@@ -18,6 +18,7 @@ from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner.checking.corner_blends import lead_ins, round_corners
 from puma560_planner.checking.goal_check import Step, find_spans
+from puma560_planner.checking.rounded_targets import inside_ranges
 from puma560_planner.look_ahead.jerk_limit import Stretch, find_stretches
 from puma560_planner.moves import MAX_MOVES, Move
 from puma560_planner.notes import Note
@@ -84,7 +85,7 @@ class Planner:
 
     def reset(self, q: Any, now: float) -> None:
         """Forget any motion, and take the arm to be at rest at `q`. The speed override stays."""
-        points = timeline.resting(_angles(q, "q"), now)
+        points = timeline.resting(self._angles(q, "q"), now)
         self._advance_to(now)
         self._points = points
         self._goal = self._source = self._before = None
@@ -98,7 +99,7 @@ class Planner:
         """
         if start is None:
             start = self._soonest_rest()
-        return self._route(listed(moves), _angles(start, "start")).notes
+        return self._route(listed(moves), self._angles(start, "start")).notes
 
     def start(self, moves: Iterable[Move], now: float) -> Trajectory:
         """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.
@@ -216,6 +217,9 @@ class Planner:
         """On a simulated clock, checking a goal takes no time."""
         return now
 
+    def _angles(self, values: Any, name: str) -> Joints:
+        return inside_ranges(self._robot.arm, to_joints(list(vector(values, name, 6))))
+
     def _known_points(self) -> FloatArray:
         if self._points is None:
             raise Refused("the arm's position is not known; call reset first")
@@ -278,8 +282,9 @@ class Planner:
 
     def _route(self, moves: Sequence[Move | Step], q: Joints) -> _Checked:
         steps = finish(find_ways(self._robot, moves, q))
-        spans, notes = round_corners(find_spans(self._robot, steps, q))
-        return _Checked(*find_stretches(self._robot, spans), tuple(notes))
+        spans, on_targets = find_spans(self._robot, steps, q)
+        spans, on_blends = round_corners(spans)
+        return _Checked(*find_stretches(self._robot, spans), tuple(sorted(on_targets + on_blends)))
 
     def _follower(
         self, braked: FloatArray, splice: float, spans: list[Span], stretches: list[Stretch]
@@ -298,10 +303,6 @@ class Planner:
         follower = Follower(self._robot, spans, stretches, self._override, self._speed_scale)
         follower.begin(timeline.end_angles(braked), max(stops, splice))
         return follower
-
-
-def _angles(values: Any, name: str) -> Joints:
-    return to_joints(list(vector(values, name, 6)))
 
 
 def listed(moves: Iterable[Move]) -> list[Move]:

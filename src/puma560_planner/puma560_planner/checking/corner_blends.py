@@ -11,6 +11,7 @@ import numpy as np
 
 from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
+from puma560_kinematics.tolerances import ROUNDED_POSITION
 from puma560_planner import layout
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
@@ -27,7 +28,6 @@ _SMOOTHING_RADIUS = 0.002  # ...within this many metres, which keeps the tool wi
 
 _DOUBLING_BACK = -0.98  # the cosine of a corner at which a blend would stop anyway
 _SMALLEST_RADIUS = 1e-6  # m
-_ROUNDING = 2e-5  # m; five decimals can put this much between a pose and itself
 _MUCH_SMALLER = 0.499  # of the radius asked for; exactly half is not worth a note
 _WAY_RADII = (1.0, 0.5, 0.2, 0.07, 0.02)  # shares of the largest, to try at a corner of a travel
 _SLIVER = 1e-9  # m; what rounding leaves between two blends that meet
@@ -44,7 +44,7 @@ def round_corners(spans: list[Span]) -> tuple[list[Span], list[Note]]:
     for whole_first, second in itertools.pairwise(spans):
         first = joined.pop()
         # Such as a first waypoint that is the start but for its rounding: there is no corner to speak of.
-        barely_moved = whole_first.length < _ROUNDING and (not joined or joined[-1].ends_at_rest)
+        barely_moved = whole_first.length < ROUNDED_POSITION and (not joined or joined[-1].ends_at_rest)
         try:
             (*finished, last), share = _join(first, second, min(whole_first.length, second.length) / 2.0)
         except _MustStop as reason:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,16 @@ import numpy as np
 from puma560_collision.checker import CollisionChecker
 from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.toolkit import DOWN, LEFT, branch_of, factors, write_frame
+from puma560_kinematics import pose_to
+from puma560_kinematics.toolkit import branch_of, factors, to_joints
 from puma560_planner import layout
+from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE, WRIST_RANGES, explain
+from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, stand_ins, target_pose
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
-from puma560_planner.geometry.tool_motion import tool_state
 from puma560_planner.look_ahead.route_window import WINDOW
-from puma560_planner.moves import JointMove, MoveRefused, ToolMove, Travel
+from puma560_planner.moves import JointMove, MoveRefused, ToolMove, Travel, unit_hint
+from puma560_planner.notes import TARGET_ROUNDED, Note
 from puma560_planner.robot import Robot
 from puma560_planner.tracing.damped_wrist import half_turned
 from puma560_planner.tracing.joint_table import joint_state
@@ -31,13 +35,11 @@ from puma560_planner.tracing.traced_span import NO_PASSAGES, Blocked, Span
 from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
 from puma560_planner.travel.way import Way
 
+__all__ = ["TOLERANCE_ADVICE", "Step", "find_spans"]
+
 Step = ToolMove | JointMove | Way  # a move that needs no search
 
-TOLERANCE_ADVICE = "an orientation_tolerance above that may do"
-
 _MOST_RETRIES = 16  # choices taken back for one goal, so that a refusal comes quickly
-_WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the wrist leaves joint 5 as far out
-_NEAR_MISS = 0.2  # rad
 _WRIST_TURN_SHARE = 0.5  # of joint 4's limits, for a turn in place
 
 
@@ -55,6 +57,7 @@ class _Search:
     def __init__(self, robot: Robot, moves: Sequence[Step], first_index: int) -> None:
         self._robot, self._moves, self._first_index = robot, moves, first_index
         self._blocked: tuple[int, Path, Blocked] | None = None
+        self.misses: dict[int, str] = {}  # by move, for the way last tried
 
     def run(self, q: Joints) -> list[Span]:
         made: list[_Made] = []
@@ -91,19 +94,50 @@ class _Search:
         assert self._blocked
         furthest, _, blocked = self._blocked
         forgotten = any(isinstance(move, JointMove | Way) for move in self._moves[index : furthest + 1])
-        return blocked.code in _WRIST_RANGES and not forgotten
+        return blocked.code in WRIST_RANGES and not forgotten
 
     def _ways(self, index: int, q: Joints) -> Iterator[list[Span]]:
         """Each way of making one move from `q`, the best first."""
-        move, settings = self._moves[index], self._robot.settings
+        move, arm = self._moves[index], self._robot.arm
         if isinstance(move, JointMove):
-            yield from self._through(index, move, q, [move.joints], None)
-            return
-        if isinstance(move, Way):
+            end = inside_ranges(arm, move.joints)
+            self.misses[index] = angle_miss(move.joints, end)
+            yield from self._through(index, move, q, [end], None)
+        elif isinstance(move, Way):
+            self.misses[index] = move.miss
             yield from self._through(index, move.travel, q, move.corners_from(q, index), move.room)
+        else:
+            yield from self._to_or_beside(index, move, q)
+
+    def _to_or_beside(self, index: int, move: ToolMove, q: Joints) -> Iterator[list[Span]]:
+        """The ways to the move's target. If it has none, those to a pose that differs only by rounding."""
+        self.misses.pop(index, None)
+        reached = False
+        for spans in self._to_target(index, move, q):
+            reached = True
+            yield spans
+        if reached:
             return
+        assert self._blocked
+        furthest, _, blocked = self._blocked
+        asked = target_pose(self._robot.arm, move, q)
+        # Where the arm was stopped is near the end, and so tells which turn of joint 6 is meant.
+        seed = (*q[:3], *blocked.q[3:]) if furthest == index else q
+        for rank, end in enumerate(stand_ins(self._robot.arm, asked, to_joints(seed))):
+            if rank == 0 and furthest == index:
+                self._blocked = None  # if this fails too, it is not for the rounding
+            self.misses[index] = pose_miss(self._robot.arm, end, asked)
+            pose = self._robot.arm.fk(end)
+            beside = replace(move, position=pose[:3, 3], quaternion=pose_to(pose, "quaternion"))
+            for spans in self._to_target(index, beside, q):
+                reached = True
+                yield spans
+            if reached:
+                return
+
+    def _to_target(self, index: int, move: ToolMove, q: Joints) -> Iterator[list[Span]]:
         try:
-            candidates = move_paths.tool_paths(self._robot.pose(q), move, settings)
+            candidates = move_paths.tool_paths(self._robot.pose(q), move, self._robot.settings)
         except move_paths.NoSuchPath as error:
             raise MoveRefused(self._first_index + index, str(error)) from None
         if not candidates:
@@ -212,42 +246,13 @@ class _Search:
     def _refusal(self) -> MoveRefused:
         assert self._blocked
         index, path, blocked = self._blocked
-        return MoveRefused(self._first_index + index, _explain(self._robot, path, blocked))
+        move = self._moves[index]
+        hint = "" if isinstance(move, Way) else unit_hint(move)
+        return MoveRefused(self._first_index + index, explain(self._robot, path, blocked) + hint)
 
 
-def find_spans(robot: Robot, moves: Sequence[Step], q: Joints, first_index: int = 0) -> list[Span]:
+def find_spans(robot: Robot, moves: Sequence[Step], q: Joints, first_index: int = 0) -> tuple[list[Span], list[Note]]:
     """The spans that make `moves` from rest at `q`, each ending at rest. `MoveRefused` counts from `first_index`."""
-    return _Search(robot, moves, first_index).run(q)
-
-
-def _explain(robot: Robot, path: Path, blocked: Blocked) -> str:
-    tip = robot.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
-    place = f"{blocked.s / path.length:.0%} of the way, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f})"
-    cause = blocked.cause(robot)
-    if blocked.code == layout.OUT_OF_REACH:
-        miss = Survey(robot, path.curve, blocked.q).worst_miss
-        cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"
-    if path.in_joint_space or blocked.code == layout.CONTACT:
-        return f"{place}, {cause}"
-    return f"{place}, {cause}{_other_branch(robot, path, blocked.q) or _near_miss(robot, path, blocked)}"
-
-
-def _near_miss(robot: Robot, path: Path, blocked: Blocked) -> str:
-    """A hint, if the wrist runs out of range on a path that makes it swing round its singularity."""
-    miss = (
-        Survey(robot, path.curve, blocked.q).narrowest_miss(_NEAR_MISS) if blocked.code in _WRIST_RANGES else math.inf
-    )
-    if not LEAST_TOLERANCE < miss < math.inf:
-        return ""
-    return f"; the path passes {miss:.3f} rad from the wrist singularity, so {TOLERANCE_ADVICE}"
-
-
-def _other_branch(robot: Robot, path: Path, q: Joints) -> str:
-    """A hint, if the path's end is within the joints' ranges only with the shoulder or elbow the other way."""
-    pose = np.empty((4, 4))
-    write_frame(tool_state(path.curve, path.length)[0], pose)
-    solutions, own = robot.arm.ik(pose, q), branch_of(robot.packed, q) & (LEFT | DOWN)
-    if not solutions or any(solution.branch & (LEFT | DOWN) == own for solution in solutions):
-        return ""
-    branch = f"shoulder {solutions[0].shoulder}, elbow {solutions[0].elbow}"
-    return f"; its end lies in another arm branch ({branch}), which only a joint move or a travel can reach"
+    search = _Search(robot, moves, first_index)
+    spans = search.run(q)
+    return spans, [Note(first_index + index, TARGET_ROUNDED, miss) for index, miss in search.misses.items() if miss]

@@ -11,8 +11,8 @@ from puma560_collision.scene_file import read_orientation, read_point
 from puma560_common.errors import InputError
 from puma560_common.inputs.yaml_files import Section
 from puma560_kinematics.tables.waypoints import Waypoints, read_waypoints
-from puma560_planner.moves import MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp, Travel
-from puma560_planner.programs.values import FURTHEST, WIDEST, read_angles, read_number
+from puma560_planner.moves import FURTHEST, MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp, Travel
+from puma560_planner.programs.values import WIDEST, read_angles, read_number
 
 _KINDS: dict[str, type[Move]] = {
     "line": Line,

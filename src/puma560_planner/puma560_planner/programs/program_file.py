@@ -13,10 +13,10 @@ from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_description import MODEL_NAMES
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
-from puma560_planner.moves import Move
+from puma560_planner.moves import FURTHEST, Move
 from puma560_planner.programs.move_entries import read_moves
 from puma560_planner.programs.start import read_start
-from puma560_planner.programs.values import FURTHEST, POSE_KEYS, read_number, read_transform
+from puma560_planner.programs.values import POSE_KEYS, read_number, read_transform
 from puma560_planner.settings import MAX_BOXES, NUMBERS, Box, PlannerSettings
 
 FORMAT_VERSION = 1
@@ -65,7 +65,7 @@ def read_program(path: str | os.PathLike[str]) -> Program:
     folder = Path(path).parent
     arm, settings = _arm(root, folder), _settings(root)
     moves, places, tables, notes = read_moves(root, folder)
-    start, chosen = read_start(root.section("start"), arm, settings) if "start" in root else ((0.0,) * 6, [])
+    start, chosen = read_start(root.section("start"), arm, settings, moves[0]) if "start" in root else ((0.0,) * 6, [])
     return Program(arm, settings, start, moves, places, tables, [*_shapeless_tool(root, settings), *chosen, *notes])
 
 

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from puma560_common.errors import Refused
 from puma560_common.inputs.yaml_files import Section
+from puma560_common.kernels.tuples import Joints
 from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
 from puma560_kinematics.codes import LABELS
+from puma560_kinematics.toolkit import to_joints
+from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, ready_for_path
+from puma560_planner.moves import Move, ToolMove
 from puma560_planner.programs.values import POSE_KEYS, read_angles, read_transform
 from puma560_planner.robot import Robot
 from puma560_planner.settings import PlannerSettings
@@ -16,29 +22,31 @@ from puma560_planner.settings import PlannerSettings
 _SEEDS = ("seed", "seed_deg")
 
 
-def read_start(section: Section, arm: Puma560, settings: PlannerSettings) -> tuple[tuple[float, ...], list[str]]:
-    """The angles, and notes on how they were come by."""
+def read_start(section: Section, arm: Puma560, settings: PlannerSettings, first: Move) -> tuple[Joints, list[str]]:
+    """The angles from which to make the `first` move, and notes on how they were come by."""
     section.allow("joints", "joints_deg", *POSE_KEYS, *_SEEDS, *LABELS)
     given = section.one_of("joints", "joints_deg", "position")
     if not given:
         raise section.error("expected one of: joints, joints_deg, position")
-    q, notes = _at_pose(section, arm, settings) if given == "position" else _at_angles(section, arm, given)
-    return q, [f"{section.place()}: {note}" for note in notes]
+    q, notes = _at_pose(section, arm, settings, first) if given == "position" else _at_angles(section, arm, given)
+    return q, [f"{section.place()}: {note}" for note in notes if note]
 
 
-def _at_angles(section: Section, arm: Puma560, key: str) -> tuple[tuple[float, ...], list[str]]:
+def _at_angles(section: Section, arm: Puma560, key: str) -> tuple[Joints, list[str]]:
     for other in section.names():
         if other != key:
             raise section.error("goes with a position, not with joints", other)
-    q = read_angles(section, "joints")
+    asked = to_joints(list(read_angles(section, "joints")))
+    q = inside_ranges(arm, asked)
     for name, angle, lower, upper in zip(JOINT_NAMES, q, arm.model.lower, arm.model.upper, strict=True):
-        if not lower - 1e-9 <= angle <= upper + 1e-9:
+        if not lower <= angle <= upper:
             angle, lower, upper = map(math.degrees, (angle, lower, upper))
-            raise section.error(f"{name} at {angle:.9g}° is outside its range of {lower:g}° to {upper:g}°")
-    return q, []
+            hint = "; for degrees, write joints_deg" * (key == "joints" and max(map(abs, q)) > math.tau)
+            raise section.error(f"{name} at {angle:.9g}° is outside its range of {lower:g}° to {upper:g}°{hint}")
+    return q, [angle_miss(asked, q)]
 
 
-def _at_pose(section: Section, arm: Puma560, settings: PlannerSettings) -> tuple[tuple[float, ...], list[str]]:
+def _at_pose(section: Section, arm: Puma560, settings: PlannerSettings, first: Move) -> tuple[Joints, list[str]]:
     """Of the branches that the labels allow, the nearest to the seed that is clear; failing that, the nearest."""
     if not section.one_of("quaternion", "rpy_deg"):
         raise section.error("a pose needs a quaternion or rpy_deg too; rpy_deg: [180, 0, 0] points the tool down")
@@ -53,9 +61,9 @@ def _at_pose(section: Section, arm: Puma560, settings: PlannerSettings) -> tuple
     checker = Robot(arm, settings).collisions
     contacts = [checker.contact(q) for q in solutions.q]
     rank = contacts.index(None) if None in contacts else 0
-    q = tuple(solutions[rank].q.tolist())
+    q = to_joints(ready_for_path(arm, solutions[rank]) if isinstance(first, ToolMove) else solutions[rank].q)
     angles = ", ".join(f"{round(math.degrees(angle), 3) + 0.0:g}" for angle in q)
-    notes = [f"took the branch {solutions[rank].label}, at joints_deg [{angles}]"]
+    notes = [f"took the branch {solutions[rank].label}, at joints_deg [{angles}]", pose_miss(arm, np.array(q), pose)]
     if rank:
         notes.append(f"on the nearest branch ({solutions[0].label}), {contacts[0]}")
     elif contacts[0]:

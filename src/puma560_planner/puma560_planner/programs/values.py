@@ -9,9 +9,9 @@ from puma560_collision.solids import transform_of
 from puma560_common.inputs.arguments import unit_quaternion
 from puma560_common.inputs.yaml_files import Section
 from puma560_common.trajectory import FloatArray
+from puma560_planner.moves import FURTHEST
 
-FURTHEST = 10.0  # m; so that millimetres are noticed
-WIDEST = 3.0 * math.pi  # rad; so that degrees are
+WIDEST = 3.0 * math.pi  # rad; so that degrees are noticed
 POSE_KEYS = ("position", "quaternion", "rpy_deg")
 
 _UNITS = {"speed": "m/s", "acceleration": "m/s²", "blend": "m", "travel_clearance": "m"}

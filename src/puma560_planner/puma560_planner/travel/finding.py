@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from puma560_collision.solids import transform_of
 from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
+from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.checking.goal_check import Step, find_spans
-from puma560_planner.moves import Move, MoveRefused, ToolMove, Travel, TravelRefused
+from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, ready_for_path, target_pose
+from puma560_planner.moves import Move, MoveRefused, ToolMove, Travel, TravelRefused, unit_hint
 from puma560_planner.robot import Robot
 from puma560_planner.tracing.joint_table import RANGE_SLACK
 from puma560_planner.travel.detour import Detour
@@ -44,33 +45,37 @@ def find_ways(robot: Robot, moves: Sequence[Move | Step], q: Joints) -> Search[l
         if not isinstance(move, Travel):
             steps.append(move)
             continue
-        spans = find_spans(robot, steps[known:], q, known)
+        spans, _ = find_spans(robot, steps[known:], q, known)
         start = np.array(spans[-1].end_q if spans else q)
-        goals = _goals(robot, move, start, index)
         later = moves[index + 1 : index + 1 + _MOVES_AHEAD]
         ahead: list[Any] = list(itertools.takewhile(lambda step: isinstance(step, ToolMove), later))
-        goals = yield from _leading_on(robot, goals, ahead)
+        goals = yield from _leading_on(robot, _goals(robot, move, start, index, bool(ahead)), ahead)
         way = yield from _find_way(robot, move, start, goals, index)
-        steps.append(way)
         q, known = to_joints(way.corners[-1]), index + 1
+        steps.append(way._replace(miss=_miss(robot.arm, move, to_joints(start), q)))
     return steps
 
 
-def _goals(robot: Robot, travel: Travel, start: FloatArray, index: int) -> Corners:
+def _miss(arm: Puma560, travel: Travel, start: Joints, end: Joints) -> str:
+    if travel.joints:
+        return angle_miss(travel.joints, end)
+    return pose_miss(arm, np.array(end), target_pose(arm, travel, start))
+
+
+def _goals(robot: Robot, travel: Travel, start: FloatArray, index: int, path_follows: bool) -> Corners:
     """The configurations at which it may end, nearest first."""
     if travel.joints:
-        goals = [np.array(travel.joints)]
+        goals = [np.array(inside_ranges(robot.arm, travel.joints))]
         outside = np.maximum(robot.limits[layout.LOWER] - goals[0], goals[0] - robot.limits[layout.UPPER])
         if outside.max() > RANGE_SLACK:
             cause = robot.hindrance(layout.JOINT_RANGE + int(outside.argmax()), to_joints(goals[0])).detail
-            raise TravelRefused(index, "goal", cause)
+            raise TravelRefused(index, "goal", cause + unit_hint(travel))
     else:
-        pose = transform_of(travel.position, travel.quaternion) if travel.quaternion else robot.arm.fk(start)
-        pose[:3, 3] = travel.position
-        solutions = robot.arm.ik(pose, start)
+        solutions = robot.arm.ik(target_pose(robot.arm, travel, to_joints(start)), start)
         if not solutions:
             raise TravelRefused(index, "goal", str(solutions.failure))
-        goals = sorted(solutions.q, key=lambda goal: length([start, goal]))
+        goals = [ready_for_path(robot.arm, solution) if path_follows else solution.q for solution in solutions]
+        goals.sort(key=lambda goal: length([start, goal]))
     contacts = [robot.collisions.contact(goal) for goal in goals]
     if all(contacts):
         branches = "" if travel.joints else "no branch is clear; on the nearest, "

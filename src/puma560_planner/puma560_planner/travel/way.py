@@ -31,6 +31,7 @@ class Way(NamedTuple):
     travel: Travel
     corners: Corners
     room: CollisionChecker
+    miss: str = ""  # a clause, if the target was taken as rounded
 
     def corners_from(self, q: Joints, index: int) -> list[Joints]:
         """Those to pass from `q`. If that is not the start, it goes straight to the furthest that it can."""
