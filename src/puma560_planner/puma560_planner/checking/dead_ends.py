@@ -35,9 +35,7 @@ def explain(robot: Robot, path: Path, blocked: Blocked) -> str:
 
 def _near_miss(robot: Robot, path: Path, blocked: Blocked) -> str:
     """A hint, if the wrist runs out of range on a path that makes it swing round its singularity."""
-    miss = (
-        Survey(robot, path.curve, blocked.q).narrowest_miss(_NEAR_MISS) if blocked.code in WRIST_RANGES else math.inf
-    )
+    miss = Survey(robot, path.curve, blocked.q).narrowest_miss(_NEAR_MISS) if blocked.code in WRIST_RANGES else math.inf
     if not LEAST_TOLERANCE < miss < math.inf:
         return ""
     return f"; the path passes {miss:.3f} rad from the wrist singularity, so {TOLERANCE_ADVICE}"
