@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 FloatArray = NDArray[np.float64]
 
+AT_REST = 0.01  # rad/s; a joint that is slower than this has come to a trajectory's end
+
 
 @dataclass(slots=True, eq=False)
 class Trajectory:

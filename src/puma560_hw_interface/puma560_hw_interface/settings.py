@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import TypeVar
 
 from puma560_common.errors import InputError
+from puma560_common.trajectory import AT_REST
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 
 Value = TypeVar("Value", bool, int, float, str, tuple[float, ...])
@@ -46,7 +47,7 @@ class GoalSettings(Settings):
 
     path_tolerance: float = setting(0.0, "Position error allowed on the way, rad; 0 for no check.", (0.0, 10.0))
     goal_tolerance: float = setting(0.001, "Position error allowed at the end, rad.", (1e-6, 10.0))
-    stopped_velocity_tolerance: float = setting(0.01, "Speed that counts as rest at the end, rad/s.", (1e-6, 10.0))
+    stopped_velocity_tolerance: float = setting(AT_REST, "Speed that counts as rest at the end, rad/s.", (1e-6, 10.0))
     goal_time: float = setting(1.0, "Time after the last point to come within tolerance, s.", (0.001, 600.0))
     allow_partial_joints_goal: bool = setting(False, "Accept trajectories for some joints only; the others hold.")
     allow_nonzero_velocity_at_trajectory_end: bool = setting(False, "Accept a moving end, and brake after it.")

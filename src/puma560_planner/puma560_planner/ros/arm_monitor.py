@@ -17,7 +17,7 @@ from puma560_common.errors import Refused
 from puma560_common.ros.cdr import read_joint_state
 from puma560_common.ros.node import NodeClock
 from puma560_common.ros.polling import PolledSubscription
-from puma560_common.trajectory import FloatArray
+from puma560_common.trajectory import AT_REST, FloatArray
 from puma560_description.ros import arm_names
 from puma560_interfaces.msg import HardwareStatus
 
@@ -25,7 +25,6 @@ _LAST_FEW = 12  # joint states kept; other nodes may publish other joints, and a
 _EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
 
 _SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
-_AT_REST = 0.01  # rad/s, as the controller judges the end of a goal
 _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from encoder steps
 _JITTER = 3e-4  # rad by which the reading of a joint at rest may change
 _SPEED_SPAN = (0.007, 0.15)  # s between two states from which a speed is taken
@@ -85,7 +84,7 @@ class ArmMonitor:
     def rests_at(self, commanded: FloatArray) -> bool:
         if self.distance(commanded) > _SAME_POSITION or self._measured is None:
             return False
-        return not self._speed(self._measured) > _AT_REST
+        return not self._speed(self._measured) > AT_REST
 
     def forget_commands(self) -> None:
         self._commands.clear()
