@@ -169,7 +169,7 @@ def test_a_start_pose_prefers_a_clear_branch_and_must_be_in_reach(plan):
     program = f"start: {{{pose}}}\nmoves:\n  - line: {{{pose}}}\n"
     plan(program, "--out=free.csv")
     upper_arm = KANG.model.link_frames(samples("free.csv")[0, 1:7])[2]
-    elbow = (upper_arm[:3, 3] + KANG.model.d[2] * upper_arm[:3, 2]).tolist()
+    elbow = (upper_arm[:3, 3] + 1.5 * KANG.model.d[2] * upper_arm[:3, 2]).tolist()
     status, output = plan(f"{program}obstacles: [{{name: lamp, sphere: {{radius: 0.01}}, position: {elbow}}}]\n")
     assert status == 0 and "took the branch left" in output.err and "'lamp'" in output.err
     status, output = plan(program.replace("0.5", "1.5", 1))
@@ -226,6 +226,7 @@ def test_waypoints_of_angles_and_a_blend_that_became_a_stop(plan):
         ("x,y,z\n0.5,0,0.3\n# far\n2,0,0.3\n", "", 1, "path.csv:4: 100% of the way"),
         ("x,y,z\n0.1,0.5,0.3\n-0.4,0.3,0.3\n-0.5,0,0.3\n", "", 1, "another arm branch"),
         ("x,y,z\n0.5,0,0.3\n0.5,oops,0.3\n", "", 2, "path.csv:3"),
+        ("1,2,3,4,5,6,7,8,9\n", "", 2, "the move's 'columns'"),
         ("x,y,z\n500,0,300\n", "", 2, "path.csv:2: 500 m is too far; for millimetres"),
         ("0,10,10,0,20,0\n", ", columns: q1 q2 q3 q4 q5 q6", 2, "path.csv:1: 20 rad is 1146°"),
         ("q1,q2,q3,q4,q5,q6\n0,0,0,0,0,0\n", ", angular_speed: 1", 2, "angular_speed: goes with poses"),

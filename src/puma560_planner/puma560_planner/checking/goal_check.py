@@ -19,7 +19,7 @@ from puma560_collision.checker import CollisionChecker
 from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import pose_to
-from puma560_kinematics.toolkit import branch_of, factors, to_joints
+from puma560_kinematics.toolkit import branch_of, factors
 from puma560_planner import layout
 from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE, WRIST_RANGES, explain
 from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, stand_ins, target_pose
@@ -123,7 +123,7 @@ class _Search:
         asked = target_pose(self._robot.arm, move, q)
         # Where the arm was stopped is near the end, and so tells which turn of joint 6 is meant.
         seed = (*q[:3], *blocked.q[3:]) if furthest == index else q
-        for rank, end in enumerate(stand_ins(self._robot.arm, asked, to_joints(seed))):
+        for rank, end in enumerate(stand_ins(self._robot.arm, asked, seed)):
             if rank == 0 and furthest == index:
                 self._blocked = None  # if this fails too, it is not for the rounding
             self.misses[index] = pose_miss(self._robot.arm, end, asked)

@@ -96,14 +96,22 @@ def _add_waypoints(entries: Entries, section: Section, folder: Path) -> None:
     if not path.is_file():
         raise section.error(f"{path} is not a file; its name is taken from the program's folder", "file")
     columns, degrees = section.text("columns", ""), section.flag("degrees", False)
-    table = read_waypoints(path, columns=columns, degrees=degrees, max_rows=MAX_MOVES)
+    try:
+        table = read_waypoints(path, columns=columns, degrees=degrees, max_rows=MAX_MOVES)
+    except InputError as error:
+        raise InputError(_with_keys(error.cause), error.place) from None
     places = [f"{path}:{line}" for line in table.lines]
     entries.moves.extend(
         _lines(section, table, places) if table.joints is None else _joint_moves(section, table, places)
     )
     entries.places.extend(places)
     entries.tables.append(path)
-    entries.notes.extend(table.warnings)
+    entries.notes.extend(map(_with_keys, table.warnings))
+
+
+def _with_keys(advice: str) -> str:
+    """The table reader speaks of the flags of `fk` and `ik`."""
+    return advice.replace("--columns", "the move's 'columns'").replace("--deg", "the move's 'degrees: true'")
 
 
 def _lines(section: Section, table: Waypoints, places: list[str]) -> list[Move]:
