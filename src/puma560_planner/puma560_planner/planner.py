@@ -92,14 +92,11 @@ class Planner:
         self._notes = ()
         self._active, self._ending, self._blocked_twist = False, UNDECIDED, STILL
 
-    def check(self, moves: Iterable[Move], start: Any = None) -> tuple[Note, ...]:
-        """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop.
-
-        Returns what `status.notes` would hold.
-        """
+    def check(self, moves: Iterable[Move], start: Any = None) -> None:
+        """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
         if start is None:
             start = self._soonest_rest()
-        return self._route(listed(moves), self._angles(start, "start")).notes
+        self._route(listed(moves), self._angles(start, "start"))
 
     def start(self, moves: Iterable[Move], now: float) -> Trajectory:
         """Check `moves`, then replace whatever is running. `MoveRefused` leaves that alone.

@@ -22,11 +22,10 @@ POST = Box(TIP + 0.75 * Y - 0.25 * X - Z, TIP + 0.95 * Y - 0.05 * X + 0.01 * Z)
 )
 def test_a_blend_that_became_a_stop_has_its_place_and_reason(after, settings, reason):
     rig, moves = Rig(**settings), [Line(TIP + Y, blend=0.05), after]
-    foretold = rig.planner.check(moves)
     played = rig.run(*moves)
     assert played.speeds[np.linalg.norm(played.tips - TIP - Y, axis=1).argmin()] < 0.01
     (note,) = rig.planner.status.notes
-    assert (note.index, note.kind, foretold) == (0, "blend_stopped", (note,))
+    assert (note.index, note.kind) == (0, "blend_stopped")
     assert reason in note.detail and "({:.3f}, {:.3f}, {:.3f})".format(*TIP + Y) in note.detail
 
 
@@ -40,4 +39,6 @@ def test_a_blend_that_was_cut_says_to_what_until_the_next_goal():
 
 def test_blends_that_are_made_or_not_needed_and_plain_stops_get_no_note():
     moves = [Line(TIP + Y, blend=0.5), Line(TIP + 2 * Y, blend=0.03), Line(TIP + 2 * Y + X), JointMove(BENT, blend=0.1)]
-    assert not Rig().planner.check(moves)
+    rig = Rig()
+    rig.run(*moves)
+    assert not rig.planner.status.notes

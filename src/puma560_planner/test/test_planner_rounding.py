@@ -39,8 +39,9 @@ def test_a_printed_pose_on_an_edge_is_reached_and_left(edge, kind):
         position, quaternion = printed(end, decimals)
         there = arc(end + step, position, quaternion) if kind is Arc else kind(position=position, quaternion=quaternion)
         rig = Rig(end + step)
-        notes += rig.planner.check([there, Line(*printed(end + step, decimals))])
+        rig.planner.check([there, Line(*printed(end + step, decimals))])
         played = rig.run(there).assert_within_limits()
+        notes += rig.planner.status.notes
         assert np.linalg.norm(played.tips[-1] - position) < 2e-5 and played.q[-1] == pytest.approx(end, abs=0.02)
     assert notes and all((note.index, note.kind) == (0, "target_rounded") for note in notes)
 

@@ -65,8 +65,8 @@ class Columns(NamedTuple):
             raise InputError(cause, f"{self.path}:{self.lines[int(bad.argmax())]}")
 
 
-def read_columns(path: str, max_rows: int) -> Columns:
-    with ComponentTable(path, [*_GROUPS, *_LAST_RESORTS]) as table:
+def read_columns(path: str, max_rows: int, columns: str = "") -> Columns:
+    with ComponentTable(path, [*_GROUPS, *_LAST_RESORTS], columns=columns) as table:
         found = [group for group in _GROUPS if _is_meant(table, group)]
         if not {MATRIX, QUATERNION, JOINTS} & set(found):
             found += [group for group in _LAST_RESORTS if all(map(table.candidates, group))][:1]

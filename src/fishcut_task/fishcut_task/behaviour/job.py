@@ -16,7 +16,7 @@ from fishcut_task.obstacles import cell_scene
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
-from puma560_planner.checking.goal_check import TOLERANCE_ADVICE
+from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
 from puma560_planner.moves import Move
 from puma560_sensing.frames import Frames
 from puma560_sensing.guarded_move import STALE_AFTER

@@ -25,7 +25,7 @@ _DECIMALS = 7
 
 
 def arm(args: argparse.Namespace) -> tuple[str, Summary]:
-    _, places, rows = read_points(args.table, (*JOINTS, *POSITION))
+    _, places, rows = read_points(args.table, (*JOINTS, *POSITION), columns=args.columns)
     model, fit, gain = arm_fit.fit_arm(
         load_model(args.model), args.knife_length, rows[:, :6], rows[:, 6:], keep_base=args.keep_base
     )
@@ -42,7 +42,7 @@ def arm(args: argparse.Namespace) -> tuple[str, Summary]:
 
 
 def tool(args: argparse.Namespace) -> tuple[str, Summary]:
-    _, places, joints = read_points(args.table, JOINTS)
+    _, places, joints = read_points(args.table, JOINTS, columns=args.columns)
     model, fit, gain = tool_fit.fit_tool(load_model(args.model), joints)
     tip = fit.values[tool_fit.TIP]
     summary = {
@@ -54,7 +54,8 @@ def tool(args: argparse.Namespace) -> tuple[str, Summary]:
 
 
 def board(args: argparse.Namespace) -> tuple[str, Summary]:
-    layout, places, rows = read_points(args.table, *((JOINTS, POSITION) if args.model else (POSITION, JOINTS)))
+    layouts = (JOINTS, POSITION) if args.model else (POSITION, JOINTS)
+    layout, places, rows = read_points(args.table, *layouts, columns=args.columns)
     if layout == JOINTS:
         if args.model is None or args.knife_length is None:
             raise InputError("has joint angles, so --model and --knife-length must say where the tip was", args.table)

@@ -24,9 +24,9 @@ class Points(NamedTuple):
     values: FloatArray  # a column for each of `layout`, in metres and radians
 
 
-def read_points(path: str, *layouts: Layout) -> Points:
+def read_points(path: str, *layouts: Layout, columns: str = "") -> Points:
     """By the first of the `layouts` that the table has."""
-    with ComponentTable(path, layouts, bare=layouts[0]) as table:
+    with ComponentTable(path, layouts, columns=columns, bare=layouts[0]) as table:
         layout = table.layout()
         lines, values = whole(table.read(layout), MAX_ROWS, path)
     values = values.reshape(-1, len(layout))

@@ -17,19 +17,23 @@ MAX_ROWS = 100_000
 
 
 def sensor(args: argparse.Namespace) -> tuple[str, Summary]:
-    fit = _from_table(args.table, args.model) if args.table else _from_arm(args.wrench_topic, args.namespace)
+    fit = (
+        _from_table(args.table, args.columns, args.model)
+        if args.table
+        else _from_arm(args.wrench_topic, args.namespace)
+    )
     left = f"{fit.force_left:.3f} N and {fit.torque_left:.4f} N·m rms"
     text = sensor_text(fit.sensor, f"From 'puma560 calibrate sensor', which left {left}.")
     return text, _summary(fit, f"{left}; at most {fit.worst}")
 
 
-def _from_table(path: str, model: str | None) -> Fit:
+def _from_table(path: str, columns: str, model: str | None) -> Fit:
     from puma560_kinematics import Puma560
     from puma560_sensing.calibration.fit import Poses, fit_sensor
     from puma560_sensing.geometry import IDENTITY
     from puma560_sensing.tables import POSE_COLUMNS, read_columns
 
-    table = read_columns(path, MAX_ROWS)
+    table = read_columns(path, MAX_ROWS, columns)
     wrenches, rotations = table.wrenches(), table.rotations()
     if rotations is None:
         if (joints := table.joints()) is None:

@@ -79,9 +79,7 @@ def run(args: argparse.Namespace) -> int:
     skip_compilation()
     from puma560.calibration.summary import as_text
     from puma560.output import open_output
-    from puma560_kinematics.tables.declared import DeclaredPath
 
-    args.table = args.table and DeclaredPath(args.table, args.columns)
     if args.table and args.out and Path(args.table).resolve() == Path(args.out).resolve():
         raise InputError("the table and --out must be different files", args.out)
     # Opened first, so that an arm does not move for a file that cannot be written.

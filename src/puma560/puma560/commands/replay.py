@@ -71,7 +71,6 @@ def _prepare(args: argparse.Namespace) -> tuple[Recording, Judge]:
     from fishcut_task.recipe import load_recipe
     from fishcut_task.replay import KnifeJudge
     from puma560_kinematics import Puma560
-    from puma560_kinematics.tables.declared import DeclaredPath
     from puma560_sensing.frames import Frames
     from puma560_sensing.replay.recording import read_recording
     from puma560_sensing.replay.verdicts import ContactJudge
@@ -84,8 +83,9 @@ def _prepare(args: argparse.Namespace) -> tuple[Recording, Judge]:
     recipe = load_recipe(name, model) if name else None
     sensor = load_sensor(args.sensor) if args.sensor else recipe.calibration if recipe else Sensor()
     frames = Frames(recipe.knife_length if recipe else 0.0)
-    readings, poses = DeclaredPath(args.recording, args.columns), DeclaredPath(args.poses, args.pose_columns)
-    recording = read_recording(readings, frames, args.wrench_topic, poses)
+    recording = read_recording(
+        args.recording, frames, args.wrench_topic, args.poses, columns=args.columns, pose_columns=args.pose_columns
+    )
     if recipe and recording.joints is None:
         raise InputError("has no joint angles, which a recipe needs to tell flesh from bone", args.recording)
     if recipe:

@@ -10,13 +10,9 @@ import numpy as np
 
 from puma560_common import InputError
 from puma560_common.inputs.csv_files import Block, Table
-from puma560_common.inputs.csv_header import (
-    Header,
-    first_row,
-    is_number,
-)
+from puma560_common.inputs.csv_header import Header, first_row, is_number
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.tables.declared import OPTION, Declaration, DeclaredPath, question
+from puma560_kinematics.tables.declared import OPTION, Declaration, question
 from puma560_kinematics.tables.naming import LEAST_NUMBERS, name_columns
 from puma560_kinematics.tables.vocabulary import ANGLES, LENGTHS, UNITS, Layout, Meaning, meanings
 from puma560_kinematics.tolerances import SURELY_NOT_METRES
@@ -40,7 +36,7 @@ class ComponentTable(Table):
     ) -> None:
         self._layouts, self._degrees, self._bare = layouts, degrees, bare
         self._wanted = dict.fromkeys(component for layout in layouts for component in layout)
-        self._declared = Declaration(path.columns if isinstance(path, DeclaredPath) else columns, self._wanted)
+        self._declared = Declaration(columns, self._wanted)
         self.warnings: list[str] = []
         super().__init__(path, self._wanted)
         self._meanings = meanings(self.names, self._wanted)

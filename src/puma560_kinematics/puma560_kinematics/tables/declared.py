@@ -40,19 +40,6 @@ _BARE_QUESTIONS = {
 }
 
 
-class DeclaredPath(str):
-    """A table's path, which takes what the user said of its columns to wherever the file is opened."""
-
-    __slots__ = ("columns",)
-
-    columns: str
-
-    def __new__(cls, path: str, columns: str = "") -> DeclaredPath:
-        self = super().__new__(cls, path)
-        self.columns = columns
-        return self
-
-
 class Declaration:
     """The value of --columns: a preset, every column in order, or NAME=COMPONENT for some."""
 

@@ -21,7 +21,7 @@ from puma560_common.trajectory import FloatArray
 from puma560_kinematics import pose_to
 from puma560_kinematics.toolkit import branch_of, factors
 from puma560_planner import layout
-from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE, WRIST_RANGES, explain
+from puma560_planner.checking.dead_ends import WRIST_RANGES, explain
 from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, stand_ins, target_pose
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
@@ -34,8 +34,6 @@ from puma560_planner.tracing.joint_table import joint_state
 from puma560_planner.tracing.traced_span import NO_PASSAGES, Blocked, Span
 from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
 from puma560_planner.travel.way import Way
-
-__all__ = ["TOLERANCE_ADVICE", "Step", "find_spans"]
 
 Step = ToolMove | JointMove | Way  # a move that needs no search
 

@@ -73,7 +73,7 @@ def _arm(root: Section, folder: Path) -> Puma560:
     model = root.text("model", "kang")
     if model.lower().endswith((".yaml", ".yml")):
         model = os.fspath(folder / model)
-    else:
+    elif model.lower() not in MODEL_NAMES:
         root.text("model", model, choices=MODEL_NAMES)
     tool = read_transform(root.section("tool").allow(*POSE_KEYS), _LONGEST_TOOL) if "tool" in root else None
     knife_length = root.number("knife_length", 0.0, low=0.0, high=MAX_KNIFE_LENGTH, unit="m")

@@ -33,7 +33,9 @@ class Recording(NamedTuple):
     rotations: FloatArray | None = None
 
 
-def read_recording(path: str, frames: Frames, topic: str = "", poses: str = "") -> Recording:
+def read_recording(
+    path: str, frames: Frames, topic: str = "", poses: str = "", *, columns: str = "", pose_columns: str = ""
+) -> Recording:
     """Fixed transforms that were recorded go into `frames`. `poses` is a second CSV file."""
     files = sorted(Path(path).glob("*.mcap"), key=lambda file: (len(file.name), file)) if Path(path).is_dir() else []
     if Path(path).is_dir() and not files:
@@ -41,12 +43,12 @@ def read_recording(path: str, frames: Frames, topic: str = "", poses: str = "") 
     if files or Path(path).suffix.lower() == ".mcap":
         return _read_bag(path, files or [Path(path)], frames, topic)
     beside = Path(path.removesuffix("wrench.csv") + "orientations.csv")
-    return _read_tables(path, poses or (str(beside) if beside.is_file() else ""))
+    return _read_tables(path, columns, poses or (str(beside) if beside.is_file() else ""), pose_columns)
 
 
-def _read_tables(path: str, poses_path: str) -> Recording:
-    table = read_columns(path, MAX_READINGS)
-    poses = read_columns(poses_path, MAX_READINGS) if poses_path else table
+def _read_tables(path: str, columns: str, poses_path: str, pose_columns: str) -> Recording:
+    table = read_columns(path, MAX_READINGS, columns)
+    poses = read_columns(poses_path, MAX_READINGS, pose_columns) if poses_path else table
     wrenches, times = table.wrenches(), _times(table)
     step = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
     unit = next((unit for unit in (1.0, 1e-3, 1e-6, 1e-9) if _PERIODS[0] <= step * unit <= _PERIODS[1]), None)
