@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,6 +13,7 @@ from puma560.provision.steps import Job, Workshop, fingerprint, say
 
 STAND_INS = ("control_msgs", "controller_manager_msgs", "tf2_msgs")  # in compat/
 
+_INTERFACE_PACKAGES = len(STAND_INS) + 2
 _FINISHED = re.compile(r"Finished <<< (\S+)")
 _SETTINGS = _CMAKE_INCLUDE, _SETUPTOOLS_SETTINGS = [
     Path(__file__).with_name(name) for name in ("python_only.cmake", "scripts.cfg")
@@ -60,6 +62,8 @@ def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, vari
         *(python, "-u", "-m", "colcon", "--log-base", workshop.directory / "logs" / "colcon", "build"),
         *("--merge-install", "--install-base", workshop.directory / "install"),
         *("--build-base", workshop.directory / "build"),
+        # All the interfaces start at once, or the largest would be left to finish alone on one core.
+        *("--parallel-workers", str(max(os.cpu_count() or 1, _INTERFACE_PACKAGES))),
         "--paths",
         *stale,
         *("--cmake-args", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={python}"),

@@ -6,9 +6,14 @@ list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^rosi
 
 # Reading the headers is most of the work for each of these small files, so they are compiled as one.
 function(compile_as_one)
-  foreach(kind typesupport_fastrtps_c generator_py)
-    if(TARGET ${PROJECT_NAME}__rosidl_${kind})
-      set_target_properties(${PROJECT_NAME}__rosidl_${kind} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  foreach(kind generator_c generator_py typesupport_c typesupport_fastrtps_c typesupport_introspection_c)
+    set(target ${PROJECT_NAME}__rosidl_${kind})
+    if(TARGET ${target})
+      set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+      # These all define the same names.
+      get_target_property(descriptions ${target} SOURCES)
+      list(FILTER descriptions INCLUDE REGEX "__description[.]c$")
+      set_source_files_properties(${descriptions} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     endif()
   endforeach()
 endfunction()
