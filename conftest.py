@@ -1,5 +1,7 @@
 """For every package's tests, under pytest and under `colcon test`."""
 
+import gc
+
 import pytest
 
 
@@ -11,6 +13,11 @@ def pytest_pycollect_makemodule(module_path, parent):
         outcome.get_result()
     except pytest.skip.Exception:
         outcome.force_result(pytest.Module.from_parent(parent, path=module_path))
+
+
+def pytest_collection_finish():
+    """A search for garbage among all that the tests import would leave a test's own node deaf for 0.2 s or more."""
+    gc.freeze()
 
 
 @pytest.hookimpl(tryfirst=True)

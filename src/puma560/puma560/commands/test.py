@@ -19,7 +19,7 @@ _LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
 _SIDE_BY_SIDE = ("--dist=loadgroup", "--no-loadscope-reorder", "--numprocesses=2")
 _REAL_TIME = ("pytest", "-m", "ros or hal", *_SIDE_BY_SIDE)
 _LOCKSTEP = ("pytest", "-m", "not (ros or hal)", *_SIDE_BY_SIDE)
-_NICELY = ("nice", "-n", "10")
+_IDLE = ("chrt", "--idle", "0")  # with nice alone, the live jobs notice the load and slow down
 
 Check = tuple[str, ...]
 
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         failed = _failures([("pytest", *args.passed_on)], clone)
     else:
         with tempfile.TemporaryFile("w+") as log, ThreadPoolExecutor() as pool:
-            beside = pool.submit(_failures, [*_LINT, _LOCKSTEP], clone, log, _NICELY)
+            beside = pool.submit(_failures, [*_LINT, _LOCKSTEP], clone, log, _IDLE)
             failed = _failures([_REAL_TIME], clone) + beside.result()
             log.seek(0)
             print(log.read(), end="", flush=True)
@@ -56,8 +56,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _failures(checks: Sequence[Check], clone: str, log: IO[str] | None = None, prefix: Check = ()) -> list[str]:
     failed = []
+    variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ}  # its threads spin while they wait
     for check in checks:
         print(f"$ {' '.join(check)}", file=log, flush=True)
-        if subprocess.run([*prefix, sys.executable, "-m", *check], cwd=clone, stdout=log).returncode:
+        if subprocess.run([*prefix, sys.executable, "-m", *check], cwd=clone, env=variables, stdout=log).returncode:
             failed.append(" ".join(check))
     return failed

@@ -58,6 +58,7 @@ class Probe:
         self.node = Node(f"probe_{os.getpid()}", namespace=namespace, context=self._context)
         self.executor = LeanExecutor(context=self._context)
         self.executor.add_node(self.node)
+        self._clients: dict[str, Any] = {}
 
     def __enter__(self) -> Probe:
         return self
@@ -88,9 +89,8 @@ class Probe:
 
     def call(self, service_type: Any, name: str, request: Any = None) -> Any:
         """One service call; without a `request`, an empty one."""
-        client = self.node.create_client(service_type, name)
-        try:
-            self.wait_for(client.service_is_ready, f"the service {name}")
-            return self.result(client.call_async(request or service_type.Request()), f"an answer from {name}")
-        finally:
-            self.node.destroy_client(client)
+        if name not in self._clients:  # kept, so that a later call need not wait for discovery
+            self._clients[name] = self.node.create_client(service_type, name)
+        client = self._clients[name]
+        self.wait_for(client.service_is_ready, f"the service {name}")
+        return self.result(client.call_async(request or service_type.Request()), f"an answer from {name}")
