@@ -21,7 +21,7 @@ from puma560_bringup.testing import running_stack
 from puma560_common import InputError
 from puma560_description import load_model
 
-pytestmark = pytest.mark.ros
+pytestmark = [pytest.mark.ros, pytest.mark.alone]
 
 ARM = ArmOptions(viewer=False)
 

@@ -26,7 +26,7 @@ from puma560_common.ros.testing import private_domain
 from puma560_description import load_model
 from puma560_hw_interface.testing import require_linuxcnc
 
-pytestmark = pytest.mark.ros
+pytestmark = [pytest.mark.ros, pytest.mark.alone]
 
 WHOLE_FISH = np.array([[0, 64, 33], [100, 92, 48], [180, 98, 51], [260, 90, 48], [340, 74, 38], [450, 41, 20]])
 TWO_STATIONS = RECIPE.replace("0.18, 0.22, 0.26, 0.30", "0.18, 0.30") + "speeds: {travel: 0.5, flesh_fraction: 0.25}"

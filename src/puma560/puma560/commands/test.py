@@ -17,9 +17,10 @@ from puma560_common import Refused
 _LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
 # Tests in real time mostly wait, and those on a simulated clock cannot be upset, so these take what is left over.
 _SIDE_BY_SIDE = ("--dist=loadgroup", "--no-loadscope-reorder", "--numprocesses=2")
-_REAL_TIME = ("pytest", "-m", "ros or hal", *_SIDE_BY_SIDE)
+_REAL_TIME = ("pytest", "-m", "(ros or hal) and not alone", *_SIDE_BY_SIDE)
 _LOCKSTEP = ("pytest", "-m", "not (ros or hal)", *_SIDE_BY_SIDE)
-_IDLE = ("chrt", "--idle", "0")  # with nice alone, the live jobs notice the load and slow down
+_ALONE = ("pytest", "-m", "alone")
+_IDLE = ("chrt", "--idle", "0")  # nice would still keep a woken node waiting
 
 Check = tuple[str, ...]
 
@@ -49,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
             failed = _failures([_REAL_TIME], clone) + beside.result()
             log.seek(0)
             print(log.read(), end="", flush=True)
+        failed += _failures([_ALONE], clone)
     if failed:
         print(f"puma560: failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
