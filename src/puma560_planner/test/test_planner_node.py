@@ -131,7 +131,10 @@ def stack(namespace):
         ) as planner,
         Probe(namespace) as probe,
     ):
-        yield Client(probe, planner, controller)
+        client = Client(probe, planner, controller)
+        # The planner discovers the controller in its own time, and refuses to move until then.
+        probe.wait_for(lambda: client.run(JointMove(BENT, speed=2.0)).outcome != "refused", "the planner to hear it")
+        yield client
 
 
 @pytest.fixture(scope="module")
