@@ -25,6 +25,7 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>action_msgs</test_depend>
+  <test_depend>puma560_hw_interface</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
 

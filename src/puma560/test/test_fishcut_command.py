@@ -22,12 +22,14 @@ from job_runs import (
 )
 
 from fishcut_task.choices import RECIPE_FOLDER
+from puma560_bringup.testing import patient_parameters
 from puma560_common.ros.testing import private_domain
 from puma560_description import load_model
 from puma560_hw_interface.testing import require_linuxcnc
 
 pytestmark = [pytest.mark.ros, pytest.mark.alone]
 
+FISHCUT = ["fishcut", "--no-viewer", "--params-file", patient_parameters()]
 WHOLE_FISH = np.array([[0, 64, 33], [100, 92, 48], [180, 98, 51], [260, 90, 48], [340, 74, 38], [450, 41, 20]])
 TWO_STATIONS = RECIPE.replace("0.18, 0.22, 0.26, 0.30", "0.18, 0.30") + "speeds: {travel: 0.5, flesh_fraction: 0.25}"
 
@@ -45,7 +47,7 @@ def assert_stopped_in_mid_cut(trace):
 
 
 def test_the_default_job_takes_the_fillet_off_as_in_lockstep(tmp_path):
-    result = run("fishcut", "--no-viewer", "--fish", 9003, "--out", tmp_path / "live")
+    result = run(*FISHCUT, "--fish", 9003, "--out", tmp_path / "live")
     assert result.returncode == 0, result
     assert run("simulate", "--fish", 9003, "--out", tmp_path / "lockstep").returncode == 0
     live, lockstep = (read_results(tmp_path / name)[0] for name in ("live", "lockstep"))
@@ -76,7 +78,7 @@ def test_the_job_through_linuxcnc(tmp_path):
 
 
 def assert_job_is_done_well(folder, fish, *arguments):
-    with started("fishcut", "--no-viewer", *arguments) as process:
+    with started(*FISHCUT, *arguments) as process:
         wait_for_phase(process, folder, "vertical_cut")
         nodes = node_processes(process)
         result = finished(process)
@@ -102,7 +104,7 @@ def assert_job_is_done_well(folder, fish, *arguments):
 
 
 def test_an_unreachable_recipe_is_refused_before_anything_moves(tmp_path):
-    result = run("fishcut", *job_arguments(tmp_path, RECIPE.replace("0.30]", "1.6]")), "--no-viewer")
+    result = run(*FISHCUT, *job_arguments(tmp_path, RECIPE.replace("0.30]", "1.6]")))
     assert result.returncode == 1
     assert "refused: station 4 (1600 mm" in result.stdout
     rows = (tmp_path / "out" / "trace.csv").read_text().splitlines()[1:]
@@ -113,7 +115,7 @@ def test_an_unreachable_recipe_is_refused_before_anything_moves(tmp_path):
     ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)], ids=["ctrl-c", "kill"]
 )
 def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path, send, number):
-    with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
+    with started(*FISHCUT, *job_arguments(tmp_path, TWO_STATIONS)) as process:
         wait_for_phase(process, tmp_path, "horizontal_cut")
         nodes = node_processes(process)
         send(process.pid, number)  # a terminal signals the whole group
@@ -128,7 +130,7 @@ def test_a_signal_in_mid_cut_stops_the_arm_and_keeps_the_results(tmp_path, send,
 # kinematics stands for the nodes that have no part in the job.
 @pytest.mark.parametrize("victim", ["cutter", "fish_simulator", "planner", "controller_manager", "kinematics"])
 def test_the_death_of_any_node_in_mid_cut_stops_the_arm_and_ends_the_job(tmp_path, victim):
-    with started("fishcut", *job_arguments(tmp_path, TWO_STATIONS), "--no-viewer") as process:
+    with started(*FISHCUT, *job_arguments(tmp_path, TWO_STATIONS)) as process:
         wait_for_phase(process, tmp_path, "horizontal_cut")
         nodes = node_processes(process)
         os.kill(nodes[victim], signal.SIGKILL)

@@ -14,6 +14,7 @@ pytest.importorskip("rclpy")
 from control_msgs.msg import JointJog
 from sensor_msgs.msg import JointState
 
+from puma560_bringup.testing import patient_parameters
 from puma560_client import Arm
 from puma560_common import Refused
 from puma560_common.ros.node import LATCHED
@@ -28,7 +29,6 @@ pytestmark = [pytest.mark.ros, pytest.mark.hal]
 
 PUMA560 = [sys.executable, "-m", "puma560"]
 ARM = ["--model", "paul", "--calibration", "arm.yaml"]
-PATIENT = "controller_manager: {ros__parameters: {overrun_timeout: 2.0, feedback_timeout: 1.0, following_lag: 0.5}}"
 
 
 def run(*arguments):
@@ -38,7 +38,7 @@ def run(*arguments):
 
 @contextlib.contextmanager
 def stack():
-    command = [*PUMA560, "up", "--no-viewer", "--hardware", "linuxcnc", "--params-file", "patient.yaml", *ARM]
+    command = [*PUMA560, "up", "--no-viewer", "--hardware", "linuxcnc", "--params-file", patient_parameters(), *ARM]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as up:
         try:
             assert up.stdout.readline().startswith("The arm is not referenced")
@@ -60,7 +60,6 @@ def test_marks_then_a_recorded_table_then_homing_by_the_potentiometers(tmp_path,
     monkeypatch.setenv("PUMA560_POWER_UP", "marks")
     calibration = folder / "arm.yaml"
     calibration.write_text(calibration.read_text().replace("speed_scale: 0.05", "speed_scale: 0.5"))
-    (folder / "patient.yaml").write_text(PATIENT)
     record = ["calibrate", "homing", *ARM, "--sweep", "10", "--out", "homing.yaml"]
     with private_domain(), hal_session(folder / "rehearsal.hal"), Probe() as probe:
         with stack() as up, Arm() as arm:

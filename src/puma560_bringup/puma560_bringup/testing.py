@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
+import json
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from puma560_bringup.nodes import NodeSpec
 from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
+from puma560_common.process.scratch import scratch_file
 from puma560_common.ros.testing import Probe, private_domain
+from puma560_hw_interface.testing import PATIENT
 
 if TYPE_CHECKING:
     from launch import LaunchDescription
+
+
+def patient_parameters(**of_the_planner: Any) -> str:
+    """A new parameter file, with which no node takes a pause of the computer for a fault. Not for a real arm."""
+    nodes = {"controller_manager": PATIENT, "planner": {"state_timeout": 3.0, **of_the_planner}}
+    return scratch_file("patient.yaml", json.dumps({name: {"ros__parameters": nodes[name]} for name in nodes}))
 
 
 @contextlib.contextmanager
@@ -20,6 +30,8 @@ def running_stack(
     specs: Sequence[NodeSpec], namespace: str = "", actions: Sequence[str] = ()
 ) -> Iterator[tuple[Starter, Probe]]:
     """Start `specs` in a domain of their own, and wait until the arm and the further `actions` are ready."""
+    patient = patient_parameters()
+    specs = [dataclasses.replace(spec, params_file=spec.params_file or patient) for spec in specs]
     with private_domain(), Starter(specs, namespace) as stack, Probe(namespace) as probe:
         wait_until_ready(probe.node, stack, actions=actions)
         yield stack, probe
@@ -39,6 +51,7 @@ def launch_test_description(package: str, launch_file: str, **arguments: str) ->
     def claim_domain(_: object) -> None:
         domain.enter_context(private_domain())
 
+    arguments.setdefault("params_file", patient_parameters())
     source = PythonLaunchDescriptionSource(str(get_package_share_path(package) / "launch" / launch_file))
     return LaunchDescription(
         [

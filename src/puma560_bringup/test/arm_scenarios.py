@@ -20,6 +20,7 @@ from visualization_msgs.msg import MarkerArray
 
 from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.starter import Starter
+from puma560_bringup.testing import patient_parameters
 from puma560_common import Refused
 from puma560_common.ros.node import LATCHED, to_duration
 from puma560_description import JOINT_NAMES
@@ -32,7 +33,7 @@ MODEL = "corke"
 KNIFE_LENGTH = 0.1
 NAMESPACE = "left/arm"
 PREFIX = "left_"
-PARAMS_FILE = str(Path(__file__).with_name("parameters.yaml"))
+PARAMS_FILE = patient_parameters(keep_out=[-0.6, 0.4, 0.0, 0.0, 0.9, 1.5])  # by plain names, despite the namespace
 SCENE = str(Path(__file__).with_name("scene.yaml"))
 LAUNCH_ARGUMENTS = {
     "model": MODEL,

@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from puma560_bringup.nodes import ArmOptions, arm_nodes
 from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
-from puma560_bringup.testing import running_stack
+from puma560_bringup.testing import patient_parameters, running_stack
 from puma560_common import InputError
 from puma560_common.ros.node import LATCHED, stamp_nanoseconds
 from puma560_common.ros.testing import Probe
@@ -44,8 +44,8 @@ def test_scenario(probe, scenario):
 
 
 def test_a_second_arm_in_another_namespace_moves_alone(probe):
-    before = arm.joints(probe)
-    with Starter(arm_nodes(ArmOptions(viewer=False)), "right") as stack, Probe("right") as other:
+    before, options = arm.joints(probe), ArmOptions(viewer=False, params_file=patient_parameters())
+    with Starter(arm_nodes(options), "right") as stack, Probe("right") as other:
         wait_until_ready(other.node, stack)
         arm.move(other, Motion(type=Motion.JOINT, joints=[-0.3] * 6))
         arm.wait_until_at(other, [-0.3] * 6)
@@ -53,8 +53,9 @@ def test_a_second_arm_in_another_namespace_moves_alone(probe):
 
 
 def test_with_simulated_time_the_arm_moves_by_that_clock_and_waits_for_it(probe):
+    simulated = ArmOptions(viewer=False, use_sim_time=True, params_file=patient_parameters(state_timeout=0.5))
     with (
-        Starter(arm_nodes(ArmOptions(viewer=False, use_sim_time=True)), "simulated") as stack,
+        Starter(arm_nodes(simulated), "simulated") as stack,
         Probe("simulated") as other,
     ):
         clock, now = other.node.create_publisher(Clock, "/clock", 10), [1000.0]

@@ -51,9 +51,10 @@ class ControllerNode(LifecycleNode):
         self._loop = ControlLoop(hardware.info.model, hardware, **declare_settings(self, LoopSettings))
         clock = NodeClock(self)
         self._servo = ServoThread(self._loop, clock.now)
-        self._states = StatePublisher(self, self._servo, clock)
         self._server = TrajectoryServer(self, self._servo, clock, GoalSettings(**declare_settings(self, GoalSettings)))
         self._health = HealthPublisher(self, self._servo, name, self._server)
+        # Topics are announced in order, so whoever hears joint_states knows by then that there is a status.
+        self._states = StatePublisher(self, self._servo, clock)
         ManagerServices(self, self._loop, self._server, self._health.announce)
         self._offer_hardware_interface(hardware)
         self._homing = HomingServer(self, self._servo, clock, self._server) if hardware.homing_reference else None

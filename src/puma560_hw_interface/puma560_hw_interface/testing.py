@@ -1,4 +1,4 @@
-"""For tests that need LinuxCNC, here and in the packages above."""
+"""For tests that run the controller or need LinuxCNC, here and in the packages above."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ from puma560_common.errors import MissingDependency, Refused
 from puma560_common.process.locks import claim
 from puma560_hw_interface.backends.linuxcnc.pins import import_hal
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running
+
+# The controller's parameters, such that a busy computer causes no fault of its own. They are not for a real arm.
+PATIENT = {"overrun_timeout": 2.0, "feedback_timeout": 1.0, "following_lag": 0.5}
 
 
 def require_linuxcnc(patience: float = 120.0) -> None:

@@ -20,10 +20,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from puma560_common.ros.node import LATCHED, to_duration
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
+from puma560_hw_interface.testing import PATIENT
 from puma560_interfaces.msg import HardwareStatus
-
-# A busy test machine must not cause faults of its own.
-PATIENT = {"overrun_timeout": 2.0, "feedback_timeout": 1.0, "following_lag": 0.5}
 
 
 def node_command(**parameters):

@@ -8,8 +8,7 @@ from hw_lockstep import MODEL, make_goal
 
 from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.servo_thread import ServoThread
-
-PATIENT = {"following_lag": 0.5, "feedback_timeout": 1.0, "overrun_timeout": 2.0}
+from puma560_hw_interface.testing import PATIENT
 
 
 def halcmd(*words):

@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 pytest.importorskip("rclpy")
-pytest.importorskip("puma560_hw_interface")
 
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import TwistStamped, Vector3Stamped
@@ -29,6 +28,7 @@ from puma560_collision.ros.messages import obstacle_to_message
 from puma560_common.ros.node import LATCHED, to_duration
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
+from puma560_hw_interface.testing import PATIENT
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import HardwareStatus, Motion
 from puma560_interfaces.srv import ChangeScene
@@ -52,6 +52,11 @@ def running(module, namespace, *parameters, remap=""):
             yield process
         finally:
             process.kill()
+
+
+def controller_process(namespace, remap=""):
+    patient = (f"{name}:={value}" for name, value in PATIENT.items())
+    return running("puma560_hw_interface.node", namespace, *patient, remap=remap)
 
 
 class Client:
@@ -125,16 +130,13 @@ def domain():
 @contextlib.contextmanager
 def stack(namespace):
     with (
-        running("puma560_hw_interface.node", namespace) as controller,
+        controller_process(namespace) as controller,
         running(
             "puma560_planner.ros.node", namespace, "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]", "travel_timeout:=60.0"
         ) as planner,
         Probe(namespace) as probe,
     ):
-        client = Client(probe, planner, controller)
-        # The planner discovers the controller in its own time, and refuses to move until then.
-        probe.wait_for(lambda: client.run(JointMove(BENT, speed=2.0)).outcome != "refused", "the planner to hear it")
-        yield client
+        yield Client(probe, planner, controller)
 
 
 @pytest.fixture(scope="module")
@@ -387,27 +389,69 @@ def test_sigint_stops_the_arm_answers_the_goal_and_exits_cleanly(doomed):
     assert math.dist(doomed.rest(), FAR) > 0.01
 
 
-def test_a_goal_survives_pieces_that_never_reach_the_controller(domain):
+@pytest.fixture(scope="module")
+def lossy(domain):
+    """A stack whose pieces are lost on their way whenever the test's `loses` says so."""
     topic = "joint_trajectory_controller/joint_trajectory"
     with (
-        running("puma560_hw_interface.node", "lossy") as controller,
+        controller_process("lossy") as controller,
         running("puma560_planner.ros.node", "lossy", remap=f"{topic}:=pieces") as planner,
         Probe("lossy") as probe,
     ):
-        onward, count = probe.node.create_publisher(JointTrajectory, topic, 5), itertools.count()
+        client, onward = Client(probe, planner, controller), probe.node.create_publisher(JointTrajectory, topic, 5)
         probe.node.create_subscription(
-            JointTrajectory, "pieces", lambda piece: 40 <= next(count) < 70 or onward.publish(piece), 100
+            JointTrajectory, "pieces", lambda piece: client.loses(piece) or onward.publish(piece), 100
         )
-        client = Client(probe, planner, controller)
         probe.wait_for(onward.get_subscription_count, "the controller")
-        assert client.run(JointMove([1.5, 0, 0, 0, 0, 0])).outcome == "completed"
-        progress = [news.progress for news in client.feedback]
-        assert progress != sorted(progress)
+        yield client
+
+
+def test_a_goal_survives_pieces_that_never_reach_the_controller(lossy):
+    count = itertools.count()
+    lossy.loses = lambda _: 40 <= next(count) < 70
+    assert lossy.run(JointMove([1.5, 0, 0, 0, 0, 0])).outcome == "completed"
+    progress = [news.progress for news in lossy.feedback]
+    assert progress != sorted(progress)
+
+
+@pytest.mark.parametrize("short", [0.0015, 0.006])
+def test_a_goal_is_not_completed_short_of_its_end_when_its_last_pieces_are_lost(lossy, short):
+    lossy.rest()
+    target, left = lossy.states[-1].position[0] + 0.02, []
+
+    def loses(piece):
+        """All that go further than `short` from the target, until the planner goes back to fetch the arm."""
+        left.append(target - piece.points[0].positions[0])
+        has_gone_back = np.diff(left).max(initial=0.0) > 1e-4
+        return target - piece.points[-1].positions[0] < short and not has_gone_back
+
+    lossy.loses = loses
+    assert lossy.run(JointMove([target, 0, 0, 0, 0, 0], speed=0.02)).outcome == "completed"
+    lossy.rest()
+    assert lossy.states[-1].position[0] == pytest.approx(target, abs=5e-4)
+
+
+def test_the_first_goal_waits_for_a_status_that_is_on_its_way(domain):
+    with (
+        controller_process("tardy", remap="hardware/status:=elsewhere"),
+        running("puma560_planner.ros.node", "tardy"),
+        Probe("tardy") as probe,
+    ):
+        statuses = probe.node.create_publisher(HardwareStatus, "hardware/status", LATCHED)
+        action = ActionClient(probe.node, Move, "planner/move")
+        states = probe.collect(JointState, "joint_states")
+        probe.wait_for(lambda: action.server_is_ready() and states, "the nodes", 300.0)
+        sent = action.send_goal_async(Move.Goal(motions=[motion_to_message(JointMove(BENT))]))
+        answer = probe.result(sent, "the goal's acceptance").get_result_async()
+        probe.executor.spin_until(answer.done, 0.5)
+        statuses.publish(HardwareStatus(ready=False, detail="not referenced"))
+        assert probe.result(answer, "the result").result.outcome == "refused"
+        assert states[-1].position == states[0].position
 
 
 def test_an_arm_that_moves_is_seen_to_even_if_it_reports_no_speed(domain):
     with (
-        running("puma560_hw_interface.node", "mute", remap="joint_states:=true_states") as controller,
+        controller_process("mute", remap="joint_states:=true_states") as controller,
         running("puma560_planner.ros.node", "mute") as planner,
         Probe("mute") as probe,
     ):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.geometry import ZERO, Placement, Vector, turn
 from puma560_sensing.health import FAULT, JUMPED
@@ -14,7 +15,6 @@ TOUCHED, NO_CONTACT = "touched", "no_contact"
 # With no reading younger than this the arm waits, so that a hiccup neither ends a move nor lets it go on unfelt.
 STALE_AFTER = 0.07  # s
 SILENT_AFTER = 1.0  # s without a reading or a pose, after which the move is given up
-FIRST_READING = 7.0  # s; nodes that missed each other at start-up try again every 3 s, with Fast DDS
 
 
 class Ending(NamedTuple):
@@ -54,7 +54,7 @@ class GuardedMove:
             return Ending(*fault)
         if self.touch.verdict is Verdict.CONTACT:
             return Ending(JUMPED, "the force jumped and stayed so") if self.touch.is_jump else Ending(TOUCHED)
-        if now - self._heard > SILENT_AFTER and (self.ready or now - self._start > FIRST_READING):
+        if now - self._heard > SILENT_AFTER and (self.ready or now - self._start > DISCOVERY_TIME):
             silent = "the sensor" if self.sensor.heard == self._heard else "joint_states"
             return Ending(FAULT, f"no current reading from {silent} for {SILENT_AFTER:g} s")
         return None

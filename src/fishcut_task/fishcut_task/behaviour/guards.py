@@ -7,8 +7,9 @@ from enum import Enum, auto
 
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
+from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.geometry import ZERO, Vector
-from puma560_sensing.guarded_move import FIRST_READING, STALE_AFTER
+from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import FAULT
 
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
@@ -85,5 +86,5 @@ class Guards:
 
     def _is_silent(self, last_heard: float, now: float) -> bool:
         if last_heard < self._start:
-            return now - self._start > FIRST_READING
+            return now - self._start > DISCOVERY_TIME
         return now - last_heard > self._recipe.sensor_timeout

@@ -76,7 +76,8 @@ def typed_kernel(result: str, *parameters: str) -> Callable[[Function], Function
         if not ENABLED:
             return function
         signature = _parse_type(result)(*map(_parse_type, parameters))
-        dispatcher = _compile(function, signature, _nrt=False)
+        dispatcher = _compile(function, _nrt=False)
+        dispatcher.compile(signature)
         _typed_kernels.append(dispatcher)
         return cast(Function, dispatcher.get_overload(signature))
 
@@ -138,14 +139,17 @@ def _parse_type(text: str) -> Any:
     return _numba.types.Array(scalar, axes.count(",") + 1, layout, readonly=text.startswith("const "))
 
 
-def _compile(function: Function, *signature: Any, **options: Any) -> Any:
-    directory = _cache_directory(function.__module__)
-    users_directory = _numba.config.CACHE_DIR
-    _numba.config.CACHE_DIR = directory
-    try:
-        return _numba.njit(*signature, cache=bool(directory), **_OPTIONS, **options)(function)
-    finally:
-        _numba.config.CACHE_DIR = users_directory
+def _compile(function: Function, **options: Any) -> Any:
+    from puma560_common.kernels.loading import keep_on_disk
+
+    dispatcher = _numba.njit(**_OPTIONS, **options)(function)
+    if directory := _cache_directory(function.__module__):
+        users_directory, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, directory
+        try:
+            keep_on_disk(dispatcher)
+        finally:
+            _numba.config.CACHE_DIR = users_directory
+    return dispatcher
 
 
 @functools.cache

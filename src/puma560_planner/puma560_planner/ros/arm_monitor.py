@@ -29,7 +29,7 @@ _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from
 _JITTER = 3e-4  # rad by which the reading of a joint at rest may change
 _SPEED_SPAN = (0.007, 0.15)  # s between two states from which a speed is taken
 _STRAYED = 0.05  # rad outside everything that was recently commanded
-_LEFT_BEHIND, _STANDING, _STANDING_TIME = 0.01, 3e-4, 0.09  # rad, rad and s
+_STANDING, _STANDING_TIME = 3e-4, 0.09  # rad and s
 _RECENT = 12  # commands, at the rate that `strayed` is called
 
 
@@ -47,21 +47,24 @@ class ArmMonitor:
         self, node: Node, clock: NodeClock, timeout: float, on_status: Callable[[HardwareStatus], None]
     ) -> None:
         self._clock, self._timeout, self._on_status = clock, timeout, on_status
-        self._status = HardwareStatus(ready=True)
+        self._status: HardwareStatus | None = None
         self._names, self._time_is_simulated = arm_names(node), node.get_parameter("use_sim_time").value
         self._measured: _State | None = None
         self._recent: deque[tuple[bytes, dict[str, Any]]] = deque(maxlen=_LAST_FEW)
         self._behind: tuple[FloatArray, float] | None = None  # where the arm has stood, and since when
         self._commands: deque[FloatArray] = deque(maxlen=_RECENT)
         self._states = PolledSubscription(node, JointState, "joint_states", _LAST_FEW, raw=True)
-        node.create_subscription(HardwareStatus, "hardware/status", self._note_status, _EVERY_CHANGE)
+        self._statuses = node.create_subscription(HardwareStatus, "hardware/status", self._note_status, _EVERY_CHANGE)
 
     def is_silent(self) -> bool:
         self._read()
         return self._measured is None or self._clock.now() - self._measured.heard > self._timeout
 
+    def awaits_status(self) -> bool:
+        return self._status is None and bool(self._statuses.get_publisher_count())
+
     def require_ready(self) -> None:
-        if not self._status.ready:
+        if self._status and not self._status.ready:
             raise Refused(f"the hardware is not ready: {self._status.detail or self._status.fault}")
         if self.is_silent():
             raise Refused("the arm's position is not known: joint_states is silent")
@@ -90,9 +93,9 @@ class ArmMonitor:
         self._commands.clear()
         self._behind = None
 
-    def left_behind(self, commanded: FloatArray) -> FloatArray | None:
-        """The arm's position, if it has been standing well away from its commands for longer than any lag."""
-        if self.distance(commanded) < _LEFT_BEHIND or self._measured is None:
+    def left_behind(self, commanded: FloatArray, gap: float) -> FloatArray | None:
+        """The arm's position, if it has been standing at least `gap` from its commands for longer than any lag."""
+        if self.distance(commanded) < gap or self._measured is None:
             self._behind = None
             return None
         position, heard = self._measured.position, self._measured.heard

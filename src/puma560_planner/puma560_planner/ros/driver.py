@@ -25,6 +25,8 @@ REVIEW_PERIOD = 0.05  # s between looks at the arm
 _SETTLING_TIME = 1.0  # s that the arm is given to reach its last command
 _SETTLED = 0.02  # rad; after that time, this near is as near as it will get
 _MOST_REWINDS = 5  # in one goal
+_LEFT_BEHIND = 0.01  # rad from the commands, while they go on
+_SHORT = 5e-4  # rad from a goal's end
 
 OnEnd = Callable[[str, str, Status], None]  # takes the outcome, its detail, and how far the motion came
 
@@ -53,7 +55,8 @@ class Driver:
         return self._cause is not None
 
     def is_connected(self) -> bool:
-        return self._clock.has_begun and bool(self._pieces.get_subscription_count()) and not self._monitor.is_silent()
+        heard = not (self._monitor.is_silent() or self._monitor.awaits_status())
+        return self._clock.has_begun and bool(self._pieces.get_subscription_count()) and heard
 
     def prepare(self) -> None:
         """Before any motion: raise `Refused` unless the arm may move, and see whether something else has moved it."""
@@ -124,7 +127,7 @@ class Driver:
 
     def _fetch_arm(self, status: Status) -> bool:
         """A controller that was held up refuses the pieces that have run ahead of it, and rests on the path."""
-        position = self._monitor.left_behind(status.joints)
+        position = self._monitor.left_behind(status.joints, _LEFT_BEHIND if status.active else _SHORT)
         if position is None or self._rewinds == _MOST_REWINDS:
             return False
         piece = self.planner.rewind(position, self._clock.now())
@@ -132,15 +135,20 @@ class Driver:
             self.send(piece)
             self._rewinds += 1
             self._monitor.forget_commands()
+        if not status.active and np.abs(position - status.joints).max() < _LEFT_BEHIND:
+            self._rewinds = (
+                _MOST_REWINDS  # so small a gap may be the servo's own error, which no second try would close
+            )
         return piece is not None
 
     def _settle(self, now: float) -> None:
         """The commands are at rest. End the motion when the arm is too."""
         status = self.planner.status
-        if not self._monitor.rests_at(status.joints) and now - self._moved < _SETTLING_TIME:
-            return
         distance = self._monitor.distance(status.joints)
         outcome, detail = self._cause or (status.outcome, status.detail)
+        may_be_fetched = outcome == "completed" and distance >= _SHORT and self._rewinds < _MOST_REWINDS
+        if (may_be_fetched or not self._monitor.rests_at(status.joints)) and now - self._moved < _SETTLING_TIME:
+            return
         if outcome in ("completed", "stopped") and self._monitor.is_silent():
             outcome, detail = "joint_states_silent", "joint_states fell silent"
         elif outcome in ("completed", "stopped") and distance > _SETTLED:

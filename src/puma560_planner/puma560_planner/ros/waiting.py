@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable, Sequence
 
 from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.driver import Driver
 from puma560_planner.ros.goals import Goal
 from puma560_planner.travel.way import Search, WayLost
 
-_DISCOVERY_TIME = 3.0  # s that a goal waits for the controller and its joint_states
 _SHARE_WHILE_MOVING, _SHARE_AT_REST = 0.25, 0.8  # of each tick, for searching
 _MOST_CHECKS = 8  # goals that are only to be checked, at once
 
@@ -52,7 +52,7 @@ class WaitingGoals:
         allowed = share / driver.planner.settings.rate / max(len(self._searches), 1)
         for goal in list(self._searches):
             try:
-                if driver.is_connected() or driver.closing or goal.age > _DISCOVERY_TIME:
+                if driver.is_connected() or driver.closing or goal.age > DISCOVERY_TIME:
                     self._advance(goal, time.monotonic() + allowed)
             except MoveRefused as refusal:
                 self._searches[goal] = None
