@@ -12,6 +12,7 @@ import hashlib
 import inspect
 import logging
 import os
+import re
 import shutil
 import sys
 import time
@@ -26,6 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # "numpy" drops the test before each division, so a kernel must itself keep clear of dividing by zero.
 # "contract" allows fused multiply-add, and none of the other liberties of fast math: NaN stays NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+_IMPORT = re.compile(rb"^(from \S+ )?import (\([^)]*\)|.*)", re.MULTILINE)
 _STALE_AFTER = 24 * 3600.0  # s; until then a process that runs the older source may still want its cache
 
 
@@ -210,7 +212,13 @@ def _imported_files(module: str) -> set[Path]:
 
 @functools.cache
 def _imports(module: str, path: Path) -> list[str]:
-    return list(_imported_names(ast.parse(path.read_bytes()), sys.modules[module]))
+    source = path.read_bytes()
+    last = max((found.end() for found in _IMPORT.finditer(source)), default=0)
+    try:
+        tree = ast.parse(source[:last])  # parsing all of each file would add 0.15 s to a node's start
+    except SyntaxError:  # that was no import, but a line of a string
+        tree = ast.parse(source)
+    return list(_imported_names(tree, sys.modules[module]))
 
 
 def _imported_names(tree: ast.Module, module: Any) -> Iterator[str]:
