@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from puma560.provision import ros
-from puma560.provision.python import Python, check_build_tools, check_ros_wheels_exist, find_python
+from puma560.provision.python import Python, can_lend_pip, check_build_tools, check_ros_wheels_exist, find_python
 from puma560.provision.steps import Job, SetupError, Workshop, fingerprint, say
 
 _UV = "uv==0.13.15"
@@ -106,9 +106,14 @@ class Environment:
         self.workshop.clear()
         # An installed ROS 2 needs the libraries that apt gave it.
         options = ["--system-site-packages"] if self._sourced else []
+        pip: list[str | Path] = [self.python, "-I", "-m", "pip"]
+        if can_lend_pip(python):  # venv takes five seconds over a pip of its own
+            options.append("--without-pip")
+            pip = [python.executable, "-I", "-m", "pip", "--python", self.python]
         create: list[str | Path] = [python.executable, "-I", "-m", "venv", *options, self._venv]
         self.workshop.run(Job("venv", f"making a Python {python.version} environment", create))
-        self.workshop.run(Job("uv", "installing uv", [self.python, "-I", "-m", "pip", "install", _UV]))
+        quickly = ("--no-compile", "--disable-pip-version-check")
+        self.workshop.run(Job("uv", "installing uv", [*pip, "install", *quickly, _UV, "pip"]))
 
     def _check_can_build(self, python: Python) -> None:
         check_build_tools(python)

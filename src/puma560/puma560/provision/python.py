@@ -39,6 +39,12 @@ def describe(executable: str | Path) -> Python | None:
     return Python(*json.loads(answer.stdout))
 
 
+def can_lend_pip(python: Python) -> bool:
+    """Whether it has a pip that can install into another environment."""
+    script = "import pip; assert tuple(map(int, pip.__version__.split('.')[:2])) >= (22, 3)"
+    return not subprocess.run([python.executable, "-I", "-c", script], capture_output=True).returncode
+
+
 def find_python(versions: Sequence[str], preferred: Sequence[Path] = ()) -> Python:
     """A Python of one of `versions` that can make a virtual environment."""
     found = []
