@@ -47,10 +47,9 @@ def run(args: argparse.Namespace) -> int:
     else:
         with tempfile.TemporaryFile("w+") as log, ThreadPoolExecutor() as pool:
             beside = pool.submit(_failures, [*_LINT, _LOCKSTEP], clone, log, _IDLE)
-            failed = _failures([_REAL_TIME], clone) + beside.result()
+            failed = _failures([_REAL_TIME, _ALONE], clone) + beside.result()
             log.seek(0)
             print(log.read(), end="", flush=True)
-        failed += _failures([_ALONE], clone)
     if failed:
         print(f"puma560: failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0
