@@ -24,7 +24,8 @@ from puma560_bringup.nodes import (
     absolute_namespace,
     in_namespace,
 )
-from puma560_common import InputError, MissingDependency
+from puma560_common import InputError
+from puma560_common.ros.packages import require_packages
 from puma560_description import MODEL_NAMES, robot_description
 from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.rviz import fitted_config
@@ -114,7 +115,7 @@ def launch_actions(
         SetEnvironmentVariable(name, value) for name, value in NODE_ENVIRONMENT.items() if name not in os.environ
     ]
     if arm.ros2_control:
-        _require("ros2_control:=true", STOCK_MANAGER, STATE_PUBLISHER, *ros2_control.CONTROLLERS)
+        require_packages("ros2_control:=true", STOCK_MANAGER, STATE_PUBLISHER, *ros2_control.CONTROLLERS)
     for spec in in_namespace(specs, whole_namespace):
         files = [spec.params_file] if spec.params_file else []
         if spec.package == STOCK_MANAGER:
@@ -122,16 +123,11 @@ def launch_actions(
             actions.append(_spawner(files, namespace))
         actions.append(_node(_prefer_real_state_publisher(spec), files, namespace, whole_namespace))
     if switch(context, "rviz"):
-        _require("rviz:=true", "rviz2")
+        require_packages("rviz:=true", "rviz2")
         package, file = rviz_config
         config = fitted_config(get_package_share_path(package) / file, Names(arm.tf_prefix), focus)
         actions.append(_rviz(config, namespace, arm.use_sim_time))
     return actions
-
-
-def _require(feature: str, *packages: str) -> None:
-    if missing := [package for package in packages if package not in get_packages_with_prefixes()]:
-        raise MissingDependency(f"{feature} needs ROS packages that are not installed: {', '.join(missing)}")
 
 
 def _node(spec: NodeSpec, files: list[str], namespace: str | None, whole_namespace: str) -> Node:

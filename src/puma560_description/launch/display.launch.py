@@ -1,12 +1,12 @@
 """Shows the arm in RViz, with a slider for each joint. No controller runs, and nothing moves but the picture."""
 
-from ament_index_python import get_package_share_path, get_packages_with_prefixes
+from ament_index_python import get_package_share_path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from puma560_common import MissingDependency
 from puma560_common.inputs.arguments import number
+from puma560_common.ros.packages import require_packages
 from puma560_description import MODEL_NAMES, robot_description
 from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.rviz import fitted_config
@@ -25,8 +25,7 @@ def show(context: LaunchContext) -> list[Action]:
         "joint_state_publisher_gui": {},
         "rviz2": {"arguments": ["--display-config", config]},
     }
-    if missing := sorted(programs.keys() - get_packages_with_prefixes().keys()):
-        raise MissingDependency(f"this needs the ROS packages {', '.join(missing)}")
+    require_packages("display.launch.py", *programs)
     shared = {"namespace": given["namespace"] or None, "remappings": list(TF_REMAPPINGS.items())}
     return [Node(package=name, executable=name, on_exit=Shutdown(), **shared, **own) for name, own in programs.items()]
 

@@ -184,6 +184,12 @@ def test_tcp_is_there_without_a_knife():
     assert "knife" not in links
 
 
+def test_xacro_takes_a_relative_path(monkeypatch):
+    expected = xacro.process_file(str(URDF_DIRECTORY / "puma560.urdf.xacro")).documentElement.toxml()
+    monkeypatch.chdir(URDF_DIRECTORY.parents[1])
+    assert xacro.process_file("puma560_description/urdf/puma560.urdf.xacro").documentElement.toxml() == expected
+
+
 @pytest.mark.parametrize("name", ["kang", "robodk"])
 def test_xacro_reads_the_shipped_tables_itself(pin, name, capsys):
     text = xacro.process_file(str(URDF_DIRECTORY / "puma560.urdf.xacro"), mappings={"model": name}).toxml()

@@ -81,7 +81,7 @@ class ControlLoop:
     @property
     def ready(self) -> bool:
         """Whether trajectories are taken."""
-        return self.running and self.referenced and not self._homing
+        return not self.why_not_ready()
 
     @property
     def running(self) -> bool:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 from typing import Any
 
-import yaml
-from ament_index_python import get_package_share_path, get_packages_with_prefixes
+from ament_index_python import get_package_share_path
 from launch import Action, LaunchContext
 from launch.actions import Shutdown
 from launch.events.process import ProcessExited
@@ -15,9 +14,10 @@ from launch_ros.actions import Node
 from puma560_bringup.claims import claim_node_name
 from puma560_bringup.launching import argument, number, switch
 from puma560_bringup.nodes import DEFAULT_MODEL, NODE_ENVIRONMENT, absolute_namespace
-from puma560_common import MissingDependency, Refused
-from puma560_common.process.scratch import scratch_file
+from puma560_common import Refused
+from puma560_common.ros.packages import require_packages
 from puma560_description.names import TF_REMAPPINGS, Names
+from puma560_description.rviz import fitted_config
 from puma560_moveit_config.config import make_config
 
 _PACKAGE = "puma560_moveit_config"
@@ -32,7 +32,7 @@ _FOR_RVIZ = ("rviz2", "moveit_ros_visualization")
 
 def start_moveit(context: LaunchContext) -> list[Action]:
     with_rviz, tf_prefix = switch(context, "rviz"), argument(context, "tf_prefix")
-    _require(*_FOR_MOVE_GROUP, *(_FOR_RVIZ if with_rviz else ()))
+    require_packages("MoveIt", *_FOR_MOVE_GROUP, *(_FOR_RVIZ if with_rviz else ()))
     config = make_config(
         argument(context, "model") or DEFAULT_MODEL,
         tf_prefix=tf_prefix,
@@ -68,31 +68,15 @@ def start_moveit(context: LaunchContext) -> list[Action]:
             raise Refused(f"MoveIt was not started for the arm in {namespace}; wait_for_arm has said why")
         nodes = [node("moveit_ros_move_group", "move_group", config.move_group_parameters(), on_exit=shut_down)]
         if with_rviz:
-            arguments = ["--display-config", _display_config(namespace, Names(tf_prefix))]
+            shipped = get_package_share_path(_PACKAGE) / "rviz" / "moveit.rviz"
+            arguments = ["--display-config", fitted_config(shipped, Names(tf_prefix), namespace=namespace)]
             nodes.append(node("rviz2", "rviz2", config.client_parameters(), arguments=arguments))
         return nodes
 
     return [node(_PACKAGE, "wait_for_arm", {"robot_description": config.urdf}, on_exit=go_on)]
 
 
-def _require(*packages: str) -> None:
-    installed = get_packages_with_prefixes()
-    if missing := [package for package in packages if package not in installed]:
-        distribution = os.environ.get("ROS_DISTRO", "jazzy")
-        names = " ".join(f"ros-{distribution}-{package.replace('_', '-')}" for package in missing)
-        raise MissingDependency(f"MoveIt is not installed, or not all of it; run: sudo apt install {names}")
-
-
 def _namespace(context: LaunchContext) -> str:
     """Absolute: by the time that move_group starts, a launch file that includes ours has popped its own."""
     pushed = context.launch_configurations.get("ros_namespace", "")
     return absolute_namespace(f"{pushed.rstrip('/')}{absolute_namespace(argument(context, 'namespace'))}")
-
-
-def _display_config(namespace: str, names: Names) -> str:
-    """The path of a copy of RViz's file, fitted to this arm."""
-    settings = yaml.safe_load((get_package_share_path(_PACKAGE) / "rviz" / "moveit.rviz").read_text())
-    manager = settings["Visualization Manager"]
-    manager["Global Options"]["Fixed Frame"] = names.base_link
-    manager["Displays"][-1]["Move Group Namespace"] = namespace.rstrip("/")
-    return scratch_file("moveit.rviz", yaml.safe_dump(settings, sort_keys=False))

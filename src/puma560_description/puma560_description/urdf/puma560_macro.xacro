@@ -1,6 +1,9 @@
 <?xml version="1.0"?>
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
-  <xacro:property name="puma560_directory" value="${xacro.abs_filename('..')}" lazy_eval="false"/>
+  <!-- abs_filename is relative if xacro was given a relative path, and load_yaml would then look beside this file. -->
+  <xacro:property name="puma560_cwd" value="$(cwd)" lazy_eval="false"/>
+  <xacro:property name="puma560_given" value="${xacro.abs_filename('..')}" lazy_eval="false"/>
+  <xacro:property name="puma560_directory" value="${puma560_given if puma560_given[0] == '/' else puma560_cwd + '/' + puma560_given}" lazy_eval="false"/>
 
   <xacro:include filename="shapes.xacro"/>
   <xacro:include filename="castings.xacro"/>

@@ -35,7 +35,7 @@ class HealthPublisher:
         self._status = HardwareStatus()
         self._announced_fault = servo.loop.fault
         self._announced_reference: bool | None = None
-        self._announced_obstacle = ""
+        self._announced_reason = ""
         self._timing = (servo.loop.settings.rate, 0.0)
 
     def after_cycle(self) -> None:
@@ -43,7 +43,7 @@ class HealthPublisher:
         loop = self._servo.loop
         if loop.fault is not self._announced_fault or (
             loop.hardware.homing_reference
-            and (loop.referenced, loop.why_not_ready()) != (self._announced_reference, self._announced_obstacle)
+            and (loop.referenced, loop.why_not_ready()) != (self._announced_reference, self._announced_reason)
         ):
             self._changed.trigger()
 
@@ -51,12 +51,12 @@ class HealthPublisher:
         """Publish the status if it has changed."""
         loop = self._servo.loop
         with self._servo:
-            fault, referenced, self._announced_obstacle = loop.fault, loop.referenced, loop.why_not_ready()
+            fault, referenced, self._announced_reason = loop.fault, loop.referenced, loop.why_not_ready()
             status = HardwareStatus(
                 header=self._status.header,
                 ready=loop.ready and not self._server.objection,
                 fault=fault.name if fault else "",
-                detail=fault.detail if fault else why_inactive or self._announced_obstacle or self._server.objection,
+                detail=fault.detail if fault else why_inactive or self._announced_reason or self._server.objection,
                 speed_scale=float(loop.hardware.speed_scale),
             )
         if referenced != self._announced_reference:

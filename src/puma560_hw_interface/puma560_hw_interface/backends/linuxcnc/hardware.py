@@ -39,11 +39,11 @@ _ANYWHERE = 1e9  # counts
 _IO_ERROR_PERIOD = 0.05  # s
 _NO_HOMING = (
     "the calibration has no homing keys, so the counts are taken as they are. After a power-up they are zero wherever "
-    "the arm stands: see docs/real-arm.md"
+    "the arm stands: see docs/linuxcnc.md"
 )
 _OLD_HAL = (
     "the HAL's servo.hal is from an earlier release: it trips neither on a dead card nor on a following error, and "
-    "takes an unwired stop-input as safe. See docs/real-arm.md"
+    "takes an unwired stop-input as safe. See docs/linuxcnc.md"
 )
 
 
@@ -59,8 +59,7 @@ class LinuxCncHardware(HardwareComponent):
         self.homing_reference = IndexReference(info.model, calibration, keys) if keys else None
         self._resources = ExitStack()
         self._pins: Any = None
-        self._encoders: Encoders | None = None
-        self._offsets: Joints = AT_REST
+        self._offsets: Joints = AT_REST  # the encoders', as plain floats for each cycle's use
         self._io_errors: list[str] = []
         self._read_clock = self._heartbeat_clock = -1.0
         self._io_errors_read = -inf
@@ -75,7 +74,7 @@ class LinuxCncHardware(HardwareComponent):
         self.deactivate()
         self._wait_for_hal()
         if self.homing_reference and calibration.homing:
-            self._encoders = self.homing_reference.encoders = Encoders(self._pins, calibration.homing, self._rescale)
+            self.homing_reference.encoders = Encoders(self._pins, calibration.homing, self._rescale)
         elif self.info.calibration != "simulated":  # those motors do start at their zeros
             self._warn(_NO_HOMING)
         if not has_signal("lost-track"):
@@ -96,7 +95,7 @@ class LinuxCncHardware(HardwareComponent):
 
     def cleanup(self) -> None:
         if self.homing_reference:
-            self._encoders = self.homing_reference.encoders = None
+            self.homing_reference.encoders = None
         self._resources.close()
 
     def read(self, now: float) -> float | None:
@@ -120,6 +119,10 @@ class LinuxCncHardware(HardwareComponent):
         previous, self._heartbeat_clock = self._heartbeat_clock, self._pins["clock"]
         if self._heartbeat_clock != previous:
             self._pins["heartbeat"] = not self._pins["heartbeat"]
+
+    @property
+    def _encoders(self) -> Encoders | None:
+        return self.homing_reference.encoders if self.homing_reference else None
 
     @property
     def _is_referenced(self) -> bool:
