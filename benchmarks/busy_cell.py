@@ -1,11 +1,13 @@
 """Live jobs on a busy computer: `./puma560 exec python benchmarks/busy_cell.py [--loads none spinners page]`.
 
-The page needs Chromium and Playwright. No node gets real-time priority, as for a user who is not root.
+The page needs Chromium and Playwright. The nodes get no priority, as for most users, unless `--priority` is given
+by one who may raise it.
 """
 
 import argparse
 import contextlib
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -18,6 +20,7 @@ from puma560_common.ros.testing import private_domain
 
 SPINNERS = 4
 LOADS = ("none", "spinners", "page")
+WITHOUT_PRIORITY = ["prlimit", "--nice=0", "--rtprio=0"] + ["setpriv", "--bounding-set=-sys_nice"] * (os.geteuid() == 0)
 
 
 @contextlib.contextmanager
@@ -42,12 +45,10 @@ def page(address):
         browser.close()
 
 
-def job(recipe, seed, load):
+def job(recipe, seed, load, priority):
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        parameters = Path(folder, "parameters.yaml")
-        parameters.write_text("controller_manager: {ros__parameters: {priority: 0}}")
         command = [sys.executable, "-m", "puma560", "fishcut", "--recipe", recipe, "--fish", str(seed), "--out", folder]
-        command += ["--params-file", str(parameters), *["--no-viewer"] * (load != "page")]
+        command = WITHOUT_PRIORITY * (not priority) + command + ["--no-viewer"] * (load != "page")
         process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         if load == "page":
             stack.enter_context(page(process.stdout.readline().split()[-1]))
@@ -66,11 +67,12 @@ def main():
     parser.add_argument("--recipes", nargs="+", default=["side", "fillet"], help="taken in turn")
     parser.add_argument("--count", type=int, default=10, help="jobs under each load (default: %(default)s)")
     parser.add_argument("--first", type=int, default=1, help="the first seed (default: %(default)s)")
+    parser.add_argument("--priority", action="store_true", help="let the nodes raise their priority")
     args = parser.parse_args()
     with private_domain():
         for load in args.loads:
             recipes = (args.recipes * args.count)[: args.count]
-            show(load, [job(recipe, seed, load) for seed, recipe in enumerate(recipes, args.first)])
+            show(load, [job(recipe, seed, load, args.priority) for seed, recipe in enumerate(recipes, args.first)])
 
 
 if __name__ == "__main__":

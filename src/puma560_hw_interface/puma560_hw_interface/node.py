@@ -237,7 +237,7 @@ class ControllerNode(LifecycleNode):
 
 def main() -> int:
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    return run_node(ControllerNode)
+    return run_node(ControllerNode, urgent=True)
 
 
 if __name__ == "__main__":

@@ -161,7 +161,7 @@ class CutterNode(Node):
 
 def main() -> int:
     skip_compilation()
-    return run_node(CutterNode)
+    return run_node(CutterNode, urgent=True)
 
 
 if __name__ == "__main__":

@@ -117,7 +117,7 @@ def _mounting(parent: str, frame: str, position: Vector, quaternion: Sequence[fl
 
 def main() -> int:
     skip_compilation()
-    return run_node(FishSimulatorNode)
+    return run_node(FishSimulatorNode, urgent=True)
 
 
 if __name__ == "__main__":

@@ -16,9 +16,9 @@ from puma560_common import Refused
 
 _LINT = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
 # Tests in real time mostly wait, and those on a simulated clock cannot be upset, so these take what is left over.
-_SIDE_BY_SIDE = ("--dist=loadgroup", "--no-loadscope-reorder", "--numprocesses=2")
-_REAL_TIME = ("pytest", "-m", "(ros or hal) and not alone", *_SIDE_BY_SIDE)
-_LOCKSTEP = ("pytest", "-m", "not (ros or hal)", *_SIDE_BY_SIDE)
+_SIDE_BY_SIDE = ("--dist=loadgroup", "--no-loadscope-reorder")
+_REAL_TIME = ("pytest", "-m", "(ros or hal) and not alone", *_SIDE_BY_SIDE, "--numprocesses=2")
+_LOCKSTEP = ("pytest", "-m", "not (ros or hal)", *_SIDE_BY_SIDE, "--numprocesses=logical", "--maxprocesses=8")
 _ALONE = ("pytest", "-m", "alone")
 _IDLE = ("chrt", "--idle", "0")  # nice would still keep a woken node waiting
 

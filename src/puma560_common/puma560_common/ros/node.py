@@ -19,6 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.kernels import compiling
+from puma560_common.process.priority import raise_priority
 from puma560_common.process.signals import StopSignals
 from puma560_common.ros.executor import LeanExecutor
 
@@ -31,11 +32,13 @@ _FLUSH_TIME = 0.15  # s; an action's result is sent only after its callback has 
 Value = TypeVar("Value")
 
 
-def run_node(make_node: Callable[[], Node]) -> int:
+def run_node(make_node: Callable[[], Node], *, urgent: bool = False) -> int:
     """Spin a node on one thread until SIGINT or SIGTERM, and return the exit status.
 
     rclpy's own handlers would end communication at once, and a node that moves a knife must first stop it. So if the
     node has a method `wind_down() -> bool`, it keeps spinning after the signal until that returns True.
+
+    An `urgent` node asks for a higher priority once it has started.
     """
     signals = StopSignals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -49,6 +52,8 @@ def run_node(make_node: Callable[[], Node]) -> int:
         compiling.say(f"The kernels are compiled, and {node.get_name()} is ready.")
     inspect.stack(0)  # the first call takes 50 ms, and rclpy would make it for the first log line, perhaps in mid-move
     gc.freeze()  # or a full collection, over all that was loaded, would hold up several ticks
+    if urgent:
+        raise_priority()
     executor = LeanExecutor()
     executor.add_node(node)
     try:

@@ -115,7 +115,7 @@ class HardwareMonitor(Node):
 
 
 def main() -> int:
-    return run_node(HardwareMonitor)
+    return run_node(HardwareMonitor, urgent=True)
 
 
 if __name__ == "__main__":

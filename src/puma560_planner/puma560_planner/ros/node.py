@@ -184,7 +184,7 @@ class PlannerNode(Node):
 
 
 def main() -> None:
-    sys.exit(run_node(PlannerNode))
+    sys.exit(run_node(PlannerNode, urgent=True))
 
 
 if __name__ == "__main__":

@@ -94,7 +94,7 @@ class ForceSensorNode(Node):
 
 def main() -> int:
     skip_compilation()
-    return run_node(ForceSensorNode)
+    return run_node(ForceSensorNode, urgent=True)
 
 
 if __name__ == "__main__":
