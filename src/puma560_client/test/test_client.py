@@ -189,7 +189,7 @@ def test_the_end_of_a_script_stops_the_arm(arm, probe, number, call):
         f"crawl = {CRAWL}; Arm('left').{call}"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stderr=subprocess.PIPE) as child:
-        probe.wait_for(lambda: arm.joints[0] > 0.005, "the arm to move")
+        probe.wait_for(lambda: arm.joints[0] > 0.025, "the arm to move")
         child.send_signal(number)
         child.wait(60)
         last_line = child.stderr.read().decode().strip().rpartition("\n")[2]

@@ -167,7 +167,9 @@ class ControllerNode(LifecycleNode):
             self.trigger_activate()
 
     def _transition_done(self) -> TransitionCallbackReturn:
-        self._health.announce()
+        # In mid-start, "not active" could still be the planner's latest word when its client has heard "ready".
+        if self.executor or self._loop.active:
+            self._health.announce()
         return TransitionCallbackReturn.SUCCESS
 
     def _transition_failed(self, error: Exception) -> TransitionCallbackReturn:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import math
+import pathlib
 import signal
 import subprocess
 import sys
@@ -17,7 +18,9 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import TwistStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from planner_rig import BENT, distance_to_segment
+from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64, String
 from std_srvs.srv import Trigger
@@ -47,7 +50,8 @@ FAR = START + np.array([-0.1, 0.4, 0.0])
 def running(module, namespace, *parameters, remap=""):
     arguments = ["--ros-args", "-r", f"__ns:=/{namespace}", *(part for item in parameters for part in ("-p", item))]
     arguments += ["-r", remap] if remap else []
-    with subprocess.Popen([sys.executable, "-m", module, *arguments], stderr=subprocess.PIPE, text=True) as process:
+    command, folder = [sys.executable, "-m", module, *arguments], pathlib.Path(__file__).parent
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         try:
             yield process
         finally:
@@ -155,7 +159,8 @@ def client(shared):
 def doomed(domain, request):
     """A stack of its own, for a test that kills part of it."""
     with stack(f"doomed_{abs(hash(request.node.name))}") as client:
-        assert client.run(JointMove(BENT, speed=2.0)).outcome == "completed"
+        result = client.run(JointMove(BENT, speed=2.0))
+        assert result.outcome == "completed", result.detail
         yield client
 
 
@@ -391,24 +396,23 @@ def test_sigint_stops_the_arm_answers_the_goal_and_exits_cleanly(doomed):
 
 @pytest.fixture(scope="module")
 def lossy(domain):
-    """A stack whose pieces are lost on their way whenever the test's `loses` says so."""
-    topic = "joint_trajectory_controller/joint_trajectory"
     with (
         controller_process("lossy") as controller,
-        running("puma560_planner.ros.node", "lossy", remap=f"{topic}:=pieces") as planner,
+        running("lossy_planner", "lossy") as planner,
         Probe("lossy") as probe,
     ):
-        client, onward = Client(probe, planner, controller), probe.node.create_publisher(JointTrajectory, topic, 5)
-        probe.node.create_subscription(
-            JointTrajectory, "pieces", lambda piece: client.loses(piece) or onward.publish(piece), 100
-        )
-        probe.wait_for(onward.get_subscription_count, "the controller")
-        yield client
+        yield Client(probe, planner, controller)
+
+
+def lose_pieces(client, beyond, count):
+    loss = Parameter("loss", value=[float(beyond), float(count)]).to_parameter_msg()
+    answer = client.probe.call(SetParameters, "planner/set_parameters", SetParameters.Request(parameters=[loss]))
+    assert answer.results[0].successful
 
 
 def test_a_goal_survives_pieces_that_never_reach_the_controller(lossy):
-    count = itertools.count()
-    lossy.loses = lambda _: 40 <= next(count) < 70
+    assert lossy.run(JointMove([0.0] * 6)).outcome == "completed"
+    lose_pieces(lossy, beyond=0.4, count=30)
     assert lossy.run(JointMove([1.5, 0, 0, 0, 0, 0])).outcome == "completed"
     progress = [news.progress for news in lossy.feedback]
     assert progress != sorted(progress)
@@ -417,15 +421,8 @@ def test_a_goal_survives_pieces_that_never_reach_the_controller(lossy):
 @pytest.mark.parametrize("short", [0.0015, 0.006])
 def test_a_goal_is_not_completed_short_of_its_end_when_its_last_pieces_are_lost(lossy, short):
     lossy.rest()
-    target, left = lossy.states[-1].position[0] + 0.02, []
-
-    def loses(piece):
-        """All that go further than `short` from the target, until the planner goes back to fetch the arm."""
-        left.append(target - piece.points[0].positions[0])
-        has_gone_back = np.diff(left).max(initial=0.0) > 1e-4
-        return target - piece.points[-1].positions[0] < short and not has_gone_back
-
-    lossy.loses = loses
+    target = lossy.states[-1].position[0] + 0.02
+    lose_pieces(lossy, beyond=target - short, count=10_000)
     assert lossy.run(JointMove([target, 0, 0, 0, 0, 0], speed=0.02)).outcome == "completed"
     lossy.rest()
     assert lossy.states[-1].position[0] == pytest.approx(target, abs=5e-4)

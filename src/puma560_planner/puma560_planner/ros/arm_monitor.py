@@ -24,7 +24,7 @@ from puma560_interfaces.msg import HardwareStatus
 _LAST_FEW = 12  # joint states kept; other nodes may publish other joints, and a speed is taken over several
 _EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
 
-_SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
+SAME_POSITION = 0.002  # rad; encoder steps and a servo's static error are less
 _MOVING = 0.2  # rad/s, well above the noise of a speed that is differenced from encoder steps
 _JITTER = 3e-4  # rad by which the reading of a joint at rest may change
 _SPEED_SPAN = (0.007, 0.15)  # s between two states from which a speed is taken
@@ -73,7 +73,7 @@ class ArmMonitor:
         """The measured position, if that is not the last command; the command is the more exact of the two."""
         assert self._measured
         position = self._measured.position
-        if np.abs(position - commanded).max() <= _SAME_POSITION:
+        if np.abs(position - commanded).max() <= SAME_POSITION:
             return None
         if self._speed(self._measured) > _MOVING:
             raise Refused("the arm is already moving, and not by this planner")
@@ -85,7 +85,7 @@ class ArmMonitor:
         return float(np.abs(self._measured.position - commanded).max()) if self._measured else math.inf
 
     def rests_at(self, commanded: FloatArray) -> bool:
-        if self.distance(commanded) > _SAME_POSITION or self._measured is None:
+        if self.distance(commanded) > SAME_POSITION or self._measured is None:
             return False
         return not self._speed(self._measured) > AT_REST
 

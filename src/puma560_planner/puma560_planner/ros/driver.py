@@ -17,7 +17,7 @@ from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
 from puma560_planner.moves import JointMove
-from puma560_planner.ros.arm_monitor import ArmMonitor
+from puma560_planner.ros.arm_monitor import SAME_POSITION, ArmMonitor
 from puma560_planner.status import Status
 
 REVIEW_PERIOD = 0.05  # s between looks at the arm
@@ -135,7 +135,7 @@ class Driver:
             self.send(piece)
             self._rewinds += 1
             self._monitor.forget_commands()
-        if not status.active and np.abs(position - status.joints).max() < _LEFT_BEHIND:
+        if not status.active and np.abs(position - status.joints).max() < SAME_POSITION:
             self._rewinds = (
                 _MOST_REWINDS  # so small a gap may be the servo's own error, which no second try would close
             )
