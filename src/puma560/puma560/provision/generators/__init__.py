@@ -1,0 +1,1 @@
+"""Goes on the PYTHONPATH of the build, and of nothing else."""
