@@ -112,8 +112,8 @@ class Environment:
             pip = [python.executable, "-I", "-m", "pip", "--python", self.python]
         create: list[str | Path] = [python.executable, "-I", "-m", "venv", *options, self._venv]
         self.workshop.run(Job("venv", f"making a Python {python.version} environment", create))
-        quickly = ("--no-compile", "--disable-pip-version-check")
-        self.workshop.run(Job("uv", "installing uv", [*pip, "install", *quickly, _UV, "pip"]))
+        flags = ("--ignore-installed", "--no-compile", "--disable-pip-version-check")
+        self.workshop.run(Job("uv", "installing uv", [*pip, "install", *flags, _UV, "pip"]))
 
     def _check_can_build(self, python: Python) -> None:
         check_build_tools(python)

@@ -136,9 +136,7 @@ class Driver:
             self._rewinds += 1
             self._monitor.forget_commands()
         if not status.active and np.abs(position - status.joints).max() < SAME_POSITION:
-            self._rewinds = (
-                _MOST_REWINDS  # so small a gap may be the servo's own error, which no second try would close
-            )
+            self._rewinds = _MOST_REWINDS  # so small a gap may be the servos' own error, which no try would close
         return piece is not None
 
     def _settle(self, now: float) -> None:
