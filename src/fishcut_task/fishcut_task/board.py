@@ -11,7 +11,7 @@ from typing import NamedTuple
 Vector = tuple[float, float, float]
 
 # The board's top face, in metres. It begins a little before the fish's head.
-START, MIN_LENGTH, HALF_WIDTH = -0.03, 0.65, 0.1
+START, MIN_LENGTH, WIDTH = -0.03, 0.65, 0.2
 THICKNESS = 0.015
 WHOLE_FISH_LENGTH = 0.69  # of a board for the blade's jobs
 
@@ -34,6 +34,7 @@ class Board:
     position: Vector
     yaw: float
     length: float = MIN_LENGTH
+    width: float = WIDTH
 
     @cached_property
     def _direction(self) -> tuple[float, float]:
@@ -45,7 +46,7 @@ class Board:
         return BoardPoint(*self.vector_from_base((point[0] - x, point[1] - y, point[2] - z)))
 
     def lies_under(self, point: BoardPoint) -> bool:
-        return START <= point.along <= self.length and abs(point.across) <= HALF_WIDTH and point.height >= 0.0
+        return START <= point.along <= self.length and abs(point.across) <= self.width / 2 and point.height >= 0.0
 
     def point(self, along: float, height: float, across: float = 0.0) -> Vector:
         """A point of the board, in base_link."""

@@ -12,6 +12,7 @@ from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, SIMULA
 from fishcut_task.recipe import Recipe
 from fishcut_task.simulation.sources import load_fish, parse_seed
 from fishcut_task.simulation.start import start_options
+from fishcut_task.simulation.tissue_file import load_tissue
 from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
 from puma560_common import InputError
 from puma560_description import load_model
@@ -58,6 +59,8 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions, *, rough: bool = Fals
             raise InputError(f"is for your own sensor, so give the fish as '{REAL_FISH}'", "wrench_topic")
         fish = fish or _default_fish(arm)
         load_fish(fish, for_blade=recipe.has_blade)  # for its errors, before anything starts
+        if recipe.tissue:
+            load_tissue(recipe.tissue)
         source = fish if parse_seed(fish) is not None else str(Path(fish).resolve())
         nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source, "rough": rough or None}, passive=True))
     return [*nodes, cell_node("cutter", recipe, arm, {})]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fishcut_task.board import HALF_WIDTH, MIN_LENGTH, START, WHOLE_FISH_LENGTH, Board
+from fishcut_task.board import MIN_LENGTH, START, WHOLE_FISH_LENGTH, WIDTH, Board
 from fishcut_task.choices import JOBS, PORTIONS, RECIPE_FOLDER, RECIPES, SIDE, SLIT, STRATEGIES
 from puma560_common.errors import InputError, suggest
 from puma560_common.inputs.yaml_files import Section, read_yaml
@@ -42,6 +42,7 @@ class Speeds:
     flesh_fraction: float
     cut: float
     acceleration: float
+    slice: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,16 @@ class Forces:
     flesh: float
     bone: float
     limit: float
+    feed: float  # against the edge, at which the feed stops
+    cut: float  # in all, that the feed is regulated to
+
+
+@dataclass(frozen=True)
+class Hold:
+    """A clamp that takes up the board as far as `reach`, to that `height`."""
+
+    reach: float = 0.025
+    height: float = 0.06
 
 
 @dataclass(frozen=True)
@@ -61,9 +72,12 @@ class Recipe:
     home: tuple[float, ...]
     strategy: str
     board: Board
+    hold: Hold | None  # None if nothing stands on the board
+    tissue: Path | None  # only the simulator reads it
     stations: tuple[Station, ...]
     knife_length: float
     knife_heel: float  # 0 for the pointed knife of a slit
+    knife_width: float  # from a blade's edge to its back
     travel_height: float
     lowest_height: float
     speeds: Speeds
@@ -86,10 +100,10 @@ class Recipe:
         return float(np.interp(along, [station.along for station in stations], [station.tilt for station in stations]))
 
 
-_BLADE_SPEEDS = Speeds(travel=0.75, descent=0.2, flesh_fraction=0.15, cut=0.065, acceleration=5.0)
-_BLADE_FORCES = Forces(flesh=0.6, bone=2.5, limit=55.0)
+_BLADE_SPEEDS = Speeds(travel=0.75, descent=0.2, flesh_fraction=0.15, cut=0.1, acceleration=5.0, slice=0.22)
+_BLADE_FORCES = Forces(flesh=0.6, bone=2.5, limit=55.0, feed=10.0, cut=24.0)
 _POINT_SPEEDS = Speeds(travel=0.25, descent=0.1, flesh_fraction=0.12, cut=0.04, acceleration=2.0)
-_POINT_FORCES = Forces(flesh=0.8, bone=1.5, limit=45.0)
+_POINT_FORCES = Forces(flesh=0.8, bone=1.5, limit=45.0, feed=7.0, cut=21.0)
 
 
 def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe:
@@ -99,7 +113,7 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     document.format_version(FORMAT_VERSION)
     document.allow(
         *("format_version", "job", "model", "home_deg", "strategy", "board", "stations"),
-        *("knife", "heights", "speeds", "sensing", "forces"),
+        *("knife", "heights", "speeds", "sensing", "forces", "hold", "tissue"),
     )
     job = document.text("job", SLIT, choices=JOBS)
     blade = job != SLIT
@@ -107,22 +121,24 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     knife = document.section("knife", optional=True)
     heights = document.section("heights", optional=True).allow("travel", "lowest")
     sensing = document.section("sensing", optional=True).allow("source", "timeout", "calibration")
-    heel, length = _blade(knife) if blade else _point(knife)
+    heel, length, width = _blade(knife) if blade else (*_point(knife), 0.0)
     travel_height = heights.number("travel", 0.14 if blade else 0.16, low=0.03, high=0.5, unit="m")
     stations = _stations(document, knife, job)
-    calibration = _calibration(sensing, path)
+    board = _board(document.section("board"), stations, blade)
+    calibration = _named_file(sensing, "calibration", path, "sensor file", "'puma560 calibrate sensor' writes one")
     recipe = Recipe(
         path=path.resolve(),
         job=job,
         model=arm_model,
         home=(),
         strategy=document.text("strategy", STRATEGIES[0], choices=STRATEGIES),
-        board=_board(
-            document.section("board"), WHOLE_FISH_LENGTH if blade else max(MIN_LENGTH, stations[-1].along - START)
-        ),
+        board=board,
+        hold=_hold(document, blade),
+        tissue=_named_file(document, "tissue", path, "tissue file", "every job writes one beside its report"),
         stations=stations,
         knife_length=length,
         knife_heel=heel,
+        knife_width=width,
         travel_height=travel_height,
         lowest_height=heights.number(
             "lowest", 0.004 if blade else 0.006, low=0.002, high=travel_height - 0.02, unit="m"
@@ -134,6 +150,9 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
         calibration_path=calibration,
         forces=_forces(document.section("forces", optional=True), _BLADE_FORCES if blade else _POINT_FORCES),
     )
+    # The middle of the edge goes over the middle of the board, and the wrist is thicker than the blade is high.
+    if blade and length < (least := board.width + 2 * WRIST_CLEARANCE - heel) - 1e-9:
+        raise knife.error(f"puts the wrist over the board; with this heel it must be at least {least:g} m", "length")
     if blade and recipe.sensor != "wrench":
         raise sensing.error(f"the job '{job}' tells bones apart by their force, so it needs a wrench", "source")
     return replace(recipe, home=_home(document, recipe))
@@ -159,33 +178,42 @@ def _model(document: Section, recipe_path: Path) -> Model:
     return load_model(path)
 
 
-def _calibration(sensing: Section, recipe_path: Path) -> Path | None:
-    if "calibration" not in sensing:
+def _named_file(section: Section, key: str, recipe_path: Path, kind: str, advice: str) -> Path | None:
+    if key not in section:
         return None
-    path = (recipe_path.parent / sensing.text("calibration")).resolve()
+    path = (recipe_path.parent / section.text(key)).resolve()
     if not path.is_file():
-        raise sensing.error(
-            f"there is no sensor file {str(path)[-200:]}; 'puma560 calibrate sensor' writes one", "calibration"
-        )
+        raise section.error(f"there is no {kind} {str(path)[-200:]}; {advice}", key)
     return path
 
 
 def _point(knife: Section) -> tuple[float, float]:
-    if "heel" in knife:
-        raise knife.error(f"only a flat blade has one; give 'job: {SIDE}' or 'job: {PORTIONS}'", "heel")
+    for key in ("heel", "width"):
+        if key in knife:
+            raise knife.error(f"only a flat blade has one; give 'job: {SIDE}' or 'job: {PORTIONS}'", key)
     return 0.0, knife.allow("length", "tilt_deg").number("length", 0.15, low=0.02, high=0.4, unit="m")
 
 
-def _blade(knife: Section) -> tuple[float, float]:
-    knife.allow("heel", "length")
+def _blade(knife: Section) -> tuple[float, float, float]:
+    knife.allow("heel", "length", "width")
     heel = knife.number("heel", 0.025, low=0.005, high=0.3, unit="m")
     length = knife.number("length", 0.285, low=0.02, high=0.6, unit="m")
     if length - heel < MIN_EDGE:
         raise knife.error(f"must lie at least {MIN_EDGE:g} m beyond the heel, {heel:g}", "length")
-    # The middle of the edge goes over the middle of the board, and the wrist is thicker than the blade is high.
-    if length < (least := 2 * (HALF_WIDTH + WRIST_CLEARANCE) - heel) - 1e-9:
-        raise knife.error(f"puts the wrist over the board; with this heel it must be at least {least:g} m", "length")
-    return heel, length
+    return heel, length, knife.number("width", 0.012, low=0.002, high=0.06, unit="m")
+
+
+def _hold(document: Section, blade: bool) -> Hold | None:
+    """A slit's fish is headless, so only a blade's has a clamp unasked."""
+    if "hold" not in document:
+        return Hold() if blade else None
+    if not document.is_section("hold"):
+        return Hold() if document.text("hold", choices=("clamp", "none")) == "clamp" else None
+    section = document.section("hold").allow("reach", "height")
+    return Hold(
+        section.number("reach", Hold.reach, low=START + 0.005, high=0.1, unit="m"),
+        section.number("height", Hold.height, low=0.005, high=0.3, unit="m"),
+    )
 
 
 def _home(document: Section, recipe: Recipe) -> tuple[float, ...]:
@@ -212,18 +240,22 @@ def _blade_home(document: Section, recipe: Recipe) -> tuple[float, ...]:
     q = best.q.copy()
     # Joint 6 has more than one turn. Take that which leaves it most room half-way through the job.
     middle = board.point(board.length / 2, recipe.travel_height, board.far_side * recipe.edge_length / 2)
-    pose = pose_from(position=middle, quaternion=board.blade_orientation(math.pi / 4))
+    pose = pose_from(position=middle, quaternion=board.blade_orientation(3 * math.pi / 4))
     half_way = arm.ik(pose, q, False, shoulder=best.shoulder, elbow=best.elbow, wrist=best.wrist)
     q6 = half_way[0].q[5] if half_way else q[5]
     q[5] -= math.tau * round((q6 - (model.lower[5] + model.upper[5]) / 2) / math.tau)
     return tuple(q.tolist())
 
 
-def _board(section: Section, length: float) -> Board:
-    section.allow("position", "yaw_deg")
+def _board(section: Section, stations: tuple[Station, ...], blade: bool) -> Board:
+    section.allow("position", "yaw_deg", "length", "width")
+    last = stations[-1].along if stations else 0.0
+    length = section.number("length", WHOLE_FISH_LENGTH if blade else max(MIN_LENGTH, last - START), low=0.2, high=5.1, unit="m")
+    if length < last:
+        raise section.error(f"ends before the last station, at {last:g} m", "length")
     x, y, z = section.numbers("position", 3, low=-5.0, high=5.0, unit="m")
     yaw = math.radians(section.number("yaw_deg", 0.0, low=-360, high=360, unit="degrees"))
-    return Board((x, y, z), yaw, length)
+    return Board((x, y, z), yaw, length, section.number("width", WIDTH, low=0.05, high=1.0, unit="m"))
 
 
 def _stations(document: Section, knife: Section, job: str) -> tuple[Station, ...]:
@@ -231,7 +263,7 @@ def _stations(document: Section, knife: Section, job: str) -> tuple[Station, ...
         if "stations" in document:
             raise document.error(f"the job '{SIDE}' finds its own places; stations are for '{PORTIONS}'", "stations")
         return ()
-    places = document.numbers("stations", low=0.0, high=5.0 if job == SLIT else WHOLE_FISH_LENGTH, unit="m")
+    places = document.numbers("stations", low=0.0, high=5.0, unit="m")
     if not 2 <= len(places) <= MAX_STATIONS:
         raise document.error(f"expected 2 to {MAX_STATIONS} stations, not {len(places)}", "stations")
     for before, after in pairwise(places):
@@ -246,23 +278,28 @@ def _stations(document: Section, knife: Section, job: str) -> tuple[Station, ...
 
 
 def _speeds(section: Section, default: Speeds) -> Speeds:
-    section.allow("travel", "descent", "flesh_fraction", "cut", "acceleration")
+    section.allow("travel", "descent", "flesh_fraction", "cut", "acceleration", *["slice"] * bool(default.slice))
     return Speeds(
         travel=section.number("travel", default.travel, low=0.005, high=0.8, unit="m/s"),
         descent=section.number("descent", default.descent, low=0.005, high=0.5, unit="m/s"),
         flesh_fraction=section.number("flesh_fraction", default.flesh_fraction, low=0.02, high=1.0),
         cut=section.number("cut", default.cut, low=0.002, high=0.2, unit="m/s"),
         acceleration=section.number("acceleration", default.acceleration, low=0.2, high=5.0, unit="m/s²"),
+        slice=section.number("slice", default.slice, low=0.05, high=0.25, unit="m/s"),
     )
 
 
 def _forces(section: Section, default: Forces) -> Forces:
-    section.allow("flesh", "bone", "limit")
+    """Under a lower limit than the default, the budgets that are not given fall with it."""
+    section.allow("flesh", "bone", "limit", "feed", "cut")
+    limit = section.number("limit", default.limit, low=0.5, high=ARM_FORCE, unit="N")
     forces = Forces(
         flesh=section.number("flesh", default.flesh, low=0.05, high=ARM_FORCE, unit="N"),
         bone=section.number("bone", default.bone, low=0.05, high=ARM_FORCE, unit="N"),
-        limit=section.number("limit", default.limit, low=0.5, high=ARM_FORCE, unit="N"),
+        limit=limit,
+        feed=section.number("feed", min(default.feed, limit / 3), low=1.0, high=ARM_FORCE, unit="N"),
+        cut=section.number("cut", min(default.cut, limit / 2), low=1.0, high=ARM_FORCE, unit="N"),
     )
-    if forces.limit <= max(forces.flesh, forces.bone):
-        raise section.error("must be above the forces that mean flesh and bone", "limit")
+    if limit <= max(forces.flesh, forces.bone, forces.feed, forces.cut):
+        raise section.error("must be above the other forces", "limit")
     return forces

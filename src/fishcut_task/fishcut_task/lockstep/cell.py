@@ -123,9 +123,10 @@ class LockstepCell:
         hardware: str = "mock",
         tissue: Mapping[str, float] | None = None,
         flaws: Flaws | None = None,
+        substeps: int = 1,
     ) -> None:
         self.arm = LockstepArm(recipe, hardware)
-        self.sensor = SimulatedSensor(fish, recipe, tissue, flaws)
+        self.sensor = SimulatedSensor(fish, recipe, tissue, flaws, substeps)
         self.frames, flaws = Frames(recipe.knife_length), self.sensor.flaws
         if flaws.frame == OWN_FRAME and flaws.position:  # as the simulator's node tells TF
             self.frames.add("tool0", OWN_FRAME, Placement(rotation_of(flaws.quaternion), flaws.position))
@@ -148,7 +149,7 @@ class LockstepCell:
             self._deliver(reading, log)
         arm.hardware.apply_tool_force(self.sensor.true_force)
         self.job.update(arm.now)
-        log.add(arm.now, senses.knife, self.job.state)
+        log.add(arm.now, senses.knife, self.job.state, self.sensor.give)
 
     def _deliver(self, reading: Reading, log: JobLog) -> None:
         senses, frame = self.job.senses, self.sensor.flaws.frame

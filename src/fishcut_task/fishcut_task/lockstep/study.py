@@ -52,6 +52,7 @@ class Trial(NamedTuple):
     calibration: Sensor | None = None  # in place of the recipe's
     folder: Path | None = None
     record: bool = False
+    substeps: int = 1  # of the simulated fish, for each sample of the joints
 
 
 class Result(NamedTuple):
@@ -64,7 +65,7 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
     recipe = dataclasses.replace(recipe, calibration=trial.calibration or recipe.calibration)
     fish = load_fish(trial.fish, for_blade=recipe.has_blade)
     tissue, flaws = rough_conditions(fish, recipe) if trial.rough else (trial.tissue, trial.flaws)
-    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, tissue, flaws)
+    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, tissue, flaws, trial.substeps)
     log = JobLog(
         Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=cell.frames if trial.record else None
     )

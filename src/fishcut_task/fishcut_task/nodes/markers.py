@@ -11,7 +11,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from fishcut_task.board import Board, Vector
-from fishcut_task.obstacles import board_obstacle
+from fishcut_task.obstacles import fixtures
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, FLESH_COLOUR, FREE_COLOUR, SMALL_BONE_COLOUR
 from fishcut_task.results.pieces import Carving
@@ -89,7 +89,7 @@ def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
 
 
 def _board(recipe: Recipe) -> Marker:
-    slab = board_obstacle(recipe)
+    slab = fixtures(recipe)[0]
     x, y, z = (side + _PROUD for side in slab.box)
     return marker("board", Marker.CUBE, pose=pose_of(slab), scale=Vector3(x=x, y=y, z=z), color=colour(BOARD_COLOUR))
 

@@ -15,6 +15,7 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report
 from fishcut_task.results.sorter import Share, Wrench
+from fishcut_task.simulation.touch import Give
 from puma560_common.ros.node import NodeClock
 from puma560_sensing.frames import Frames
 
@@ -59,7 +60,7 @@ class Scribe:
         log, trail = self._job
         for joints, state in share.motion:
             self._knife.place(joints.position)
-            log.add(joints.time - share.start, self._knife, state)
+            log.add(joints.time - share.start, self._knife, state, Give())
             trail.extend(self._knife, state)
         if log.recording:
             _record(log.recording, share)

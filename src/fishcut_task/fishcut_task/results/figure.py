@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from fishcut_task.board import HALF_WIDTH
 from fishcut_task.results.colours import BONE_COLOUR, CONTACT_COLOURS, FLESH_COLOUR
 from fishcut_task.results.figure_of_pieces import draw_pieces
 from fishcut_task.results.report import Report, Score, Setup
@@ -75,7 +74,7 @@ def _draw_section(axes: Axes, setup: Setup, trace: Trace) -> None:
         )
     points = 1000 * np.column_stack([trace.along, trace.height])
     segments = np.stack([points[:-1], points[1:]], axis=1)
-    over_board = np.abs(trace.across[1:]) <= HALF_WIDTH
+    over_board = np.abs(trace.across[1:]) <= setup.recipe.board.width / 2
     for contact in Contact:
         label = "knife in air" if contact is Contact.NONE else f"knife feels {contact.name.lower()}"
         shown = segments[over_board & (trace.contact[1:] == contact)]

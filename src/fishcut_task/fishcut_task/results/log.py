@@ -12,6 +12,7 @@ from fishcut_task.results.folder import make_room
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report, Setup, make_report, score_job
 from fishcut_task.results.trace import Sample, Trace, csv_header
+from fishcut_task.simulation.touch import Give
 from fishcut_task.state import COMPLETED, JobState
 from puma560_description import robot_description
 from puma560_sensing.frames import Frames
@@ -49,7 +50,7 @@ class JobLog:
             urdf = robot_description(recipe.model, knife_length=recipe.knife_length, knife_heel=recipe.knife_heel)
             self.recording = Recording(folder / "recording.mcap", epoch or time.time_ns(), urdf, record)
 
-    def add(self, elapsed: float, knife: Knife, state: JobState) -> None:
+    def add(self, elapsed: float, knife: Knife, state: JobState, give: Give) -> None:
         if state.paused and not state.outcome and self._samples and knife.joints == self._samples[-1].joints:
             return  # a pause may last for hours
         sample = Sample(
@@ -62,6 +63,7 @@ class JobLog:
             state.force,
             knife.axis,
             knife.facing,
+            give,
         )
         self._samples.append(sample)
         if self._csv:

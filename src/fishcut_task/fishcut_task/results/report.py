@@ -32,11 +32,12 @@ class Setup:
 
 
 class Score(NamedTuple):
-    """Against the simulated fish's true shape. The last two are a blade's."""
+    """Against the simulated fish's true shape. The last three are a blade's."""
 
     flesh_yield: float
     bone_penetration: float
     broadside: float = 0.0
+    slip: float = 0.0
     carving: Carving | None = None
 
 
@@ -48,7 +49,8 @@ def score_job(setup: Setup, trace: Trace) -> Score | None:
         return Score(flesh_yield(trace, fish, recipe), bone_penetration(trace, fish))
     sweep = Sweep.of(trace, fish, recipe.edge_length)
     carving = carve(sweep)
-    return Score(carving.flesh_yield, sweep.bone_penetration(), broadside_share(trace, sweep.in_flesh()), carving)
+    into_bone, slip = sweep.bone_penetration(trace.facing, recipe.knife_width), float(trace.slip.max(initial=0.0))
+    return Score(carving.flesh_yield, into_bone, broadside_share(trace, sweep.in_flesh()), slip, carving)
 
 
 def make_report(setup: Setup, state: JobState, trace: Trace, score: Score | None) -> Report:
@@ -86,10 +88,11 @@ def make_report(setup: Setup, state: JobState, trace: Trace, score: Score | None
 
 def _blade_figures(score: Score | None) -> Report:
     if score is None or score.carving is None:
-        return dict.fromkeys(("share_of_side", "broadside_share", "pieces"))
+        return dict.fromkeys(("share_of_side", "broadside_share", "max_slip_mm", "pieces"))
     return {
         "share_of_side": round(score.carving.share_of_side, 5),
         "broadside_share": round(score.broadside, 4),
+        "max_slip_mm": round(1000 * score.slip, 2),
         "pieces": [
             {"volume_cm3": round(1e6 * piece.volume, 1), "length_mm": round(1000 * piece.length, 1)}
             for piece in score.carving.pieces

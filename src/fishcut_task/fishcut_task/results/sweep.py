@@ -31,9 +31,8 @@ class Sweep:
 
     @classmethod
     def of(cls, trace: Trace, fish: Fish, edge_length: float) -> Sweep:
-        tip = np.array([*fish.from_board(trace.along, trace.across), trace.height])
-        ends = trace.along - edge_length * trace.axis[:, 0], trace.across - edge_length * trace.axis[:, 1]
-        heel = np.array([*fish.from_board(*ends), trace.height - edge_length * trace.axis[:, 2]])
+        on_board = np.array([trace.along, trace.across, trace.height]) + trace.shift.T
+        tip, heel = (np.array([*fish.from_board(x, y), z]) for x, y, z in (on_board, on_board - edge_length * trace.axis.T))
         run = tip - heel
         across = np.abs(run[1]) >= LEAST_ACROSS * edge_length
         slant, tilt = run[[0, 2]] / np.where(across, run[1], np.inf)
@@ -51,19 +50,21 @@ class Sweep:
         half /= np.maximum(skin, 1e-9)
         return np.column_stack([np.maximum(self.reach[:, 0], -half), np.minimum(self.reach[:, 1], half)])
 
-    def bone_penetration(self) -> float:
-        """The furthest the edge went into the undisturbed bone, along its normal, in metres."""
+    def bone_penetration(self, facing: FloatArray, width: float) -> float:
+        """The furthest that a blade's edge, flat or back went into the undisturbed bone, along its normal, in metres."""
         skeleton, deepest = Skeleton(self.fish), 0.0
-        samples = np.column_stack([self.along, self.height, self.slant, self.reach])[self.in_flesh()]
-        for along, height, slant, near, far in samples.tolist():
-            if (dent := skeleton.dent(along, height, slant)) and near <= dent.across <= far:
-                deepest = max(deepest, dent.depth)
+        for behind in (0.0, width / 2, width):
+            places = self.along - behind * facing[:, 0], self.height - behind * facing[:, 2]
+            samples = np.column_stack([*places, self.slant, self.reach])[self.in_flesh()]
+            for along, height, slant, near, far in samples.tolist():
+                if (dent := skeleton.dent(along, height, slant)) and near <= dent.across <= far:
+                    deepest = max(deepest, dent.depth)
         return deepest
 
 
 def broadside_share(trace: Trace, in_flesh: NDArray[np.bool_]) -> float:
     """Of the blade's travel in flesh, the share that is over 25° off its plane."""
-    tips = np.column_stack([trace.along, trace.across, trace.height])
+    tips = np.column_stack([trace.along, trace.across, trace.height]) + trace.shift
     marks = [0] if len(tips) else []
     points = tips.tolist()
     for index, point in enumerate(points):

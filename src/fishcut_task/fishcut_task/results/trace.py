@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcut_task.board import BoardPoint, Vector, pitch_of
+from fishcut_task.simulation.touch import Give
 from fishcut_task.state import Contact
 from puma560_common.trajectory import FloatArray
 
@@ -32,6 +33,7 @@ class Sample(NamedTuple):
     force: float
     axis: Vector = (0.0, 0.0, -1.0)  # from the flange to the tip, on the board
     facing: Vector = (-1.0, 0.0, 0.0)
+    give: Give = Give()  # of a simulated fish
 
     def csv_row(self, blade: bool) -> str:
         on_board = (self.tip.along * 1000, self.tip.height * 1000)
@@ -55,10 +57,13 @@ class Trace:
     force: FloatArray
     axis: FloatArray
     facing: FloatArray
+    shift: FloatArray  # (N, 3): what takes the knife into the frame of a simulated fish that has given way
+    slip: FloatArray
 
     @classmethod
     def of(cls, samples: Sequence[Sample]) -> Trace:
         along, across, height = np.array([tuple(sample.tip) for sample in samples], float).reshape(-1, 3).T
+        fish, bend = np.array([sample.give[:2] for sample in samples], float).reshape(-1, 2, 3).transpose(1, 0, 2)
         return cls(
             time=np.array([sample.time for sample in samples], float),
             joints=np.array([sample.joints for sample in samples], float).reshape(-1, 6),
@@ -70,4 +75,6 @@ class Trace:
             force=np.array([sample.force for sample in samples], float),
             axis=np.array([sample.axis for sample in samples], float).reshape(-1, 3),
             facing=np.array([sample.facing for sample in samples], float).reshape(-1, 3),
+            shift=bend - fish,
+            slip=np.array([sample.give.slip for sample in samples], float),
         )

@@ -1,7 +1,8 @@
-"""What a fish does to a flat blade that lies level across it.
+"""What a fish does to a flat blade that lies level across it, and how the two give way.
 
-No measured knife forces for fish were found, so every figure is an assumption; docs/simulation.md lists them.
-Forces are worked out where the edge crosses the fish's mid-line, along the fish and up.
+The blade is followed where it crosses the fish's mid-line. Its place there is along the fish, along the blade's own
+length, and up. The arm sets where it would be without a force. Three springs in series let it lag behind that: the hold,
+the flesh under the skeleton, and the blade itself.
 """
 
 from __future__ import annotations
@@ -10,205 +11,267 @@ import math
 import random
 from bisect import bisect_right
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from fishcut_task.board import Vector
 from fishcut_task.knife import Knife
+from fishcut_task.recipe import Recipe
+from fishcut_task.simulation.balance import Matrix, balance, times
 from fishcut_task.simulation.fish import Fish
-from fishcut_task.simulation.skeleton import Skeleton
+from fishcut_task.simulation.flesh import Cuts, Flesh, Skin
+from fishcut_task.simulation.skeleton import Dent, Skeleton
 from fishcut_task.simulation.small_bones import SmallBones
-from fishcut_task.simulation.touch import NO_TOUCH, Touch
+from fishcut_task.simulation.tissue_file import BLADE_ENVELOPE, draw
+from fishcut_task.simulation.touch import NO_FORCE, Give, Touch
 from fishcut_task.state import Contact
 
 LEAST_ACROSS = 0.8  # of the blade's axis; one that lies any other way is not modelled, and feels nothing
-_CELL = 0.0005  # m; the grain of the memory of cuts
-_OWN_WAKE = 0.003  # m of travel for which the cut just made does not count as an earlier one
-_EDGE_FIRST = 0.3  # the least share of its travel that an edge must lead with, to cut
+BENDING_LENGTH = 0.13  # m from the heel, at which the blade's stiffness is given
+_LONGEST_STEP = 0.0015  # m; a longer one, as after a lost sample, is made in parts
+_SLIP_ATTEMPTS = 12
 
 
 @dataclass(frozen=True)
 class Qualities:
-    """Of one fish's tissue. Newtons and metres."""
+    """Of one fish's tissue, in newtons and metres. The first are those of a tissue file."""
 
+    flesh_toughness: float
+    flesh_friction: float
+    flat_resistance: float
     skin_strength: float
     skin_dent: float
-    skin_tear: float  # the travel over which the force drops, once it has burst
-    skin_power: float  # with which its force grows with the dent
-    skin_catches: float  # 1 if an edge that comes at a glancing angle pushes it ahead, 0 if it presses it down
-    drag: float  # for each metre of edge in the flesh
-    recut: float  # the share of that in a cut already made
-    broadside: float  # the multiple of that against the blade's flat
-    give: float  # the travel over which the flesh's force turns to a new direction
     small_bone_strength: float
-    small_bone_bend: float
     bone_stiffness: float
+    sink_stiffness: float
+    blade_stiffness: float
+    hold_stiffness: float
+    hold_strength: float
+    skin_power: float
+    skin_tear: float
+    flesh_give: float
+    small_bone_bend: float
     bone_friction: float
 
     @classmethod
     def drawn(cls, chance: random.Random) -> Qualities:
-        return cls(
-            skin_strength=chance.uniform(1.0, 15.0),
-            skin_dent=chance.uniform(0.002, 0.008),
-            skin_tear=chance.uniform(0.0002, 0.001),
-            skin_power=chance.uniform(1.0, 2.0),
-            skin_catches=float(chance.random() < 0.5),
-            drag=chance.uniform(30.0, 150.0),
-            recut=chance.uniform(0.2, 0.6),
-            broadside=chance.uniform(3.0, 8.0),
-            give=chance.uniform(0.001, 0.003),
-            small_bone_strength=chance.uniform(1.0, 6.0),
-            small_bone_bend=chance.uniform(0.0007, 0.002),
-            bone_stiffness=chance.uniform(10_000.0, 60_000.0),
-            bone_friction=chance.uniform(0.05, 0.25),
-        )
+        details = ((1.0, 2.0), (0.0002, 0.001), (0.001, 0.003), (0.0007, 0.002), (0.05, 0.25))
+        return cls(*draw(BLADE_ENVELOPE, chance).values(), *(chance.uniform(*limits) for limits in details))
+
+
+class _Section(NamedTuple):
+    """Of the fish, at the edge's place."""
+
+    half_chord: float = 0.0
+    depth: float = 0.0  # under the nearest skin
+    outward: tuple[float, float] = (0.0, 1.0)  # that skin's normal, along and up
+    thickness: float = 0.0
 
 
 class BladeTissue:
-    def __init__(self, fish: Fish, qualities: Qualities, edge_length: float) -> None:
-        self._fish, self._qualities, self._edge_length = fish, qualities, edge_length
-        self._along, self._skin, self._width = fish.along.tolist(), fish.skin.tolist(), fish.width.tolist()
-        self._cos, self._sin = math.cos(fish.yaw), math.sin(fish.yaw)
-        self._skeleton = Skeleton(fish)
+    """Each call of `press` is one step of the simulation, or that many `substeps`."""
+
+    def __init__(self, fish: Fish, qualities: Qualities, recipe: Recipe, substeps: int = 1) -> None:
+        self._fish, self._qualities, self._substeps = fish, qualities, substeps
+        self._edge_length, self._width = recipe.edge_length, recipe.knife_width
+        self._outline = fish.along.tolist(), fish.skin.tolist(), fish.width.tolist()
+        self._thickest = max(float(fish.skin.max()), 1e-6)
+        self._skeleton, self._cuts, self._flesh = Skeleton(fish), Cuts(), Flesh(qualities.flesh_give)
         self._small_bones = SmallBones(fish.small_bones, qualities.small_bone_strength, qualities.small_bone_bend)
-        self._skin_state: _Skin | None = None  # while the blade is in the fish
-        self._last: Vector | None = None
-        self._stretch: Vector = (0.0, 0.0, 0.0)  # the recent travel, fading; a unit vector in steady motion
-        self._cuts: dict[tuple[int, int], float] = {}  # for each cell that is cut, the odometer when it first was
-        self._odometer, self._freshness = 0.0, 1.0
+        self._skin: Skin | None = None  # while the blade is in the fish
+        self._slipped = [0.0, 0.0]  # along and across the fish
+        self._hold_compliance = 1.0 / qualities.hold_stiffness  # more while it slips
+        self._arm: Vector | None = None  # where the arm last put the edge
+        self._place = self._force = NO_FORCE
+        self._facing, self._axis = (0.0, -1.0), (0.0, 1.0)  # along and up; along and across
+        self._engaged = (0.0, 0.0)  # from and to, along the blade from the mid-line
+        self._dents: list[tuple[float, Dent]] = []  # each with its distance behind the edge
+        self._bend = self._sink = 0.0
 
     def press(self, knife: Knife) -> Touch:
         """Move the blade, and return what it touches."""
-        tip_along, tip_across = self._fish.from_board(knife.tip.along, knife.tip.across)
-        (axis_along, axis_across), axis_up = self._turned(knife.axis, 1.0), knife.axis[2]
-        if abs(axis_across) < LEAST_ACROSS:
-            return self._in_air()
-        to_middle = -tip_across / axis_across
-        x, z = tip_along + to_middle * axis_along, knife.tip.height + to_middle * axis_up
-        half_chord, depth, slope = self._section(x, z)
-        # Across the fish, in the direction that the blade points: the fish, and the edge within it.
-        tip = -to_middle
-        heel = tip - self._edge_length
-        if half_chord <= 0.0 or tip <= -half_chord:
-            return self._in_air()
-        near, far = max(heel, -half_chord), min(tip, half_chord)
-        holder = max(min(heel, half_chord) + half_chord, 0.0)  # the length of it that is in the flesh
+        self._axis = axis = self._turned(knife.axis[0], knife.axis[1], 1.0)
+        if abs(axis[1]) < LEAST_ACROSS:
+            self._arm = self._skin = None
+            return Touch(Contact.NONE, NO_FORCE, give=self._give(NO_FORCE))
+        along, across = self._fish.from_board(knife.tip.along, knife.tip.across)
+        level = math.copysign(math.hypot(*knife.facing[:2]), self._turned(*knife.facing[:2], 1.0)[0])
+        self._facing, reach = (level, knife.facing[2]), across / axis[1]
+        now = along - reach * axis[0], reach, knife.tip.height - reach * knife.axis[2]
+        before, self._arm = self._arm or now, now
+        if before is now or min(before[2], now[2]) > self._thickest + 0.01:
+            before, self._place = now, self._less_slip(now)
+        count = self._substeps * max(math.ceil(math.dist(before, now) / _LONGEST_STEP), 1)
+        for done in range(1, count + 1):
+            x, y, z = (old + (new - old) * done / count for old, new in zip(before, now, strict=True))
+            self._step(self._less_slip((x, y, z)))
+        return self._touch(knife)
 
-        facing = self._turned(knife.facing, 1.0)[0], knife.facing[2]
-        before = self._advance((x, tip, z))
-        flesh, lengthwise, forward = self._flesh(x, z, facing, max(far - near, 0.0), holder)
-        skin = self._skin_force(x, z, facing, depth, slope, forward)
-        small = self._small_bones.resistance((before[0], before[2]), (x, z), facing, near, far, axis_across)
-        soft = flesh[0] + skin[0] - small * facing[0], flesh[1] + skin[1] - small * facing[1]
-        loads = [(soft, (near + far) / 2)]
-        dent = self._skeleton.dent(x, z, axis_along / axis_across)
-        if dent and (place := dent.across / axis_across) <= tip:
-            push = self._qualities.bone_stiffness * dent.depth
-            rubbing = -self._qualities.bone_friction * (self._stretch[0] * dent.up - self._stretch[2] * dent.along)
-            loads.append(((push * (dent.along + rubbing * dent.up), push * (dent.up - rubbing * dent.along)), place))
-        contact = Contact.BONE if len(loads) > 1 else Contact.FLESH
-        return self._touch(contact, [(force, place - tip) for force, place in loads], lengthwise, knife.axis)
+    def _step(self, unloaded: Vector) -> None:
+        """The flesh is taken as it is where the step begins. The forces are those of where it ends."""
+        qualities, flesh, start = self._qualities, self._flesh, self._place
+        (x, tip, z), section = start, self._section(start[0], start[2])
+        if section.half_chord <= 0.0 or tip <= -section.half_chord:
+            if self._skin:
+                self._cuts.leave()
+            self._skin, flesh.heading = None, NO_FORCE
+            if not self._dents and not self._in_bone(unloaded[0], unloaded[2]):
+                self._place, self._force, self._dents, self._bend, self._sink = unloaded, NO_FORCE, [], 0.0, 0.0
+                return
+        self._engage(section)
+        wanted = self._to_blade(unloaded[0] - x, unloaded[1] - tip, unloaded[2] - z)
+        sinking = section.thickness / self._thickest / qualities.sink_stiffness
+        bending = (max(self._edge_length - tip, 0.0) / BENDING_LENGTH) ** 3 / qualities.blade_stiffness
+        force, elastic = self._force, 1.0 / qualities.hold_stiffness
+        for _ in range(_SLIP_ATTEMPTS):
+            compliance, springs = self._springs(sinking, bending)
+            lag = times(compliance, force)
+            guess = wanted[0] + lag[0], wanted[1] + lag[1], wanted[2] + lag[2]
+            travel, force = balance(lambda travel: self._load(travel, section), springs, wanted, guess)
+            on_fish = self._from_blade(force)
+            # A hold that slips is a spring just soft enough to bear no more than its strength.
+            strain = math.hypot(on_fish[0], on_fish[1]) / qualities.hold_strength
+            if strain < 1.01 and (strain > 0.99 or self._hold_compliance == elastic):
+                break
+            self._hold_compliance = max(self._hold_compliance * strain**1.5, elastic)
+        along, across = self._horizontal(on_fish[0], on_fish[1])
+        self._slipped[0] -= (self._hold_compliance - elastic) * along
+        self._slipped[1] -= (self._hold_compliance - elastic) * across
+        self._force, self._bend, self._sink = force, bending * force[2], sinking * on_fish[2]
+        self._advance(travel, section)
 
-    def _in_air(self) -> Touch:
-        self._last = self._skin_state = None
-        self._stretch = (0.0, 0.0, 0.0)
-        return NO_TOUCH
+    def _engage(self, section: _Section) -> None:
+        """Set the flesh's forces by the length of edge that is in it. The holder cuts nothing."""
+        qualities, flesh, (x, tip, z) = self._qualities, self._flesh, self._place
+        half, heel = section.half_chord, tip - self._edge_length
+        self._engaged = near, far = max(heel, -half), min(tip, half)
+        length, holder = max(far - near, 0.0), max(min(heel, half) + half, 0.0)
+        is_cut = bool(length) and self._cuts.lie_ahead(x, z, self._facing)
+        flesh.cutting = 0.0 if is_cut else qualities.flesh_toughness * length
+        flesh.friction = qualities.flesh_friction * length + qualities.flat_resistance * holder
+        flesh.on_flat = qualities.flat_resistance * length
+        if length and self._skin is None:
+            figures = qualities.skin_strength, qualities.skin_dent, qualities.skin_power, qualities.skin_tear
+            self._skin = Skin(*figures, 0.0 if is_cut else None)
 
-    def _section(self, x: float, z: float) -> tuple[float, float, float]:
-        """Half the fish's width at this height, the depth under the nearest skin, and the upper skin's slope."""
-        along = self._along
-        row = bisect_right(along, x) - 1
-        if not 0 <= row < len(along) - 1:
-            return 0.0, 0.0, 0.0
-        run = along[row + 1] - along[row]
-        share, rise = (x - along[row]) / run, self._skin[row + 1] - self._skin[row]
-        skin = self._skin[row] + share * rise
-        if not 0.0 < z < skin:
-            return 0.0, 0.0, 0.0
-        width = self._width[row] + share * (self._width[row + 1] - self._width[row])
-        depth = min((skin - z) / math.hypot(1.0, rise / run), x - along[0], along[-1] - x)
-        return width * math.sqrt(z * (skin - z)) / skin, depth, rise / run
-
-    def _advance(self, place: Vector) -> Vector:
-        before, self._last = self._last or place, place
-        if travel := math.dist(before, place):
-            kept = math.exp(-travel / self._qualities.give)
-            x, y, z = (
-                kept * old + (1.0 - kept) * (now - then) / travel
-                for old, then, now in zip(self._stretch, before, place, strict=True)
-            )
-            self._stretch = x, y, z
-            self._odometer += travel
-        return before
-
-    def _flesh(
-        self, x: float, z: float, facing: tuple[float, float], engaged: float, holder: float
-    ) -> tuple[tuple[float, float], float, float]:
-        """The force along and up, the force along the blade, and how far the edge leads the travel."""
-        qualities, (along, lengthwise, up) = self._qualities, self._stretch
-        forward, broadside = along * facing[0] + up * facing[1], up * facing[0] - along * facing[1]
-        fresh = forward > 0.0 and not self._was_cut(x + 1.5 * _CELL * facing[0], z + 1.5 * _CELL * facing[1])
-        self._freshness += 0.3 * (fresh - self._freshness)
-        on_edge = engaged * (qualities.recut + (1.0 - qualities.recut) * self._freshness)
-        against = -qualities.drag * forward * (on_edge + qualities.broadside * holder)
-        flat = -qualities.drag * broadside * qualities.broadside * (engaged + holder)
-        force = against * facing[0] - flat * facing[1], against * facing[1] + flat * facing[0]
-        return force, -qualities.drag * qualities.recut * (engaged + holder) * lengthwise, forward
-
-    def _was_cut(self, x: float, z: float) -> bool:
-        column, row, old = int(x // _CELL), int(z // _CELL), self._odometer - _OWN_WAKE
-        cuts = self._cuts
-        return any(
-            cuts.get((column + i, row + k), math.inf) < old for i, k in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1))
+    def _springs(self, sinking: float, bending: float) -> tuple[Matrix, Matrix]:
+        """The three in series, along the blade's axes: their compliance, and its inverse."""
+        (cos, sin), hold = self._facing, self._hold_compliance
+        ahead, aside = hold * cos * cos + sinking * sin * sin, hold * sin * sin + sinking * cos * cos + bending
+        ahead, aside, both = ahead + 1e-10, aside + 1e-10, (sinking - hold) * cos * sin
+        size = ahead * aside - both * both
+        return (
+            [[ahead, 0.0, both], [0.0, hold, 0.0], [both, 0.0, aside]],
+            [[aside / size, 0.0, -both / size], [0.0, 1.0 / hold, 0.0], [-both / size, 0.0, ahead / size]],
         )
 
-    def _skin_force(
-        self, x: float, z: float, facing: tuple[float, float], depth: float, slope: float, forward: float
-    ) -> tuple[float, float]:
-        if self._skin_state is None:
-            self._odometer += 2 * _OWN_WAKE  # whatever was cut before the blade left is an earlier cut
-            self._skin_state = _Skin(self._qualities, x, z, already_cut=self._was_cut(x, z))
-        skin = self._skin_state
-        size = skin.force(x, z, facing, depth, forward > _EDGE_FIRST, self._odometer)
-        if skin.burst_at is not None and forward > _EDGE_FIRST:
-            self._cuts.setdefault(skin.cell, self._odometer)
-            self._cuts.setdefault((int(x // _CELL), int(z // _CELL)), self._odometer)
-        if self._qualities.skin_catches and forward > _EDGE_FIRST:
-            return -size * facing[0], -size * facing[1]
-        size /= math.hypot(slope, 1.0)
-        return -size * slope, size
+    def _load(self, travel: Vector, section: _Section) -> tuple[Vector, Matrix]:
+        qualities, flesh, (cos, sin) = self._qualities, self._flesh, self._facing
+        (ahead, along, aside), stiffness = flesh.load(travel)
+        dx, _, dz = self._from_blade(travel)
+        x, z = self._place[0] + dx, self._place[2] + dz
+        pushes = [(*self._small_bones.load(x, z, self._facing), -cos, -sin, 0.0)]
+        if self._skin:
+            out_x, out_z = section.outward
+            pushes.append((*self._skin.load(section.depth - dx * out_x - dz * out_z), out_x, out_z, 0.0))
+        self._dents, bone = self._in_bone(x, z), qualities.bone_stiffness
+        pushes += [(bone * dent.depth, bone, dent.along, dent.up, qualities.bone_friction) for _, dent in self._dents]
+        for push, slope, out_x, out_z, friction in pushes:
+            if not push:
+                continue
+            on_edge, on_flat = out_x * cos + out_z * sin, out_z * cos - out_x * sin
+            heading = flesh.heading_after(travel)
+            rubbing = friction * (heading[0] * on_flat - heading[2] * on_edge)
+            out_edge, out_along, out_flat = on_edge - rubbing * on_flat, -friction * heading[1], on_flat + rubbing * on_edge
+            ahead, along, aside = ahead + push * out_edge, along + push * out_along, aside + push * out_flat
+            for row, part in zip(stiffness, (out_edge, out_along, out_flat), strict=True):
+                row[0] += slope * part * on_edge
+                row[2] += slope * part * on_flat
+            stiffness[1][1] += friction * push * (1.0 - abs(heading[1])) / flesh.give
+        return (ahead, along, aside), stiffness
 
-    def _touch(
-        self, contact: Contact, loads: list[tuple[tuple[float, float], float]], lengthwise: float, axis: Vector
-    ) -> Touch:
-        """Each load is a force along the fish and up, and its distance from the tip along the blade's `axis`."""
-        force = self._turned((sum(load[0] for load, _ in loads), 0.0), -1.0)
-        moment = self._turned((sum(load[0] * arm for load, arm in loads), 0.0), -1.0)
-        up, moment_up = sum(load[1] for load, _ in loads), sum(load[1] * arm for load, arm in loads)
-        x, y, z = axis
-        torque = y * moment_up - z * moment[1], z * moment[0] - x * moment_up, x * moment[1] - y * moment[0]
-        return Touch(contact, (force[0] + lengthwise * x, force[1] + lengthwise * y, up + lengthwise * z), torque)
+    def _in_bone(self, x: float, z: float) -> list[tuple[float, Dent]]:
+        """The edge, and the deeper of the flat's middle and the blade's back."""
+        (cos, sin), (axis_along, axis_across), tip = self._facing, self._axis, self._place[1]
+        dents = []
+        for behind in (0.0, self._width / 2, self._width):
+            dent = self._skeleton.dent(x - behind * cos, z - behind * sin, axis_along / axis_across)
+            if dent and dent.across / axis_across <= tip:
+                dents.append((behind, dent))
+        if len(dents) > 1 and dents[-2][0]:
+            dents[-2:] = [max(dents[-2:], key=lambda entry: entry[1].depth)]
+        return dents
 
-    def _turned(self, vector: tuple[float, ...], way: float) -> tuple[float, float]:
-        """Along and across: from the board's axes to the fish's for a `way` of 1, and back for -1."""
-        sin = way * self._sin
-        return self._cos * vector[0] + sin * vector[1], self._cos * vector[1] - sin * vector[0]
+    def _advance(self, travel: Vector, section: _Section) -> None:
+        before, (dx, dy, dz), flesh = self._place, self._from_blade(travel), self._flesh
+        self._place = x, _, z = before[0] + dx, before[1] + dy, before[2] + dz
+        flesh.heading = ahead, _, aside = flesh.heading_after(travel)
+        if skin := self._skin:
+            skin.advance(section.depth - dx * section.outward[0] - dz * section.outward[1], flesh.heading, math.hypot(*travel))
+            if skin.left is not None and 3.0 * ahead > abs(aside):
+                self._cuts.add(x, z, max(travel[0], 0.0))
+            self._small_bones.advance((before[0], before[2]), (x, z), self._facing, *self._engaged, self._axis[1])
 
+    def _touch(self, knife: Knife) -> Touch:
+        on_fish = self._from_blade(self._force)
+        if not (self._skin or self._dents):
+            return Touch(Contact.NONE, NO_FORCE, give=self._give(NO_FORCE))
+        # All of the force acts on the middle of the engaged edge, except that each bone's push acts at its own place.
+        middle, (cos, sin), bone = sum(self._engaged) / 2, self._facing, self._qualities.bone_stiffness
+        lever, twist = middle - self._place[1], 0.0
+        level, up = lever * on_fish[0], lever * on_fish[2]
+        for behind, dent in self._dents:
+            push, further = bone * dent.depth, dent.across / self._axis[1] - middle
+            level, up = level + further * push * dent.along, up + further * push * dent.up
+            twist += behind * push * (cos * dent.up - sin * dent.along)
+        (x, y, z), (level_x, level_y) = knife.axis, self._turned(*self._horizontal(level, 0.0), -1.0)
+        twist = math.copysign(1.0, self._axis[1]) * twist
+        torque = y * up - z * level_y + twist * x, z * level_x - x * up + twist * y, x * level_y - y * level_x
+        force = (*self._turned(*self._horizontal(on_fish[0], on_fish[1]), -1.0), on_fish[2])
+        return Touch(Contact.BONE if self._dents else Contact.FLESH, force, torque, self._give(force))
 
-class _Skin:
-    """The skin where the blade last came in. It dents, and an edge bursts it."""
+    def _give(self, force: Vector) -> Give:
+        along, across = self._turned(*self._slipped, -1.0)
+        if force is NO_FORCE:
+            return Give((along, across, 0.0), NO_FORCE, math.hypot(along, across))
+        hold, (level, _, up) = self._qualities.hold_stiffness, self._from_blade((0.0, 0.0, self._bend))
+        fish = along - force[0] / hold, across - force[1] / hold, -self._sink
+        return Give(fish, (*self._turned(*self._horizontal(level, 0.0), -1.0), up), math.hypot(along, across))
 
-    def __init__(self, qualities: Qualities, x: float, z: float, already_cut: bool) -> None:
-        self._qualities, self._entry = qualities, (x, z)
-        self.cell = int(x // _CELL), int(z // _CELL)
-        self.burst_at: float | None = -math.inf if already_cut else None  # on the odometer
+    def _section(self, x: float, z: float) -> _Section:
+        along, skins, widths = self._outline
+        row = bisect_right(along, x) - 1
+        if not 0 <= row < len(along) - 1:
+            return _Section()
+        run = along[row + 1] - along[row]
+        share, slope = (x - along[row]) / run, (skins[row + 1] - skins[row]) / run
+        skin, length = skins[row] + share * run * slope, math.hypot(1.0, slope)
+        if not 0.0 < z < skin:
+            return _Section(thickness=skin)
+        width = widths[row] + share * (widths[row + 1] - widths[row])
+        nearest = min(
+            ((skin - z) / length, (-slope / length, 1.0 / length)), (x - along[0], (-1.0, 0.0)), (along[-1] - x, (1.0, 0.0))
+        )
+        return _Section(width * math.sqrt(z * (skin - z)) / skin, *nearest, skin)
 
-    def force(
-        self, x: float, z: float, facing: tuple[float, float], depth: float, cuts: bool, odometer: float
-    ) -> float:
-        qualities = self._qualities
-        if self.burst_at is None:
-            pushed = (x - self._entry[0]) * facing[0] + (z - self._entry[1]) * facing[1]
-            dent = max(depth, qualities.skin_catches * pushed) / qualities.skin_dent
-            if dent < 1.0 or not cuts:
-                return qualities.skin_strength * dent**qualities.skin_power
-            self.burst_at = odometer
-        return qualities.skin_strength * max(1.0 - (odometer - self.burst_at) / qualities.skin_tear, 0.0)
+    def _less_slip(self, place: Vector) -> Vector:
+        (along, across), (axis_along, axis_across) = self._slipped, self._axis
+        return place[0] - along + across * axis_along / axis_across, place[1] - across / axis_across, place[2]
+
+    def _to_blade(self, level: float, lengthwise: float, up: float) -> Vector:
+        cos, sin = self._facing
+        return level * cos + up * sin, lengthwise, up * cos - level * sin
+
+    def _from_blade(self, vector: Vector) -> Vector:
+        (cos, sin), (ahead, lengthwise, aside) = self._facing, vector
+        return ahead * cos - aside * sin, lengthwise, ahead * sin + aside * cos
+
+    def _horizontal(self, level: float, lengthwise: float) -> tuple[float, float]:
+        """Along and across the fish, from square to the blade and along it."""
+        along, across = self._axis
+        level = level if across > 0.0 else -level
+        return level * across + lengthwise * along, lengthwise * across - level * along
+
+    def _turned(self, along: float, across: float, way: float) -> tuple[float, float]:
+        """From the board's axes to the fish's for a `way` of 1, and back for -1."""
+        cos, sin = math.cos(self._fish.yaw), way * math.sin(self._fish.yaw)
+        return cos * along + sin * across, cos * across - sin * along

@@ -10,15 +10,17 @@ from fishcut_task.board import Vector
 from fishcut_task.recipe import Recipe
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.simulation.flaws import OWN_FRAME, RECORDED_VIBRATION, Flaws
+from fishcut_task.simulation.tissue_file import BLADE_ENVELOPE
 
-_TISSUE = {
+_ON_A_POINT = {
     "skin_strength": (1.0, 15.0),
     "skin_dent": (0.002, 0.008),
     "recut": (0.2, 0.6),
     "small_bone_strength": (0.0, 6.0),
     "bone_stiffness": (10_000.0, 60_000.0),
+    "skin_drag": (1.0, 3.0),
+    "drag_per_depth": (50.0, 200.0),
 }
-_ON_AN_EDGE, _ON_A_POINT = {"drag": (30.0, 150.0)}, {"skin_drag": (1.0, 3.0), "drag_per_depth": (50.0, 200.0)}
 
 
 class Conditions(NamedTuple):
@@ -44,7 +46,8 @@ def draw_conditions(fish: Fish, *, for_blade: bool, corner: bool = False) -> Con
         scale = length / math.hypot(x, y, z)
         return scale * x, scale * y, scale * z
 
-    ranges = _TISSUE | (_ON_AN_EDGE if for_blade else _ON_A_POINT)
+    # A blade's fish always has its tissue from the whole envelope.
+    ranges = (BLADE_ENVELOPE if corner else {}) if for_blade else _ON_A_POINT
     tissue = {name: within(*limits) for name, limits in ranges.items()}
     half_turn = chance.uniform(0.0, math.pi / 2)
     flaws = Flaws(

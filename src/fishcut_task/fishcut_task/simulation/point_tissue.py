@@ -75,9 +75,10 @@ class PointTissue:
         if abs(tip.along - self._entry) < _SLIT and depth < self._deepest - _SLIT:
             drag *= qualities.recut
         facing = (0.0, -1.0) if abs(back_up) > abs(back_along) else (-1.0, 0.0)
-        small = self._small_bones.resistance(
+        self._small_bones.advance(
             (before.along, before.height), (tip.along, tip.height), facing, -_POINT_WIDTH, _POINT_WIDTH, 1.0
         )
+        small, _ = self._small_bones.load(tip.along, tip.height, facing)
         along, across = drag * qualities.edge_share * back_along - small * facing[0], drag * back_across
         up = drag * back_up - small * facing[1] + self._skin_force(depth)
         rise = self._bone[row + 1] - self._bone[row]

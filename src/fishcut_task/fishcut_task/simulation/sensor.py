@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from fishcut_task.simulation.flaws import Flaws
 from fishcut_task.simulation.load_cell import LoadCell
 from fishcut_task.simulation.point_tissue import PointQualities, PointTissue
 from fishcut_task.simulation.shaking import Shaking
-from fishcut_task.simulation.touch import NO_FORCE
+from fishcut_task.simulation.tissue_file import FIGURES, draw, load_tissue
+from fishcut_task.simulation.touch import NO_FORCE, Give
 from fishcut_task.state import Contact
 
 SENSOR_FAULTS = ("none", "nan", "silent", "frozen", "saturated", "reversed", "jumped")
@@ -27,6 +28,8 @@ _TORQUE_PER_FORCE = 0.05  # m; the torque's bias and noise over the force's
 _NARROW_RANGE, _JUMP = 1.0, (6.0, -6.0, 6.0)  # N: around the reading when a sensor saturates, and added to it in a jump
 _LONGEST_GAP = 0.1  # s between samples of the joints; no readings are made up for more
 _STILL = 1e-4  # rad/s
+
+AnyQualities = TypeVar("AnyQualities", Qualities, PointQualities)
 
 
 class Reading(NamedTuple):
@@ -39,20 +42,27 @@ class Reading(NamedTuple):
 class SimulatedSensor:
     """The same fish always gets the same tissue and the same slight flaws, unless `tissue` or `flaws` replace them.
 
-    `tissue` holds fields of `Qualities` for a blade, and of `PointQualities` for a slit.
+    `tissue` holds fields of `Qualities` for a blade, and of `PointQualities` for a slit. The recipe's tissue file wins
+    over it.
     """
 
     def __init__(
-        self, fish: Fish, recipe: Recipe, tissue: Mapping[str, float] | None = None, flaws: Flaws | None = None
+        self,
+        fish: Fish,
+        recipe: Recipe,
+        tissue: Mapping[str, float] | None = None,
+        flaws: Flaws | None = None,
+        substeps: int = 1,
     ) -> None:
         chance = fish.chance()
         self._board = recipe.board
+        ranges = load_tissue(recipe.tissue) if recipe.tissue else {}
+        figures = {**(tissue or {}), **draw(ranges, fish.chance())}
         self._tissue: BladeTissue | PointTissue
         if recipe.has_blade:
-            qualities = dataclasses.replace(Qualities.drawn(chance), **tissue or {})
-            self._tissue = BladeTissue(fish, qualities, recipe.edge_length)
+            self._tissue = BladeTissue(fish, _with(figures, Qualities.drawn(chance)), recipe, substeps)
         else:
-            self._tissue = PointTissue(fish, dataclasses.replace(PointQualities.drawn(chance), **tissue or {}))
+            self._tissue = PointTissue(fish, _with(figures, PointQualities.drawn(chance)))
         slight = Flaws.slight(chance).like(recipe.calibration)
         self.flaws = flaws = flaws or slight
         self._noise, self._torque_noise = (_noise(chance.getrandbits(32), flaws.noise) for _ in range(2))
@@ -65,11 +75,12 @@ class SimulatedSensor:
         self._last_sound = Reading(0.0, Contact.NONE, NO_FORCE, NO_FORCE)
         self.fault = "none"  # one of SENSOR_FAULTS
         self.true_force = NO_FORCE  # N on the knife just now, in base_link
+        self.give = Give()
 
     def sample(self, knife: Knife, velocities: Sequence[float], now: float) -> list[Reading]:
         """Measure up to `now`, and return the earlier readings whose delay is over."""
         touch, flaws = self._tissue.press(knife), self.flaws
-        self.true_force = self._board.vector_to_base(touch.force)
+        self.true_force, self.give = self._board.vector_to_base(touch.force), touch.give
         load = self._cell.load(knife, velocities, self.true_force, self._board.vector_to_base(touch.torque), now)
         if self._before is None:
             self._start = self._due = now
@@ -126,6 +137,12 @@ class SimulatedSensor:
         }
         x, y, z = spoilt.get(self.fault, (*reading.force[:2], math.nan))
         return reading._replace(force=(x, y, z))
+
+
+def _with(figures: Mapping[str, float], drawn: AnyQualities) -> AnyQualities:
+    """One tissue file may serve both knives, so the other's figures are passed over."""
+    own = {name: value for name, value in figures.items() if hasattr(drawn, name) or name not in FIGURES}
+    return dataclasses.replace(drawn, **own)
 
 
 def _noise(seed: int, deviation: float) -> Iterator[float]:

@@ -12,7 +12,7 @@ class SmallBones:
         self._strength, self._bend, self._whole = strength, bend, list(bones)
         self._bent: dict[SmallBone, tuple[float, float]] = {}  # and where the edge met it
 
-    def resistance(
+    def advance(
         self,
         before: tuple[float, float],
         now: tuple[float, float],
@@ -20,8 +20,8 @@ class SmallBones:
         near: float,
         far: float,
         pointing: float,
-    ) -> float:
-        """The force against an edge that has gone from `before` to `now`, and reaches from `near` to `far`."""
+    ) -> None:
+        """An edge has gone from `before` to `now`. It reaches from `near` to `far`."""
         x, z = now
         for bone in self._whole:
             (x0, y0, z0), (x1, y1, z1) = bone
@@ -29,13 +29,23 @@ class SmallBones:
                 sides = [(at - x0) * (z1 - z0) - (up - z0) * (x1 - x0) for at, up in (before, now)]
                 if sides[0] * sides[1] < 0.0 and near < (y0 + (y1 - y0) * (z - z0) / (z1 - z0)) / pointing < far:
                     self._bent[bone] = before
-        total = 0.0
-        for bone, (met_x, met_z) in list(self._bent.items()):
-            bend = ((x - met_x) * facing[0] + (z - met_z) * facing[1]) / self._bend
-            if 0.0 <= bend <= 1.0:
-                total += self._strength * bend
-                continue
-            del self._bent[bone]
+        for bone, bend in self._bends(x, z, facing):
+            if not 0.0 <= bend <= 1.0:
+                del self._bent[bone]
             if bend > 1.0:
                 self._whole.remove(bone)
-        return total
+
+    def load(self, x: float, z: float, facing: tuple[float, float]) -> tuple[float, float]:
+        """The force against an edge at that place, and its stiffness."""
+        force = stiffness = 0.0
+        for _, bend in self._bends(x, z, facing):
+            force += self._strength * min(max(bend, 0.0), 1.0)
+            stiffness += self._strength / self._bend * (0.0 < bend < 1.0)
+        return force, stiffness
+
+    def _bends(self, x: float, z: float, facing: tuple[float, float]) -> list[tuple[SmallBone, float]]:
+        """As shares of the bend at which each snaps."""
+        return [
+            (bone, ((x - met_x) * facing[0] + (z - met_z) * facing[1]) / self._bend)
+            for bone, (met_x, met_z) in self._bent.items()
+        ]

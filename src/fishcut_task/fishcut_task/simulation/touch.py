@@ -1,4 +1,4 @@
-"""What a simulated fish does to the knife at one moment."""
+"""What a simulated fish does to the knife at one moment, and how the two give way."""
 
 from __future__ import annotations
 
@@ -10,10 +10,19 @@ from fishcut_task.state import Contact
 NO_FORCE: Vector = (0.0, 0.0, 0.0)
 
 
+class Give(NamedTuple):
+    """Metres, along the board's axes."""
+
+    fish: Vector = NO_FORCE  # from where it was laid; it sinks only under the blade
+    bend: Vector = NO_FORCE  # of the blade, where it crosses the fish
+    slip: float = 0.0  # the part of the fish's displacement that stays when the force has gone
+
+
 class Touch(NamedTuple):
     contact: Contact
     force: Vector  # N on the knife, along the board's axes
     torque: Vector = NO_FORCE  # N·m, about its tip
+    give: Give = Give()
 
 
 NO_TOUCH = Touch(Contact.NONE, NO_FORCE)

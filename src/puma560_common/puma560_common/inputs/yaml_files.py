@@ -86,6 +86,9 @@ class Section:
         """The keys, in the file's order."""
         return list(self._entries)
 
+    def is_section(self, key: str) -> bool:
+        return key in self and isinstance(self._value(key), yaml.MappingNode)
+
     def is_list(self, key: str) -> bool:
         return key in self and isinstance(self._value(key), yaml.SequenceNode)
 

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fishcut_task.behaviour.homing import Homing
-from fishcut_task.board import HALF_WIDTH, START, BoardPoint, Vector
+from fishcut_task.board import START, BoardPoint, Vector
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
 from puma560_planner.moves import Line, Move, SemicircleUp
 
+HALF_WIDTH = 0.1
 DOWN, FORWARD = math.pi / 2, 0.0  # pitches of the edge
 HOLDER_RADIUS = 0.017  # m, with some room
 BACK_OFF, LIFT_OFF = 0.003, 0.0003  # m by which the edge leaves the bone before it is drawn out

@@ -1,0 +1,59 @@
+"""Where an edge comes to rest between the tissue's force and the springs that carry it.
+
+Nothing has mass, so nothing can ring: each step solves for the balance of forces. Vectors are along the blade's axes,
+which are ahead of the edge, along the edge, and out of the flat.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from fishcut_task.board import Vector
+
+Matrix = list[list[float]]
+Load = Callable[[Vector], tuple[Vector, Matrix]]  # from the edge's travel to the force on it, and its stiffness
+
+_TOLERANCE = 0.02  # N
+_ATTEMPTS = 30
+
+
+def balance(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tuple[Vector, Vector]:
+    """The edge's travel, and the force on it. Without a force it would travel by `unloaded`.
+
+    This is Newton's method. A step that makes things worse is halved, since contacts come and go.
+    """
+    travel, least, step = guess, math.inf, (0.0, 0.0, 0.0)
+    best = guess, step
+    for _ in range(_ATTEMPTS):
+        force, stiffness = load(travel)
+        pull = times(springs, (travel[0] - unloaded[0], travel[1] - unloaded[1], travel[2] - unloaded[2]))
+        left = force[0] - pull[0], force[1] - pull[1], force[2] - pull[2]
+        if (size := math.hypot(*left)) < least:
+            least, best = size, (travel, force)
+            if size < _TOLERANCE:
+                break
+            both = [[a + x, b + y, c + z] for (a, b, c), (x, y, z) in zip(springs, stiffness, strict=True)]
+            step = _solve(both, left)
+        else:
+            step = step[0] / 2, step[1] / 2, step[2] / 2
+        travel = best[0][0] + step[0], best[0][1] + step[1], best[0][2] + step[2]
+    return best
+
+
+def times(matrix: Matrix, vector: Vector) -> Vector:
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    x, y, z = vector
+    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+
+
+def _solve(matrix: Matrix, vector: Vector) -> Vector:
+    (a, b, c), (d, e, f), (g, h, i) = matrix
+    adjugate = [
+        [e * i - f * h, c * h - b * i, b * f - c * e],
+        [f * g - d * i, a * i - c * g, c * d - a * f],
+        [d * h - e * g, b * g - a * h, a * e - b * d],
+    ]
+    determinant = a * adjugate[0][0] + b * adjugate[1][0] + c * adjugate[2][0]
+    x, y, z = times(adjugate, vector)
+    return x / determinant, y / determinant, z / determinant
