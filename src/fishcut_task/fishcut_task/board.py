@@ -12,6 +12,7 @@ Vector = tuple[float, float, float]
 
 # The board's top face, in metres. It begins a little before the fish's head.
 START, MIN_LENGTH, WIDTH = -0.03, 0.65, 0.2
+DOWN = math.pi / 2  # the pitch of an edge that faces the board
 THICKNESS = 0.015
 WHOLE_FISH_LENGTH = 0.69  # of a board for the blade's jobs
 

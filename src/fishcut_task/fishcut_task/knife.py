@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fishcut_task.board import BoardPoint, Vector, pitch_of
+from fishcut_task.board import BoardPoint, Vector
 from fishcut_task.recipe import Recipe
 from puma560_kinematics import Puma560
 
@@ -15,7 +15,7 @@ class Knife:
     def __init__(self, recipe: Recipe) -> None:
         self._arm = Puma560.load(recipe.model, knife_length=recipe.knife_length)
         self._board = recipe.board
-        self._half_edge = recipe.edge_length / 2
+        self._half_edge = recipe.edge_length / 2 * recipe.has_blade
         self.place(recipe.home)
 
     def place(self, joints: Sequence[float]) -> None:
@@ -28,13 +28,6 @@ class Knife:
         # Of a flat blade, on the board: the way its edge faces, and the way from its heel to its tip.
         self.facing = self._board.vector_from_base((first[0], second[0], third[0]))
         self.axis = self._board.vector_from_base((first[2], second[2], third[2]))
-
-    @property
-    def edge(self) -> BoardPoint:
-        """The middle of a flat blade's edge."""
+        # What cuts: the middle of a flat blade's edge, or a point.
         tip, (along, across, up), back = self.tip, self.axis, self._half_edge
-        return BoardPoint(tip.along - back * along, tip.across - back * across, tip.height - back * up)
-
-    @property
-    def pitch(self) -> float:
-        return pitch_of(self.facing)
+        self.edge = BoardPoint(tip.along - back * along, tip.across - back * across, tip.height - back * up)

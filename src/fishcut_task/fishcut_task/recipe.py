@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from fishcut_task.board import MIN_LENGTH, START, WHOLE_FISH_LENGTH, WIDTH, Board
+from fishcut_task.board import DOWN, MIN_LENGTH, START, WHOLE_FISH_LENGTH, WIDTH, Board
 from fishcut_task.choices import JOBS, PORTIONS, RECIPE_FOLDER, RECIPES, SIDE, SLIT, STRATEGIES
 from puma560_common.errors import InputError, suggest
 from puma560_common.inputs.yaml_files import Section, read_yaml
@@ -95,12 +96,16 @@ class Recipe:
     def edge_length(self) -> float:
         return self.knife_length - self.knife_heel
 
+    def describe_station(self, along: float) -> str:
+        number = 1 + [station.along for station in self.stations].index(along)
+        return f"station {number} ({along * 1000:g} mm along the board)"
+
     def tilt_at(self, along: float) -> float:
         stations = self.stations
         return float(np.interp(along, [station.along for station in stations], [station.tilt for station in stations]))
 
 
-_BLADE_SPEEDS = Speeds(travel=0.75, descent=0.2, flesh_fraction=0.15, cut=0.1, acceleration=5.0, slice=0.22)
+_BLADE_SPEEDS = Speeds(travel=0.75, descent=0.2, flesh_fraction=0.4, cut=0.1, acceleration=5.0, slice=0.22)
 _BLADE_FORCES = Forces(flesh=0.6, bone=2.5, limit=55.0, feed=10.0, cut=24.0)
 _POINT_SPEEDS = Speeds(travel=0.25, descent=0.1, flesh_fraction=0.12, cut=0.04, acceleration=2.0)
 _POINT_FORCES = Forces(flesh=0.8, bone=1.5, limit=45.0, feed=7.0, cut=21.0)
@@ -233,18 +238,21 @@ def _blade_home(document: Section, recipe: Recipe) -> tuple[float, ...]:
     board, model = recipe.board, recipe.model
     tip = board.point(BLADE_HOME, recipe.travel_height, board.far_side * recipe.edge_length / 2)
     arm = Puma560.load(model, knife_length=recipe.knife_length)
-    solutions = arm.ik(pose_from(position=tip, quaternion=board.blade_orientation(math.pi / 2)), elbow="up")
+    solutions = arm.ik(pose_from(position=tip, quaternion=board.blade_orientation(DOWN)), elbow="up")
     if not solutions:
         raise document.error(f"{model.name} cannot hold the blade across the head end of this board", "board")
     best = min(solutions, key=lambda solution: abs(solution.q[0]) + abs(solution.q[3]))
-    q = best.q.copy()
-    # Joint 6 has more than one turn. Take that which leaves it most room half-way through the job.
+    return with_room_to_turn(recipe, best.q.tolist())
+
+
+def with_room_to_turn(recipe: Recipe, joints: Sequence[float]) -> tuple[float, ...]:
+    """Joint 6 has more than one turn. This takes that which leaves it most room half-way through a blade's job."""
+    board, model = recipe.board, recipe.model
     middle = board.point(board.length / 2, recipe.travel_height, board.far_side * recipe.edge_length / 2)
-    pose = pose_from(position=middle, quaternion=board.blade_orientation(3 * math.pi / 4))
-    half_way = arm.ik(pose, q, False, shoulder=best.shoulder, elbow=best.elbow, wrist=best.wrist)
-    q6 = half_way[0].q[5] if half_way else q[5]
-    q[5] -= math.tau * round((q6 - (model.lower[5] + model.upper[5]) / 2) / math.tau)
-    return tuple(q.tolist())
+    pose = pose_from(position=middle, quaternion=board.blade_orientation(1.5 * DOWN))
+    half_way = Puma560.load(model, knife_length=recipe.knife_length).ik(pose, joints, False)
+    q6 = half_way[0].q[5] if half_way else joints[5]
+    return (*joints[:5], joints[5] - math.tau * round((q6 - (model.lower[5] + model.upper[5]) / 2) / math.tau))
 
 
 def _board(section: Section, stations: tuple[Station, ...], blade: bool) -> Board:

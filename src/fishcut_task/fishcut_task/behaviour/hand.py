@@ -9,30 +9,28 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Sequence
 
-from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
+from fishcut_task.behaviour.guards import Guards, JobEnded
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.board import Vector
-from fishcut_task.sensing.edge import FILTER_TIME
-from fishcut_task.sensing.feel import RINGING
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, JobState
 from puma560_planner.moves import Move
 from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import CALIBRATE, JUMPED, NOISY
-from puma560_sensing.learning import Expect
+from puma560_sensing.learning import LESSON_TIME, Expect
 from puma560_sensing.touch import Verdict
 
 Steps = Generator[None, None, None]
 
-GLIDE, GLIDE_SPEED = 0.09, 0.07  # m and m/s, of a move in the air that is only made to hear the noise
 _ANSWER_TIME = 0.016  # s from a reading's arrival to a slower arm: its period, the filter, planning, servo and braking
 _USUAL_PERIOD = 0.004  # s between readings, which that allows for
-_ASSUMED_AGE, _ASSUMED_HIDDEN = 0.021, 0.008  # s, until it is known whether the stamps can be believed
+_ASSUMED_AGE, _ASSUMED_HIDDEN = 0.021, 0.008  # s, unless a sensor file says what the stamps hide
 _BRISK_REACTION = 0.036  # s; the recipes' speeds and the loops' gains are for this or less
 _PACES, _FEED_STEP = 6, 0.08  # steps to a halving, and the least change of feed; each has the planner plan again
 _FORGETTING = 4.0  # s in which a late reading stops counting
 _MOST_NOISE = 1.3  # N that the longest mean may leave
 _MOST_GLIDES = 6
+_KNOWN_WEIGHT = 0.03  # kg
 _STILL = (0.0, 0.0, 0.0)
 
 
@@ -56,8 +54,8 @@ class Hand:
         if sensor.delay is None:
             age = max(self._lateness + _ASSUMED_HIDDEN, _ASSUMED_AGE)
         else:
-            age = self._lateness + max(sensor.delay - FILTER_TIME, 0.0)
-        return age + sensor.lag + _ANSWER_TIME + max(sensor.period - _USUAL_PERIOD, 0.0)
+            age = self._lateness + sensor.delay
+        return age + self.senses.feel.lag + _ANSWER_TIME + max(sensor.period - _USUAL_PERIOD, 0.0)
 
     @property
     def pace(self) -> float:
@@ -77,31 +75,47 @@ class Hand:
         while not self.senses.tared:
             yield
 
-    def get_acquainted(self, approach: Sequence[Move], glide: Sequence[Move]) -> Steps:
+    def get_acquainted(self, approach: Sequence[Move], glide: Sequence[Move], nod: Sequence[Move] = ()) -> Steps:
         """Tare, and learn the sensor's noise and the knife's inertia on the way to the fish.
 
-        If the `approach` was too short for that, `glide` goes away through the air and comes back.
+        If the `approach` was too short for that, `glide` goes away through the air and comes back. `nod` turns
+        the knife as the job will, for as long as its weight is not known.
         """
         senses = self.senses
         yield from self.tare()
-        for moves in (approach, *[glide] * _MOST_GLIDES):
-            for _ in self.move(moves):
-                self.watch_air("the knife touched something at the travel height")
-                yield
-            if senses.knows_its_noise:
-                break
+        yield from self._through_air(approach)
+        if nod:
+            yield from self.wait(2 * LESSON_TIME)
+        for _ in range(_MOST_GLIDES):
+            if nod and senses.sensor.learning.load.weight_spread > _KNOWN_WEIGHT:
+                for move in nod:
+                    yield from self._through_air([move])
+            elif not senses.knows_its_noise:
+                yield from self._through_air(glide)
         noise = senses.sensor.noise
         if not senses.knows_its_noise or (senses.measures_force and noise.smoothed > _MOST_NOISE):
             detail = f"in the air the force varies by {noise.smoothed:.1f} N, too much to feel flesh; {CALIBRATE}"
             raise JobEnded(NOISY, detail)
 
-    def watch_air(self, detail: str, outcome: str = "unexpected_contact", retreat: Retreat = Retreat.STAY) -> None:
-        """Call this all through a move on which nothing should be felt. It waits to see whether a force lasts."""
+    def _through_air(self, moves: Sequence[Move]) -> Steps:
+        for _ in self.move(moves):
+            self._watch_air()
+            yield
+
+    def leave_cut(self, is_out: bool) -> None:
+        """Call this all the way from one cut to the next. Once the knife `is_out`, it should feel nothing."""
+        if is_out:
+            self.senses.expect(Expect.AIR)
+        self._watch_air()
+
+    def _watch_air(self) -> None:
+        """The knife waits to see whether a force lasts."""
         senses, touch = self.senses, self.senses.in_air
         if touch.verdict is Verdict.CONTACT and touch.is_jump:
             raise JobEnded(JUMPED, f"in the air, the force jumped by {senses.force:.1f} N and stayed so")
-        if touch.verdict is Verdict.CONTACT or (not senses.measures_force and senses.contact):
-            raise JobEnded(outcome, detail, retreat)
+        in_air = senses.sensor.learning.expected is Expect.AIR
+        if touch.verdict is Verdict.CONTACT or (in_air and not senses.measures_force and senses.contact):
+            raise JobEnded("unexpected_contact", "the knife touched something on its way through the air")
         self.feed = float(touch.verdict is Verdict.AIR)
 
     def confirm_air(self) -> Steps:
@@ -115,10 +129,6 @@ class Hand:
         until = self.now + duration
         while self.senses.sensor_time < until:
             yield
-
-    def outwait_knock(self, since: float) -> Steps:
-        """Until a knock that was felt at that time would have left the force."""
-        yield from self.wait(since + RINGING + self.senses.sensor.noise.window - self.now)
 
     def move(self, moves: Sequence[Move], feed: float = 1.0) -> Steps:
         self.feed = feed

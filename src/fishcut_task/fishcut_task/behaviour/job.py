@@ -3,41 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
-from typing import Protocol
 
-from fishcut_task.behaviour.blade.portions import Portions
-from fishcut_task.behaviour.blade.side import Side
 from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.motion import Motion, MoveResult
-from fishcut_task.behaviour.slit.procedure import Slit
+from fishcut_task.behaviour.procedures.portions import Portions
+from fishcut_task.behaviour.procedures.procedure import Procedure
+from fishcut_task.behaviour.procedures.side import Side
+from fishcut_task.behaviour.procedures.slit import Slit
 from fishcut_task.choices import PORTIONS, SIDE, SLIT
 from fishcut_task.obstacles import cell_scene
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
 from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
-from puma560_planner.moves import Move
 from puma560_sensing.frames import Frames
 from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import JUMPED
 from puma560_sensing.learning import Expect
-
-
-class Procedure(Protocol):
-    """One kind of job."""
-
-    def rehearsal(self, *, roundabout: bool) -> list[tuple[str, Move]]:
-        """From where the knife is, the job at its deepest and its highest, each move with a name for a refusal.
-
-        Between home and the board the knife goes straight, or if `roundabout` finds its own way; and so does the job.
-        """
-
-    def run(self) -> Steps:
-        """From where the knife is, to home. Raises `JobEnded` if that cannot be done."""
-
-    def way_out(self, retreat: Retreat) -> list[Move]:
-        """The moves that take the knife out of the fish; none if it is not in reach of one."""
 
 
 _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE: Side, PORTIONS: Portions}
@@ -52,6 +35,7 @@ class Job:
         self._guards = Guards(recipe, self.senses, now)
         self._hand = Hand(motion, self.senses, self._guards, self.state, now)
         self._procedure = _PROCEDURES[recipe.job](recipe, self._hand)
+        self.estimate = self._procedure.estimate
         self._has_blade = recipe.has_blade
         self._scene, self._start = cell_scene(recipe), now
         self._request: JobEnded | None = None  # from outside, to end the job
@@ -121,7 +105,9 @@ class Job:
             raise JobEnded(result.outcome, place + result.detail.replace(TOLERANCE_ADVICE, advice))
 
     def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[MoveResult, tuple[str, ...]]]:
-        names, moves = zip(*self._procedure.rehearsal(roundabout=roundabout), strict=True)
+        route = self._procedure.route
+        route.roundabout = roundabout
+        names, moves = zip(*((name, move) for name, part in route.rehearsal() for move in part), strict=True)
         self._hand.motion.start(moves, check_only=True)
         return (yield from self._answer()), names
 
@@ -134,7 +120,7 @@ class Job:
         """Take the knife out of the fish if that is safe, and return words for what was done."""
         self.state.phase = TRAVEL
         # Someone who paused the job may have a hand in the cell.
-        if retreat is Retreat.STAY or self.state.paused or not (moves := self._procedure.way_out(retreat)):
+        if retreat is Retreat.STAY or self.state.paused or not (moves := self._procedure.skills.withdrawal(retreat)):
             return ""
         self._guards.allow_withdrawal()
         self.senses.expect(Expect.CONTACT)

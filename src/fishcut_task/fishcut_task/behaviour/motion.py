@@ -11,7 +11,8 @@ from puma560_planner.moves import Move
 
 TICK = 0.008  # s between corrections, as the planner's default rate
 # The planner's settings for a blade, which is steered by twists: it must turn briskly, and stop soon if they cease.
-BLADE_PLANNER = {"angular_acceleration": 16.0, "acceleration": 3.0, "jog_timeout": 0.08}
+BLADE_PLANNER = {"angular_speed": 2.5, "angular_acceleration": 16.0, "acceleration": 3.0, "jog_timeout": 0.08}
+FASTEST_JOG = 0.245  # m/s; the planner would slow the whole of a faster twist
 
 
 def clamp(value: float, low: float, high: float) -> float:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from fishcut_task.behaviour.job import Job
 from fishcut_task.behaviour.motion import BLADE_PLANNER, MoveResult
 from fishcut_task.board import Vector
+from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.log import JobLog
-from fishcut_task.simulation.fish import Fish
 from fishcut_task.simulation.flaws import OWN_FRAME, Flaws
-from fishcut_task.simulation.sensor import Reading, SimulatedSensor
+from fishcut_task.simulation.sensor import Reading
 from fishcut_task.simulation.start import start_options
+from fishcut_task.simulation.touch import Give
 from fishcut_task.state import COMPLETED, JobState
 from puma560_collision import Scene
 from puma560_common import InputError, Trajectory
@@ -30,6 +32,16 @@ SERVO_CYCLES_PER_SAMPLE = 2  # joint_states and the sensor run at 250 Hz
 # A tick only lengthens the motion already planned, and here none is ever late. So the planner, which still works in
 # steps of 8 ms and answers every event at once, is asked for three steps at a time.
 SAMPLES_PER_TICK = 6
+
+
+class Sensor(Protocol):
+    """The world that the knife moves in, as `SimulatedSensor` describes it."""
+
+    flaws: Flaws
+    true_force: Vector
+    give: Give
+
+    def sample(self, knife: Knife, velocities: Sequence[float], now: float) -> list[Reading]: ...
 
 
 class LockstepArm:
@@ -113,21 +125,11 @@ class LockstepArm:
 
 
 class LockstepCell:
-    """An arm, a fish and one job."""
+    """An arm, a sensor and one job."""
 
-    def __init__(
-        self,
-        recipe: Recipe,
-        fish: Fish,
-        strategy: str,
-        hardware: str = "mock",
-        tissue: Mapping[str, float] | None = None,
-        flaws: Flaws | None = None,
-        substeps: int = 1,
-    ) -> None:
-        self.arm = LockstepArm(recipe, hardware)
-        self.sensor = SimulatedSensor(fish, recipe, tissue, flaws, substeps)
-        self.frames, flaws = Frames(recipe.knife_length), self.sensor.flaws
+    def __init__(self, recipe: Recipe, sensor: Sensor, strategy: str, hardware: str = "mock") -> None:
+        self.arm, self.sensor = LockstepArm(recipe, hardware), sensor
+        self.frames, flaws = Frames(recipe.knife_length), sensor.flaws
         if flaws.frame == OWN_FRAME and flaws.position:  # as the simulator's node tells TF
             self.frames.add("tool0", OWN_FRAME, Placement(rotation_of(flaws.quaternion), flaws.position))
         self.job = Job(recipe, strategy, self.arm, self.arm.now, self.frames)

@@ -21,6 +21,7 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.simulation.envelope import rough_conditions
 from fishcut_task.simulation.flaws import Flaws
+from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import COMPLETED
 from puma560_planner.warmup import warm_up
@@ -65,7 +66,7 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
     recipe = dataclasses.replace(recipe, calibration=trial.calibration or recipe.calibration)
     fish = load_fish(trial.fish, for_blade=recipe.has_blade)
     tissue, flaws = rough_conditions(fish, recipe) if trial.rough else (trial.tissue, trial.flaws)
-    cell = LockstepCell(recipe, fish, trial.strategy, trial.hardware, tissue, flaws, trial.substeps)
+    cell = LockstepCell(recipe, SimulatedSensor(fish, recipe, tissue, flaws, trial.substeps), trial.strategy, trial.hardware)
     log = JobLog(
         Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=cell.frames if trial.record else None
     )

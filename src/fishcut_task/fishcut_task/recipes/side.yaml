@@ -21,8 +21,8 @@ heights:         # of the edge above the board
 speeds:
   travel: 0.75
   descent: 0.2          # downwards, where there can be flesh but no bone
-  flesh_fraction: 0.15  # of the descent speed, wherever there can be bone; the job goes slower if the force limit needs it
-  cut: 0.065            # along the backbone
+  flesh_fraction: 0.4   # of the descent speed, wherever there can be bone; the job goes slower if the force limit needs it
+  cut: 0.1              # along the backbone
   acceleration: 5.0
 
 sensing:

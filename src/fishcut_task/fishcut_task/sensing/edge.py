@@ -1,37 +1,74 @@
-"""What a flat blade feels: the force against its edge and against its flat, and where it was at the time."""
+"""What a flat blade feels. Flesh and skin give way to slicing, however tough they are. What does not is bone.
+
+So no figure about tissue is needed: the feed stalls at the recipe's `forces.feed`, and the blade goes on slicing. If the
+force against the edge stays, the edge is on bone.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
-from fishcut_task.sensing.feel import Feel, Feeling
-from fishcut_task.state import Contact
+from fishcut_task.sensing.feel import STALLED, Feel
 from puma560_sensing.conditioner import Conditioner, Wrench
 
-FILTER_TIME = 0.002  # s; every millisecond is depth in bone
+_FILTER, _FILTER_PER_NOISE = 0.002, 0.008  # s, and s for each N; every millisecond is depth in bone
+_PROOF = 0.009  # m of slicing that the force must outlast
+_HEADWAY = 0.05  # of the slicing; an edge that advances by more is still cutting
+_DRAGGED = 0.25  # the share of the slicing that counts while the fish may only be following the blade
+
+
+class Feeling(NamedTuple):
+    """One averaged reading, in metres and newtons. The place is the middle of the edge, when the force acted."""
+
+    time: float
+    along: float
+    across: float
+    height: float
+    ahead: float  # against the edge
+    flat: float  # on the flat: up when the edge faces the tail, and towards the tail when it faces down
+    drag: float  # along the edge, to the board's left
+    acts_at: float  # across the board; NaN if the sensor cannot tell
+    doubt: float  # by which the forces may be wrong
 
 
 class EdgeFeel(Feel):
-    """Only the behaviour knows whether it has judged a force to be `on_bone`."""
-
-    def __init__(self, recipe: Recipe, knife: Knife, sensor: Conditioner) -> None:
-        super().__init__(sensor, recipe.board, recipe.forces.flesh, FILTER_TIME)
+    def __init__(self, recipe: Recipe, sensor: Conditioner, knife: Knife) -> None:
+        super().__init__(recipe, sensor)
         self._knife, self._half_edge = knife, recipe.edge_length / 2
-        self.on_bone = False
+        self.drag = 0.0  # along the edge
+        self.feeling: Feeling | None = None
+        self._edge = knife.edge
+        self._proof = 0.0
 
-    def update(self, wrench: Wrench) -> None:
-        self._filter((*wrench.force, *wrench.torque[:2]), wrench.time)
-        self.contact = Contact.NONE if not self._touching else Contact.BONE if self.on_bone else Contact.FLESH
-        x, y, _, about_x, about_y = self._filtered
-        knife, across = self._knife, math.nan
-        if self._sensor.has_torque and (x or y):
-            across = knife.tip.across + (about_y * x - about_x * y) / (x * x + y * y) * knife.axis[1]
-        along, height = self.place_at(wrench.time)
-        self._keep(Feeling(wrench.time, along, height, self.threshold, -x, self._board.far_side * y, across))
+    @property
+    def lag(self) -> float:
+        """The budgets are far above the noise, so the force needs less smoothing than a light touch does."""
+        return _FILTER_PER_NOISE * self._sensor.noise.in_motion
 
-    def place_at(self, time: float) -> tuple[float, float]:
-        """Of the middle of the edge. The blade's axis turns too slowly to matter."""
-        (along, height), axis = super().place_at(time), self._knife.axis
-        return along - self._half_edge * axis[0], height - self._half_edge * axis[2]
+    def _judge(self, wrench: Wrench, elapsed: float) -> bool:
+        share, side = elapsed / (elapsed + _FILTER + self.lag), self._board.far_side
+        x, y, z = wrench.latest
+        self.ahead += share * (-x - self.ahead)
+        self.lift += share * (-side * y - self.lift)
+        self.drag += share * (side * z - self.drag)
+        self.load = self.ahead / self._forces.feed
+
+        before, self._edge, facing = self._edge, self._knife.edge, self._knife.facing
+        sliced = abs(self._edge.across - before.across)
+        advanced = (self._edge.along - before.along) * facing[0] + (self._edge.height - before.height) * facing[2]
+        # Bone lets the edge slide. Under a greater drag the hold may be giving, so that nothing is sliced yet.
+        self._proof += sliced * (1.0 if abs(self.drag) < self.ahead else _DRAGGED) - max(advanced, 0.0) / _HEADWAY * 0.3
+        self._proof = min(max(self._proof, 0.0), 2 * _PROOF) if self.load > STALLED else 0.0
+        self.blocked = self._proof > _PROOF
+        self.feeling = self._feeling(wrench)
+        return self.blocked or self.lift > max(self._forces.bone, self._sensor.steady_threshold) / 2
+
+    def _feeling(self, wrench: Wrench) -> Feeling:
+        (x, y, z), (about_x, about_y, _), side = wrench.force, wrench.torque, self._board.far_side
+        tip, axis, half = self._board.locate(self._sensor.track.tip_at(wrench.time)), self._knife.axis, self._half_edge
+        lever = (about_y * x - about_x * y) / (x * x + y * y) if self._sensor.has_torque and (x or y) else math.nan
+        middle = tip.along - half * axis[0], tip.across - half * axis[1], tip.height - half * axis[2]
+        return Feeling(wrench.time, *middle, -x, -side * y, side * z, tip.across + lever * axis[1], self._sensor.threshold)

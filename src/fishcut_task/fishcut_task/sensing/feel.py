@@ -1,74 +1,74 @@
-"""What a point and an edge have in common: a last, short filter, and whether they are in flesh."""
+"""What every knife feels: whether it touches anything, where the skin began, and whether bone blocks its way."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
 
-from fishcut_task.board import Board
+from fishcut_task.recipe import Recipe
 from fishcut_task.state import Contact
-from puma560_sensing.conditioner import Conditioner
+from puma560_sensing.conditioner import Conditioner, Wrench
+from puma560_sensing.geometry import dot
 
-AIR_TIME = 0.06  # s of quiet that mean air; drag also passes through zero when the knife turns back
 RINGING = 0.05  # s after which a knock has died away
-FLESH_RELEASE = 0.75  # the fraction of its threshold below which flesh ends
-
-
-class Feeling(NamedTuple):
-    """One reading. The place is that of a point's tip, or of the middle of an edge, when the force acted."""
-
-    time: float
-    along: float
-    height: float
-    threshold: float  # N; more is a touch
-    ahead: float  # N against the edge, or up on a point
-    flat: float = 0.0  # N on a blade's flat, upward when the edge faces the head
-    across: float = math.nan  # m from the board's mid-line to where that force acts; NaN if the sensor cannot tell
-
-    @property
-    def force(self) -> float:
-        return math.hypot(self.ahead, self.flat)
+STALLED = 0.85  # of the budget `forces.feed`; from here on the feed has all but stopped
+_RELEASE = 0.75  # of the threshold, below which a touch ends
 
 
 class Feel:
-    """`flesh` is the recipe's threshold, which the sensor's noise may raise."""
+    """A subclass says, from how the force answers the motion, what is bone. Forces are in newtons."""
 
-    def __init__(self, sensor: Conditioner, board: Board, flesh: float, filter_time: float) -> None:
-        self._sensor, self._board, self._flesh, self._filter_time = sensor, board, flesh, filter_time
-        self._filtered: list[float] = []
-        self._time: float | None = None
-        self._quiet_time = math.inf
-        self._unread: list[Feeling] = []
+    def __init__(self, recipe: Recipe, sensor: Conditioner) -> None:
+        self._sensor, self._board, self._forces = sensor, recipe.board, recipe.forces
         self.contact = Contact.NONE
-        self.force = 0.0  # N, in all
-        self.threshold = flesh
-
-    def take(self) -> list[Feeling]:
-        """The readings since the last call."""
-        unread, self._unread = self._unread, []
-        return unread
-
-    def place_at(self, time: float) -> tuple[float, float]:
-        """Where the knife was, along the board and above it."""
-        along, _, height = self._board.locate(self._sensor.track.tip_at(time))
-        return along, height
-
-    def _keep(self, feeling: Feeling) -> None:
-        self._unread.append(feeling)
-        if len(self._unread) > 2000:
-            del self._unread[:1000]
-
-    def _filter(self, values: Sequence[float], time: float) -> float:
-        """Take a force, and perhaps more. Returns the time since the last."""
-        elapsed, self._time = 0.0 if self._time is None else max(time - self._time, 0.0), time
-        share = max(elapsed / (elapsed + self._filter_time), 0.2)  # readings that share a stamp must still count
-        before = self._filtered or [0.0] * len(values)
-        self._filtered = [old + share * (new - old) for old, new in zip(before, values, strict=True)]
-        self.force, self.threshold = math.hypot(*self._filtered[:3]), max(self._flesh, self._sensor.threshold)
-        self._quiet_time = self._quiet_time + elapsed if self.force < FLESH_RELEASE * self.threshold else 0.0
-        return elapsed
+        self.force, self.threshold = 0.0, recipe.forces.flesh  # in all, and the least that is a touch
+        self.ahead = 0.0  # against the way that the knife cuts
+        self.load = 0.0  # the part of that which may be bone's, as a share of `forces.feed`
+        self.lift = 0.0  # with which bone may be holding the knife up, in a cut along it
+        self.blocked = False  # by bone
+        self.skin: float | None = None  # the height at which this cut began
+        self._time, self._upward = -math.inf, 0.0
+        self._touched = (-math.inf, -math.inf)  # the first and the last time
 
     @property
-    def _touching(self) -> bool:
-        return self.force > self.threshold or (self.contact is not Contact.NONE and self._quiet_time < AIR_TIME)
+    def lag(self) -> float:
+        """Seconds by which `load` and `lift` are older than the newest reading."""
+        return self._sensor.lag
+
+    @property
+    def pressing(self) -> float:
+        """The averaged force that holds up a knife at rest."""
+        return self._upward
+
+    def begin_cut(self) -> None:
+        self.skin, self.blocked = None, False
+
+    def update(self, wrench: Wrench) -> None:
+        elapsed, self._time = min(max(wrench.time - self._time, 0.001), 1.0), wrench.time
+        self.force, self.threshold = math.hypot(*wrench.force), max(self._forces.flesh, self._sensor.threshold)
+        self._upward = dot(wrench.rotation[2], wrench.force)
+        first, last = self._touched
+        if self.force > self.threshold * (_RELEASE if self.contact else 1.0):
+            if self.skin is None:
+                self.skin, first = self._height_at(wrench.time), wrench.time
+            self._touched = first, last = first, wrench.time
+        # The force also passes through zero when the knife turns back.
+        touching = wrench.time - last < RINGING
+        if not touching and last - first < 2 * RINGING + self._sensor.noise.window:
+            self.skin = None  # that was a knock
+        on_bone = self._judge(wrench, elapsed)
+        self.contact = Contact.BONE if on_bone else Contact.FLESH if touching else Contact.NONE
+
+    def report(self, contact: Contact, height: float) -> None:
+        """Take the verdict of a sensor that gives no force."""
+        if self.skin is None and contact:
+            self.skin = height
+        self.contact, self.blocked = contact, contact is Contact.BONE
+        # A loop that is closed round this is a relay, which rises faster than it sinks.
+        self.lift = 4.0 * self._forces.bone * self.blocked
+
+    def _judge(self, wrench: Wrench, elapsed: float) -> bool:
+        """Set `ahead`, `load`, `lift` and `blocked`, and say whether the knife is on bone."""
+        raise NotImplementedError
+
+    def _height_at(self, time: float) -> float:
+        return self._sensor.track.tip_at(time)[2] - self._board.position[2]

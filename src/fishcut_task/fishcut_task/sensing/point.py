@@ -1,75 +1,74 @@
-"""Telling air, flesh and bone apart from the force on a knife's point.
+"""What a knife's point feels. It cannot slice, so it tells bone by how fast the force grows.
 
-Flesh and bone both push back, and deep flesh pushes harder than a light touch of bone. What differs is how the force
-grows: drag opposes the knife's travel and changes slowly with distance, while bone pushes up and stiffens at once. So
-the drag is learnt as the knife goes, and whatever upward force is left may be bone. Skin and pin bones leave some too:
-on the way down, the behaviour asks for proof.
+Drag opposes the knife's travel and changes slowly with distance, so it is learnt as the knife goes. In a cut along the
+bone, the upward force that is left is the bone's. On the way down skin and pin bones leave some too, so there bone must
+gain `forces.feed` within the distance in which a pin bone snaps, and faster than a skin stiffens.
 """
 
 from __future__ import annotations
 
 import math
+from collections import deque
 
 from fishcut_task.board import Vector
 from fishcut_task.recipe import Recipe
-from fishcut_task.sensing.feel import Feel, Feeling
+from fishcut_task.sensing.feel import RINGING, Feel
 from fishcut_task.state import Contact
 from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.geometry import turn
+from puma560_sensing.geometry import ZERO, turn
 
-FILTER_TIME = 0.003  # s; longer would smooth more noise, but every millisecond is depth in bone
-BONE_RELEASE = 0.5  # the fraction of its threshold below which bone ends
-MAX_DRAG_GRADIENT = 800.0  # N per metre travelled; flesh is assumed to stay below this, and bone far above
-SKEW_TIME = 0.05  # s for which travel can still explain a change of drag; force and pose may be out of step
-HEADING_LENGTH = 0.0015  # m of travel over which drag turns to a new direction
-
-
-def _trail_behind(anchor: Vector, tip: Vector, slack: float) -> Vector:
-    """Where a point ends up that the tip pulls by a string of length `slack`."""
-    distance = math.dist(anchor, tip)
-    if distance <= slack:
-        return anchor
-    share = slack / distance
-    x, y, z = tip
-    return x + (anchor[0] - x) * share, y + (anchor[1] - y) * share, z + (anchor[2] - z) * share
-
-
-def _pull_back(anchor: Vector, tip: Vector, slack: float) -> Vector:
-    """Against the tip's recent travel: a unit vector once the string is taut, and shorter before."""
-    return (anchor[0] - tip[0]) / slack, (anchor[1] - tip[1]) / slack, (anchor[2] - tip[2]) / slack
+SKIN_DEPTH = 0.0095  # m; a point that has gone further is through the skin
+_FILTER = 0.003  # s; every millisecond is depth in bone
+_SNAP, _SPACING = 0.0025, 0.00005  # m: the way down that is remembered, and between its readings
+_DRAG_GRADIENT = 800.0  # N/m; a force that changes faster with the travel is not learnt as drag
+_SKEW = 0.05  # s for which travel can still explain a change of drag; force and pose may be out of step
+_HEADING = 0.0015  # m of travel over which drag turns to a new direction
 
 
 class PointFeel(Feel):
     def __init__(self, recipe: Recipe, sensor: Conditioner) -> None:
-        super().__init__(sensor, recipe.board, recipe.forces.flesh, FILTER_TIME)
-        self._bone = recipe.forces.bone
-        self._anchor: Vector | None = None
-        self._drag = 0.0
-        self._unspent = 0.0  # N by which recent travel would still let the drag change
-        self.bone_force = 0.0  # N, upward, beyond the drag
+        super().__init__(recipe, sensor)
+        self._filtered = ZERO
+        self._anchor: Vector | None = None  # trails the tip on a string
+        self._drag = self._unspent = 0.0  # the last is the change of drag that recent travel would still allow
+        self._way_down: deque[tuple[float, float]] = deque()  # heights and forces
+        self._stalled_for = 0.0
+        self.may_be_on_skin = False  # of a knife that is `blocked`
 
-    @property
-    def bone_threshold(self) -> float:
-        return max(self._bone, self._sensor.steady_threshold)
+    def _judge(self, wrench: Wrench, elapsed: float) -> bool:
+        share, (x, y, z), (a, b, c) = elapsed / (elapsed + _FILTER), turn(wrench.rotation, wrench.force), self._filtered
+        self._filtered = a + share * (x - a), b + share * (y - b), c + share * (z - c)
+        self.ahead = self._filtered[2]
+        self.lift = self._beyond_drag(self._sensor.track.tip_at(wrench.time), elapsed)
+        gain = self._gain(self._height_at(wrench.time)) / (self._forces.feed + 3.0 * self._sensor.noise.smoothed)
+        self.load, self.may_be_on_skin = max(gain, self.ahead / self._forces.cut), gain < 0.9
+        self._stalled_for = self._stalled_for + elapsed if self.load > (0.9 if self._stalled_for else 1.0) else 0.0
+        self.blocked = self._stalled_for > RINGING + self._sensor.noise.window
+        threshold = max(self._forces.bone, self._sensor.steady_threshold)
+        return self.blocked or self.lift > threshold * (0.5 if self.contact is Contact.BONE else 1.0)
 
-    def update(self, wrench: Wrench) -> None:
-        elapsed = self._filter(turn(wrench.rotation, wrench.force), wrench.time)
-        tip = self._sensor.track.tip_at(wrench.time)
-        self._separate_drag(tip, elapsed)
-        if self.bone_force > self.bone_threshold * (BONE_RELEASE if self.contact is Contact.BONE else 1.0):
-            self.contact = Contact.BONE
-        else:
-            self.contact = Contact.FLESH if self._touching else Contact.NONE
-        along, _, height = self._board.locate(tip)
-        self._keep(Feeling(wrench.time, along, height, self.threshold, self._filtered[2]))
+    def _gain(self, height: float) -> float:
+        """What the force has gained on the last of the way down, beyond a skin's, which grows at most as a square."""
+        way = self._way_down
+        if self.skin is None or (way and height > way[-1][0] + _SNAP):
+            way.clear()
+        if not way or height < way[-1][0] - _SPACING:
+            way.append((height, self.ahead))
+        while way[0][0] > height + _SNAP:
+            way.popleft()
+        depth = 0.0 if self.skin is None else self.skin - height
+        if depth <= _SNAP:
+            return 0.0
+        before = sorted(force for _, force in way)[len(way) // 6]  # not the least, which may be a knock's
+        return self.ahead - max(before, 0.0) * ((depth / (depth - _SNAP)) ** 2 if depth < SKIN_DEPTH else 1.0)
 
-    def _separate_drag(self, tip: Vector, elapsed: float) -> None:
+    def _beyond_drag(self, tip: Vector, elapsed: float) -> float:
         before = self._anchor or tip
-        self._anchor = anchor = _trail_behind(before, tip, HEADING_LENGTH)
-        back = _pull_back(anchor, tip, HEADING_LENGTH)
-        x, y, upward = self._filtered
-        resistance = x * back[0] + y * back[1] + upward * back[2]
-        allowed = self._unspent * SKEW_TIME / (SKEW_TIME + elapsed) + MAX_DRAG_GRADIENT * math.dist(before, anchor)
+        slack = max(math.dist(before, tip), _HEADING)
+        x, y, z = ((then - now) / slack for then, now in zip(before, tip, strict=True))  # against the recent travel
+        self._anchor = anchor = tip[0] + _HEADING * x, tip[1] + _HEADING * y, tip[2] + _HEADING * z
+        resistance = self._filtered[0] * x + self._filtered[1] * y + self.ahead * z
+        allowed = self._unspent * _SKEW / (_SKEW + elapsed) + _DRAG_GRADIENT * math.dist(before, anchor)
         change = min(max(resistance - self._drag, -allowed, -self._drag), allowed)
         self._drag, self._unspent = self._drag + change, allowed - abs(change)
-        self.bone_force = max(0.0, upward - self._drag * back[2])
+        return max(0.0, self.ahead - self._drag * z)

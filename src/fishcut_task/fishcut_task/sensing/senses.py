@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.edge import EdgeFeel
+from fishcut_task.sensing.feel import Feel
 from fishcut_task.sensing.first_touch import FirstTouch
 from fishcut_task.sensing.point import PointFeel
 from fishcut_task.state import Contact
@@ -18,6 +19,7 @@ from puma560_sensing.learning import Expect
 from puma560_sensing.touch import Touch
 
 _BLADE_IN_AIR = 3.0  # times the flesh's threshold; a blade travels fast, and what it could run into is large
+_LIGHT_KNIFE = 0.25  # kg; the jolts of a heavier one hide light flesh
 
 
 class Senses:
@@ -27,13 +29,13 @@ class Senses:
         self.knife = Knife(recipe)
         self.measures_force = recipe.sensor == "wrench"
         self.joints_time = self.sensor_time = -math.inf
-        self.contact = Contact.NONE
         self.sensor = Conditioner(recipe.calibration, frames or Frames(recipe.knife_length))
         self.wrench: Wrench | None = None
-        self.edge, self.point = EdgeFeel(recipe, self.knife, self.sensor), PointFeel(recipe, self.sensor)
-        self.feel = self.edge if recipe.has_blade else self.point
+        self.edge, self.point = EdgeFeel(recipe, self.sensor, self.knife), PointFeel(recipe, self.sensor)
+        self.feel: Feel = self.edge if recipe.has_blade else self.point
         self.in_air = Touch(self.sensor, recipe.forces.flesh * (_BLADE_IN_AIR if recipe.has_blade else 1.0))
         self._first_touch = FirstTouch(self.sensor, recipe.forces.flesh)
+        self._flesh = recipe.forces.flesh
         self._bad_state: SensorFault | None = None
 
     @property
@@ -45,9 +47,14 @@ class Senses:
         return self.feel.force
 
     @property
-    def bone_force(self) -> float | None:
-        """The bone's upward push on a pointed knife in newtons, or None from a sensor that only reports contact."""
-        return self.point.bone_force if self.measures_force else None
+    def contact(self) -> Contact:
+        return self.feel.contact
+
+    @property
+    def feels_light_flesh(self) -> bool:
+        """Whether the sensor shows as little as the recipe's `forces.flesh`, or near that."""
+        is_quiet = self.sensor.steady_threshold < 1.15 * self._flesh
+        return not self.measures_force or (is_quiet and abs(self.sensor.learning.load.inertia) < _LIGHT_KNIFE)
 
     @property
     def tared(self) -> bool:
@@ -84,7 +91,6 @@ class Senses:
         if wrench and learning.tared:
             self.wrench = wrench
             self.feel.update(wrench)
-            self.contact = self.feel.contact
             if learning.expected is not Expect.AIR:
                 self._first_touch.update(wrench)
             elif learning.back_in_air:
@@ -92,7 +98,7 @@ class Senses:
 
     def on_contact(self, state: int, now: float) -> None:
         try:
-            self.contact = Contact(state)
+            self.feel.report(Contact(state), self.knife.tip.height)
             self.sensor_time = now
         except ValueError:
             self._bad_state = SensorFault(FAULT, f"the contact state {state} is none of 0, 1, 2")

@@ -1,1 +1,0 @@
-"""The jobs of a flat blade that lies level across the fish: a whole side, or portions."""

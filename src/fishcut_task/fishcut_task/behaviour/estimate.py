@@ -1,0 +1,107 @@
+"""One estimate of the fish on the board. It starts from proportions, and every touch narrows it.
+
+Places are in metres along the board, and heights above it.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishcut_task.behaviour.mid_line import MidLine
+from fishcut_task.state import Probe
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What a fish is taken to be before it is touched, after the measured outlines that docs/simulation.md cites.
+
+    Whatever knows more of this fish, such as a camera, can narrow these.
+    """
+
+    length: tuple[float, float] = (0.25, 0.65)
+    misplacement: float = 0.02  # of the snout, either way from the board's origin
+    skull: tuple[float, float] = (0.25, 0.31)  # its share of the length
+    head: float = 0.5  # the skull's usual height at its end, over its length
+    head_spread: float = 0.25  # the standard deviation of that, in the logarithm
+    highest_snout: float = 0.08  # where even the shortest skull still is
+    head_slopes: tuple[float, float] = (-0.1, 0.9)  # of the skull's top
+    back_slope: float = 0.35  # the steepest rise of the skin or the backbone behind it
+    cover: float = 0.005  # the most flesh over a skull
+    backbone: float = 0.011  # how far its top lies above the fish's middle, as a share of the length
+
+
+class Estimate:
+    """The skull ends between `on_skull` and `behind_skull`. It has not been found as long as `skull` is empty."""
+
+    def __init__(self, start: float = 0.0, mid_line: MidLine | None = None, prior: Prior | None = None) -> None:
+        """`start` is the first place that the knife can reach."""
+        self.prior = prior = prior or Prior()
+        self._shortest = max(prior.skull[0] * prior.length[0] - prior.misplacement, start)
+        self.longest_skull = prior.skull[1] * prior.length[1] + 2 * prior.misplacement
+        self.on_skull, self.behind_skull = start, math.inf
+        self.skull: list[tuple[float, float]] = []  # places and heights of its top, from the snout
+        self._skins: list[tuple[float, float]] = []  # places and heights, behind the skull
+        self.stiffness = math.inf  # N/m, of the bone with all that carries it
+        self.mid_line = mid_line or MidLine()
+
+    def note(self, probe: Probe, on_skull: bool, sunk: float) -> None:
+        """A touch, under which the bone had `sunk` that far."""
+        if on_skull:
+            self.on_skull = probe.along
+            self.skull.append((probe.along, probe.height + sunk))
+        else:
+            self.behind_skull = min(self.behind_skull, probe.along)
+            self._skins.append((probe.along, probe.skin))
+
+    def next_touch(self) -> float:
+        """The place that is as likely to be on the skull as behind it."""
+        if not self.skull:
+            return self._shortest
+        prior, (along, height) = self.prior, self.skull[-1]
+        ends = np.linspace(along, min(self.behind_skull, self.longest_skull), 200)
+        # A head rises about as the root of its length. The nearer its end, the more its height says.
+        spread = prior.head_spread * np.sqrt(ends / along)
+        misfit = np.log(height / (prior.head * np.sqrt(ends * along))) / spread
+        chance = np.cumsum(np.exp(-0.5 * misfit**2) / spread) + 1e-9 * np.arange(len(ends))
+        return float(np.interp(0.5 * chance[-1], chance, ends))
+
+    def lowest_skull(self, along: float) -> float:
+        """That its top can be there, if it reaches so far."""
+        place, height = self.skull[-1] if self.skull else (along, 0.0)
+        return height + self.prior.head_slopes[0] * (along - place)
+
+    def highest_skin(self, along: float) -> float:
+        prior, (falling, rising) = self.prior, self.prior.head_slopes
+        place, height = self.skull[-1] if self.skull else (self._shortest, prior.highest_snout)
+        # A head is convex: it rises no faster than it has, since the snout or since an earlier touch.
+        earlier = [(prior.misplacement, 0.0), *self.skull[:-1]] if self.skull else []
+        chords = [(height - was) / (place - at) for at, was in earlier if place - at > prior.misplacement / 2]
+        rising = min([rising, *(max(chord, 0.0) - falling / 2 for chord in chords)])
+        by_head = height + (rising if along > place else falling) * (along - place) + prior.cover
+        # Light flesh may be felt late, so a skin counts as no lower than the skull's.
+        by_back = [max(skin + prior.cover / 2, self.shoulder * bool(self.skull)) + prior.back_slope * abs(along - at) for at, skin in self._skins]
+        return min([by_head, *by_back])
+
+    @property
+    def length(self) -> float:
+        return self.on_skull / (sum(self.prior.skull) / 2) if self.skull else self.prior.length[1]
+
+    @property
+    def shoulder(self) -> float:
+        """The fish's thickness where the skull ends."""
+        return self.skull[-1][1] + self.prior.cover / 2 if self.skull else max((skin for _, skin in self._skins), default=0.0)
+
+    @property
+    def backbone(self) -> float:
+        """The likeliest height of its top, just behind the skull."""
+        return self.shoulder / 2 + self.prior.backbone * self.length
+
+    def fits_skull(self, tail: float) -> bool:
+        """Whether the skull that was found can be that of a fish that ends there."""
+        (least, most), room = self.prior.skull, self.prior.misplacement
+        return not self.skull or (
+            0.85 * least * (tail - room) - room < self.on_skull < 1.15 * most * (tail + room) + room
+        )

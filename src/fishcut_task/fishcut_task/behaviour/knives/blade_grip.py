@@ -1,0 +1,127 @@
+"""A blade is steered by twists. It slices to and fro, and always travels the way that its edge faces."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from fishcut_task.behaviour.guards import JobEnded, Retreat
+from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.knives.blade_route import SLOPES, BladeRoute
+from fishcut_task.behaviour.knives.grip import Grip, Line, height_on
+from fishcut_task.behaviour.knives.slicing import Slicing
+from fishcut_task.behaviour.mid_line import MidLine
+from fishcut_task.behaviour.motion import BLADE_PLANNER, FASTEST_JOG, clamp
+from fishcut_task.board import DOWN
+from fishcut_task.recipe import Recipe
+from puma560_planner.moves import Move
+
+_TICK = 0.011  # s between twists, unless the feed must fall at once
+_PITCH_TIME, _YAW_TIME = 0.05, 0.5  # s in which the blade turns to where it should be
+_TURNING = 0.95 * BLADE_PLANNER["angular_speed"]  # rad/s
+_TURN_ACCELERATION = 12.0  # rad/s²; under the planner's, which would otherwise hold back the feed as well
+_ATTACK = math.radians(3.0)  # by which the edge dips below the travel, to keep the blade's back off the bone
+_PURSUIT = 0.015  # m ahead, at which a cut aims for its line
+_YIELDING = 0.003  # m/s for each N on the flat, with which a blade on its way down gets off the skull's wall
+
+
+class BladeGrip(Grip):
+    """A slope is a rise towards the tail, and a heading is the angle of the travel below the level."""
+
+    route: BladeRoute
+    creep, slopes, step = 0.0, SLOPES, 0.45
+
+    def __init__(self, recipe: Recipe, hand: Hand, mid_line: MidLine) -> None:
+        self._recipe, self._hand, self._knife, self._feel = recipe, hand, hand.senses.knife, hand.senses.edge
+        self._mid_line, self._slicing = mid_line, Slicing(recipe, self._feel)
+        self.route, self.trail = BladeRoute(recipe, self._knife, mid_line), max(1.2 * recipe.knife_width, _PURSUIT)
+        self._descending = False
+        self._steered = self._feed = self._pitch_rate = 0.0
+
+    @property
+    def descending(self) -> bool:
+        return self._descending
+
+    @property
+    def heading(self) -> float:
+        """Of the edge."""
+        return math.atan2(-self._knife.facing[2], self._knife.facing[0])
+
+    def descend(self, approach: Sequence[Move], along: float) -> Steps:
+        self._descending = False
+        yield from self._hand.move(approach)
+        self._descending, self.speed = True, 0.0
+        self._stand()
+        yield from self._steer(lambda: (DOWN, self._yielding()), lambda: self._knife.edge.height > self.route.lowest)
+
+    def turn(self, level: float, radius: float, heading: float) -> Steps:
+        """On from a descent, towards the tail, along an arc that would level out at that height."""
+
+        def course() -> tuple[float, float]:
+            above = self._knife.edge.height - self._feed * _PITCH_TIME - level
+            on_arc = math.acos(clamp(1.0 - above / radius, 0.0, 1.0))
+            return (0.0 if self._feel.blocked else min(on_arc, self.heading)), self._yielding()
+
+        yield from self._steer(course, lambda: self.heading > heading)
+
+    def cut_along(self, line: Line, *, loosely: bool) -> Steps:
+        """On from a turn, to the board's end."""
+        lift, before = 0.0, self._hand.now
+
+        def course() -> tuple[float, float]:
+            nonlocal lift, before
+            (along, _, height), slope = self._knife.edge, self.slope
+            lift, before = lift + self.climb * min(self._hand.now - before, 2 * _TICK), self._hand.now
+            if not loosely:
+                slope = (height_on(line, along + _PURSUIT) + lift - height) / _PURSUIT
+            above = height - self.route.lowest
+            return -math.atan(clamp(max(slope, -above / self.trail), *SLOPES)), max(self.climb, -above / _PITCH_TIME / 2)
+
+        yield from self._steer(course, lambda: self._knife.edge.along < self._recipe.board.length, _ATTACK)
+
+    def _steer(self, course: Callable[[], tuple[float, float]], goes_on: Callable[[], bool], attack: float = 0.0) -> Steps:
+        """`course` gives the heading to turn to, and the speed out of the blade's flat."""
+        hand = self._hand
+        while goes_on():
+            yield
+            # On the way down, a force on the flat is that of the skull's side.
+            if (feeling := self._feel.feeling) and (attack or feeling.flat < 0.3 * feeling.ahead):
+                self._mid_line.add(feeling)
+            if self._mid_line.follows_blade:
+                raise JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
+            elapsed = hand.now - self._steered
+            if elapsed < _TICK and self.speed > 0.7 * self._feed:
+                continue
+            if hand.held:
+                self._stand()
+                hand.steer((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+            else:
+                self._twist(*course(), attack, min(elapsed, 3 * _TICK))
+            self._steered = hand.now
+
+    def _twist(self, heading: float, aside: float, attack: float, elapsed: float) -> None:
+        knife, board, route = self._knife, self._recipe.board, self.route
+        edge, (x, y, _), side = knife.edge, knife.axis, board.far_side
+        error = heading + attack - self.heading
+        rate = math.copysign(min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error)), _TURNING), error)
+        self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
+        offset = edge.across - route.middle(edge.along, edge.height)
+        self._feed, slicing = self._slicing.update(self.speed, offset, route.stroke, elapsed, self._hand.reaction_time)
+        slicing = math.copysign(min(abs(slicing), math.sqrt(max(FASTEST_JOG**2 - self._feed**2, 0.0))), slicing)
+
+        travel = self.heading - attack + self._pitch_rate * _TICK
+        level = self._feed * math.cos(travel) + aside * math.sin(travel)
+        up = aside * math.cos(travel) - self._feed * math.sin(travel)
+        # The twist is the tip's, but the blade yaws about the middle of its edge.
+        yaw_rate = (route.yaw + math.asin(side * x)) / _YAW_TIME
+        level -= side * yaw_rate * self._recipe.edge_length / 2
+        linear = side * (level * y + slicing * x), side * (slicing * y - level * x), up
+        roll = side * self._pitch_rate
+        self._hand.steer(board.vector_to_base(linear), board.vector_to_base((roll * x, roll * y, yaw_rate)))
+
+    def _yielding(self) -> float:
+        return _YIELDING * self._hand.pace * max(self._feel.lift - self._recipe.forces.bone, 0.0)
+
+    def _stand(self) -> None:
+        self._feed = self._pitch_rate = 0.0
+        self._slicing.stand()

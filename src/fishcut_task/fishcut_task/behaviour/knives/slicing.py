@@ -1,0 +1,64 @@
+"""A blade's stroke, and the share of it at which the blade may be fed.
+
+Cutting takes a fixed work for each area cut. So the force falls with the feed over the speed along the edge, and that
+ratio is regulated to keep the whole force within `forces.cut`. The feed pauses where the stroke turns.
+"""
+
+from __future__ import annotations
+
+import math
+
+from fishcut_task.behaviour.guards import JobEnded, Retreat
+from fishcut_task.behaviour.motion import clamp
+from fishcut_task.recipe import Recipe
+from fishcut_task.sensing.edge import EdgeFeel
+
+_ACCELERATION = 1.6  # m/s²; the shoulder gives little more
+_ARM_LAG = 0.015  # s
+_RATIOS = (0.02, 0.3)  # of the feed to the slicing: the least, and the first
+_ADAPTING = 0.3  # the ratio's change in one reaction time, for each budget that the force is off
+_TARGET = 0.85  # of the budget
+_PATIENCE = 3.0  # s
+
+
+class Slicing:
+    def __init__(self, recipe: Recipe, feel: EdgeFeel) -> None:
+        self._feel, self._fastest, self._budget = feel, recipe.speeds.slice, recipe.forces.cut
+        self._ratio, self._way = _RATIOS[1], 1.0
+        self._speed = self._stuck_for = self._offset = 0.0
+        self._begun = False
+
+    def stand(self) -> None:
+        self._speed, self._begun = 0.0, False
+
+    def update(self, feed: float, offset: float, stroke: float, elapsed: float, reaction: float) -> tuple[float, float]:
+        """The speeds ahead, which is at most `feed`, and along the edge. `offset` is from the stroke's middle.
+
+        Until something is felt the blade is pushed straight, which feels more than slicing does.
+        """
+        feel, speed = self._feel, self._speed
+        if not self._begun and feel.skin is None and feel.load < 0.5:
+            return feed, 0.0
+        if not self._begun:
+            self._begun, self._way = True, -math.copysign(1.0, offset)
+        if self._way * (offset + speed * _ARM_LAG) + speed * speed / (2.0 * _ACCELERATION) > stroke and self._way * speed >= 0.0:
+            self._way = -self._way
+        self._speed += clamp(self._way * self._fastest - speed, -_ACCELERATION * elapsed, _ACCELERATION * elapsed)
+
+        load = math.hypot(feel.ahead, feel.drag) / self._budget
+        slicing = abs(self._speed) + 0.1 * self._fastest
+        # The force is low where the stroke turns, whatever the ratio.
+        weight = slicing / self._fastest if load < _TARGET else 3.0
+        self._ratio *= math.exp(_ADAPTING * weight * (_TARGET - load) * elapsed / reaction)
+        self._ratio = clamp(self._ratio, _RATIOS[0], max(3.0 * feed / self._fastest, _RATIOS[1]))
+        self._check_headway(abs(offset - self._offset), load, elapsed)
+        self._offset = offset
+        return min(feed, self._ratio * slicing), self._speed
+
+    def _check_headway(self, moved: float, load: float, elapsed: float) -> None:
+        self._stuck_for = self._stuck_for + elapsed if not moved or self._ratio < 1.5 * _RATIOS[0] else 0.0
+        if self._stuck_for > _PATIENCE and not moved:
+            raise JobEnded("planner_silent", "the arm does not follow the cut")
+        if self._stuck_for > _PATIENCE and load > _TARGET:
+            detail = f"even the slowest cut takes more than the {self._budget:g} N of forces.cut"
+            raise JobEnded("excess_force", detail, Retreat.WITHDRAW)

@@ -1,0 +1,1 @@
+"""The jobs, each a short procedure over the same skills."""

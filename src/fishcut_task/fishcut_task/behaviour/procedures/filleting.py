@@ -1,0 +1,76 @@
+"""What a blade's jobs share: one cut that goes down, turns, and rides the backbone to the tail, as a person makes it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+from fishcut_task.behaviour.estimate import Estimate
+from fishcut_task.behaviour.guards import JobEnded, Retreat
+from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.knives.blade_grip import BladeGrip
+from fishcut_task.behaviour.knives.blade_route import BladeRoute
+from fishcut_task.behaviour.knives.grip import Line
+from fishcut_task.behaviour.mid_line import MidLine
+from fishcut_task.behaviour.motion import BLADE_PLANNER
+from fishcut_task.behaviour.procedures.procedure import Procedure, give_up, in_mm
+from fishcut_task.behaviour.skills import CLEARANCE, Ride
+from fishcut_task.recipe import Recipe
+from puma560_planner.moves import Move
+
+_GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
+_PAST_TAIL = 0.02  # m in which nothing is felt
+_LEAST_ON_BONE = 0.5  # of a ride that follows it
+
+
+class Filleting(Procedure):
+    route: BladeRoute
+
+    def __init__(self, recipe: Recipe, hand: Hand) -> None:
+        mid_line = MidLine()
+        self._grip = BladeGrip(recipe, hand, mid_line)
+        super().__init__(recipe, hand, self._grip, Estimate(self._grip.route.start, mid_line))
+
+    def _begin(self, along: float) -> Steps:
+        """To the travel height at that place, by way of home."""
+        route, hand = self.route, self._hand
+        yield from hand.move(route.get_clear())
+        yield from hand.get_acquainted(route.approach(along), route.glide(along), route.nod(along))
+
+    def _way_to(self, along: float) -> list[Move]:
+        """Over the fish, to the highest that its skin can be there."""
+        top, here = self._recipe.travel_height, self._knife.edge.along
+        skins = [min(self.estimate.highest_skin(here + (along - here) * step / 8), top) for step in range(9)]
+        return self.route.over(along, skins[-1], max(skins))
+
+    def _cut_to_tail(self, along: float, line: Line, highest: float) -> Generator[None, None, Ride]:
+        """Enter there, and ride the backbone, which is expected on the `line`, and never above the `highest`."""
+        skills, grip, knife, level, radius = self.skills, self._grip, self._knife, line[0][1], self._radius
+        probe = yield from skills.plunge(self._way_to(along), along, lambda: knife.edge.height + skills.sunk < level + radius)
+        self._state.probes += (probe,) if probe else ()
+        for _ in grip.turn(level, radius, _GLIDE):
+            skills.feed(min(skills.touch_speed / math.sin(grip.heading), BLADE_PLANNER["angular_speed"] * radius), self._feel.load)
+            yield
+        start = self._state.progress
+
+        def watch(ride: Ride) -> bool:
+            place = f"{in_mm(knife.edge.along)} along the board"
+            if knife.edge.height > highest and ride.length > radius and self._strategy.rides_bone:
+                raise JobEnded("fish_reversed", f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW)
+            if self._feel.blocked and ride.length > radius:
+                raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
+            self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
+            return ride.in_air > _PAST_TAIL
+
+        ride = yield from skills.ride(line, watch, -0.1)
+        if not ride.in_air:
+            raise JobEnded("fish_too_large", "the fish goes on past the board's end", Retreat.WITHDRAW)
+        length = ride.length - ride.in_air
+        if self._strategy.rides_bone and ride.on_bone < _LEAST_ON_BONE * length + radius:
+            raise give_up("doubtful_cut", f"the edge was on the backbone for only {in_mm(ride.on_bone)} of {in_mm(length)}")
+        return ride
+
+    @property
+    def _radius(self) -> float:
+        """Of the turn. A wider one leaves more of the corner on the fish, and a tighter one swings the back out further."""
+        return min(self._recipe.knife_width, 0.4 * self.estimate.shoulder)

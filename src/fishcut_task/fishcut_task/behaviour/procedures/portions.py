@@ -1,0 +1,46 @@
+"""Portions: a cut down to the backbone at each station, and then one along it that sets the pieces free."""
+
+from __future__ import annotations
+
+from fishcut_task.behaviour.hand import Steps
+from fishcut_task.behaviour.knives.grip import height_on
+from fishcut_task.behaviour.procedures.filleting import Filleting
+from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
+from fishcut_task.behaviour.skills import CLEARANCE
+from fishcut_task.state import Probe
+
+
+class Portions(Filleting):
+    def run(self) -> Steps:
+        recipe, estimate, prior = self._recipe, self.estimate, self.estimate.prior
+        places = [station.along for station in recipe.stations if station.along > self.route.start]
+        yield from self._begin(max(recipe.stations[0].along, self.route.start))
+        points: list[Probe] = []  # on the backbone
+        for done, along in enumerate(places):
+            probe = yield from self.skills.plunge(self._way_to(along), along)
+            sunk = yield from self.skills.stop(probe)
+            self._progress(0.0, 0.7, (done + 1) / len(places))
+            if probe is None and self._state.probes:
+                break
+            if probe is None:
+                continue
+            is_bare = probe.bone and probe.height + sunk > min(probe.skin - prior.cover, 0.8 * probe.skin)
+            if points and is_bare and probe.height > points[-1].height + CLEARANCE:
+                raise give_up("fish_reversed", f"there is a skull {in_mm(along)} along the board, behind flesh")
+            on_skull = is_bare and not points
+            estimate.note(probe, on_skull, sunk)
+            if probe.bone and not on_skull:
+                points.append(probe._replace(height=probe.height + sunk))
+        if not self._state.probes:
+            raise give_up("no_fish", "the blade felt nothing at any station")
+        if not points:
+            raise give_up("no_bone", "no station lies on the backbone")
+
+        line = [(point.along, point.height) for point in points]
+        line.append((2 * line[-1][0] - line[-2:][0][0], line[-1][1]))
+        highest = max(point.height for point in points) + 3 * CLEARANCE
+        ride = yield from self._cut_to_tail(points[0].along, line, highest)
+        for point in points[1:] if self._strategy.rides_bone else ():
+            if point.along > ride.track[-1][0] or height_on(ride.track, point.along) > point.height + CLEARANCE:
+                raise give_up("doubtful_cut", f"the cut missed the end of the slit {in_mm(point.along)} along the board")
+        yield from self.skills.go_home()

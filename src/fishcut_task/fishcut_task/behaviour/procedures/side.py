@@ -1,0 +1,55 @@
+"""The upper fillet in one piece: find where the skull ends, and cut from there to the tail."""
+
+from __future__ import annotations
+
+import math
+
+from fishcut_task.behaviour.hand import Steps
+from fishcut_task.behaviour.procedures.filleting import Filleting
+from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
+from fishcut_task.behaviour.skills import CLEARANCE
+
+_TOLERANCE = 0.11  # of the fish's thickness; so much behind the skull holds about 3% of the fillet
+_BLIND = 0.7  # of the thickness: a cut that cannot feel the backbone stays above it
+_ARCH, _HEADLESS_ARCH = 1.3, 1.8  # how many times higher than at the shoulder a backbone may be further back
+
+
+class Side(Filleting):
+    def run(self) -> Steps:
+        estimate = self.estimate
+        yield from self._begin(estimate.next_touch())
+        yield from self._touch_head(estimate.next_touch())
+        while estimate.skull and estimate.behind_skull - estimate.on_skull > _TOLERANCE * estimate.shoulder:
+            if estimate.on_skull > estimate.longest_skull - estimate.prior.misplacement:
+                raise give_up("fish_too_large", f"the skull goes on past {in_mm(estimate.on_skull)} along the board")
+            yield from self._touch_head(estimate.next_touch())
+            self._progress(0.0, 0.4, len(self._state.probes) / 6)
+
+        # The blade's back swings out towards the head as it turns.
+        wall = estimate.behind_skull if estimate.skull else self.route.start
+        along = wall + math.hypot(self._radius, self._recipe.knife_width) - self._radius - 0.001
+        line = [(along, estimate.backbone), (estimate.length, self.route.lowest)]
+        if not self._strategy.feels_bone:
+            line = [(along, _BLIND * estimate.shoulder)]
+        highest = estimate.backbone * (_ARCH if estimate.skull else _HEADLESS_ARCH) + CLEARANCE
+        ride = yield from self._cut_to_tail(along, line, highest)
+        tail = self._knife.edge.along - ride.in_air
+        if self._strategy.rides_bone and not estimate.fits_skull(tail):
+            raise give_up("doubtful_cut", f"a skull that ends at {in_mm(wall)} does not fit a tail at {in_mm(tail)}")
+        yield from self.skills.go_home()
+
+    def _touch_head(self, along: float) -> Steps:
+        """Go no deeper than the skull can be, so that a touch behind it only nicks the fillet."""
+        estimate, feel, skills = self.estimate, self._feel, self.skills
+        lowest = estimate.lowest_skull(along)
+
+        def is_past_skull() -> bool:
+            below = max(lowest - CLEARANCE / 2, (feel.skin or 0.0) - estimate.prior.cover - CLEARANCE / 2)
+            return feel.load < 0.5 and self._knife.edge.height + 2.0 * skills.sunk < below - CLEARANCE * (not estimate.skull)
+
+        probe = yield from skills.plunge(self._way_to(along), along, is_past_skull)
+        if probe is None and not estimate.skull:
+            raise give_up("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
+        if probe is None:
+            raise give_up("doubtful_cut", f"the fish ends, or falls away, before {in_mm(along)} along the board")
+        estimate.note(probe, probe.bone, (yield from skills.stop(probe)))

@@ -1,0 +1,154 @@
+"""What any knife can do in a fish: plunge, ride the bone, and withdraw. Each feeds the knife by the force that it feels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field
+
+from fishcut_task.behaviour.estimate import Estimate
+from fishcut_task.behaviour.guards import Retreat
+from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.knives.grip import Grip, Line
+from fishcut_task.behaviour.motion import TICK
+from fishcut_task.behaviour.strategies import STRATEGIES
+from fishcut_task.recipe import Recipe
+from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, VERTICAL_CUT, Contact, Probe
+from puma560_planner.moves import Move
+from puma560_sensing.learning import Expect
+from puma560_sensing.regulators import OVERRUN, Feed, Press, meeting_speed
+
+CLEARANCE = 0.003  # m over the highest that the skin can be
+_EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back
+_PRESS_DEPTH = 0.00015  # m; on stiff bone a lighter press would be lost in the encoders' steps
+_GLANCING = 0.22  # the slope at which a riding knife may meet the bone
+_TRACK_SPACING = 0.001  # m
+
+
+@dataclass
+class Ride:
+    """How a cut along the bone has gone so far."""
+
+    track: list[tuple[float, float]] = field(default_factory=list)  # places and heights
+    length: float = 0.0  # m of travel
+    on_bone: float = 0.0  # and of that, on the bone
+    in_air: float = 0.0  # and the last of it, in which nothing was felt
+
+
+class Skills:
+    def __init__(self, recipe: Recipe, hand: Hand, grip: Grip, estimate: Estimate) -> None:
+        self._recipe, self._hand, self._grip, self._estimate = recipe, hand, grip, estimate
+        self._route, self._senses, self._feel, self._knife = grip.route, hand.senses, hand.senses.feel, hand.senses.knife
+        self._feed, self._fed = Feed(), hand.now
+
+    @property
+    def touch_speed(self) -> float:
+        """The fastest at which the knife may meet bare bone head on."""
+        recipe, hand = self._recipe, self._hand
+        safe = meeting_speed(recipe.forces.feed, self._estimate.stiffness, hand.reaction_time)
+        return min(safe, recipe.speeds.descent * recipe.speeds.flesh_fraction * hand.pace)
+
+    @property
+    def sunk(self) -> float:
+        """How far the fish has given way under the knife."""
+        return max(self._feel.ahead, 0.0) / self._estimate.stiffness
+
+    def plunge(
+        self, approach: Sequence[Move], along: float, deep_enough: Callable[[], bool] = lambda: False, bone_below: float = math.inf
+    ) -> Generator[None, None, Probe | None]:
+        """Come by `approach`, and cut down until bone blocks the knife. None if nothing was felt at all.
+
+        Above `bone_below` there is no bone, so the knife descends briskly until it feels flesh. It is left moving.
+        """
+        hand, senses, feel, grip = self._hand, self._senses, self._feel, self._grip
+        probes = hand.state.probes
+        out_above = min(probes[-1].skin + CLEARANCE, self._recipe.travel_height - CLEARANCE) if probes else -math.inf
+        for _ in grip.descend(approach, along):
+            height = self._knife.edge.height
+            if not grip.descending:
+                feel.begin_cut()
+                hand.state.phase, self._feed.speed = TRAVEL, math.inf
+                hand.leave_cut(height > out_above)
+            elif feel.blocked or deep_enough():
+                break
+            else:
+                hand.state.phase, hand.feed = VERTICAL_CUT, hand.feed if grip.creep else 1.0
+                senses.expect(Expect.TOUCH if feel.skin is None else Expect.CONTACT)
+                briskly = feel.skin is None and height > bone_below
+                self.feed(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, feel.load)
+            yield
+        senses.expect(Expect.CONTACT)
+        along, _, height = self._knife.edge
+        if feel.skin is None and not feel.blocked:
+            return None
+        return Probe(along, max(feel.skin or height, height), height, feel.blocked)
+
+    def feed(self, fastest: float, load: float) -> None:
+        """Set the knife's speed by the force against it, as a share of its budget."""
+        hand = self._hand
+        speed, self._fed = self._feed.update(load, fastest, min(hand.now - self._fed, 2 * TICK)), hand.now
+        self._grip.speed = max(speed, min(self._grip.creep * hand.pace, fastest)) if load < 1.0 else 0.0
+
+    def stop(self, probe: Probe | None) -> Generator[None, None, float]:
+        """End a plunge, and return how far the fish had sunk. The first bone shows its stiffness by springing back."""
+        hand, feel = self._hand, self._feel
+        yield from hand.stop()
+        hand.state.phase = TRAVEL
+        hand.state.probes += (probe,) if probe else ()
+        if not (probe and probe.bone and self._senses.measures_force) or math.isfinite(self._estimate.stiffness):
+            return self.sunk
+        yield from hand.wait(hand.reaction_time + self._senses.sensor.lag)
+        height, force = self._knife.edge.height, feel.pressing
+        for _ in hand.move([self._route.rise(height + 3 * CLEARANCE, _EASING_OFF * hand.pace)]):
+            if feel.ahead < 0.6 * force:
+                break
+            yield
+        yield from hand.stop()
+        yield from hand.wait(hand.reaction_time + self._senses.sensor.lag)
+        risen = max(self._knife.edge.height - height, _PRESS_DEPTH)
+        self._estimate.stiffness = max(force - feel.pressing, 0.4 * force) / risen
+        return force / self._estimate.stiffness
+
+    def ride(self, line: Line, watch: Callable[[Ride], bool], slope: float = 0.0) -> Generator[None, None, Ride]:
+        """Cut along the bone, which is expected on the `line`, to its end or until `watch` says that it is done."""
+        recipe, hand, feel, grip, ride = self._recipe, self._hand, self._feel, self._grip, Ride()
+        stiffness = min(self._estimate.stiffness, recipe.forces.limit / OVERRUN)
+        press = Press(recipe.forces.bone, stiffness, grip.trail, grip.slopes)
+        strategy = STRATEGIES[hand.state.strategy](press, grip.step)
+        hand.state.phase, press.slope, before = HORIZONTAL_CUT, slope, hand.now
+        ride.track.append(self._knife.edge[::2])
+        for _ in grip.cut_along(line, loosely=strategy.rides_bone):
+            elapsed, before = min(hand.now - before, 2 * TICK) * (not hand.held), hand.now
+            # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
+            unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
+            press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
+            excess = (feel.lift - press.force) / recipe.forces.feed * strategy.rides_bone
+            self.feed(min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING), max(min(excess, 0.9), feel.ahead / recipe.forces.cut))
+            on_bone = feel.contact is Contact.BONE
+            grip.slope, grip.climb = strategy.correct(feel.lift, on_bone, grip.speed, elapsed, hand.pace)
+            along, _, height = self._knife.edge
+            if (travel := abs(along - ride.track[-1][0])) > _TRACK_SPACING:
+                ride.track.append((along, height))
+                ride.length, ride.on_bone = ride.length + travel, ride.on_bone + travel * on_bone
+                ride.in_air = 0.0 if feel.contact else ride.in_air + travel
+            if watch(ride):
+                break
+            yield
+        yield from hand.stop()
+        hand.state.phase = TRAVEL
+        return ride
+
+    def withdrawal(self, retreat: Retreat) -> list[Move]:
+        """The moves that take the knife out of the fish; none if it is not in reach of one."""
+        return self._route.go_home() if retreat is Retreat.GO_HOME else self._route.get_out()
+
+    def go_home(self) -> Steps:
+        """From the end of the last cut."""
+        for _ in self._hand.move(self._route.go_home()):
+            if self._knife.edge.height > self._recipe.travel_height - CLEARANCE:
+                self._senses.expect(Expect.AIR)
+            yield
+
+    @property
+    def _safe_speed(self) -> float:
+        return meeting_speed(self._recipe.forces.feed, self._estimate.stiffness, self._hand.reaction_time)

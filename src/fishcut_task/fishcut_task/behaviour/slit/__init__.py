@@ -1,1 +1,0 @@
-"""A slit along the bone, with a knife that points down."""

@@ -1,0 +1,68 @@
+"""Speeds that keep a force within a budget: `Feed` pushes a tool into something, and `Press` holds it against a surface.
+
+Neither knows the arm or the tool. Give each the measured force at every tick, and move at the speed that it returns.
+"""
+
+from __future__ import annotations
+
+import math
+
+OVERRUN = 0.0009  # m that a tool may go on into something rigid, between touching it and slowing
+_OVERSHOOT = 0.75  # of the budget; a force that grows by no more in the reaction time hardly overshoots
+_SPEEDING_UP = 0.6  # m/s²; slowing is immediate
+
+
+def meeting_speed(budget: float, stiffness: float, reaction_time: float) -> float:
+    """The fastest, in m/s, at which a `Feed` with this `budget` (N) may run into that `stiffness` (N/m).
+
+    Give an infinite stiffness where it is not known.
+    """
+    return max(OVERRUN, _OVERSHOOT * budget / stiffness) / reaction_time
+
+
+class Feed:
+    """Goes as fast as it may while nothing resists, and comes to rest as the force reaches its budget."""
+
+    def __init__(self) -> None:
+        self.speed = 0.0
+
+    def update(self, load: float, fastest: float, elapsed: float) -> float:
+        """`load` is the force as a share of its budget. Returns the speed, at most `fastest`, in m/s."""
+        wanted = fastest * (1.0 - min(max(load, 0.0), 1.0) ** 2)
+        self.speed = min(wanted, self.speed + _SPEEDING_UP * elapsed)
+        return self.speed
+
+
+class Press:
+    """Holds a travelling tool against a surface with a `force`, in newtons.
+
+    The force's error, as a depth, sets how fast the tool climbs. Like a caster, its `slope` turns to follow that within
+    about a `trail`, in metres. `stiffness` is in N/m, and it is safe to overestimate it.
+    """
+
+    RATE = 16.0  # 1/s, at which a depth is taken back
+    GAP = 0.0003  # m that a tool which feels nothing is at least taken to be off the surface
+    LOST = 0.008  # m of travel off the surface, over which that doubles
+    MOST_LOST = 3.0  # times that
+
+    def __init__(self, force: float, stiffness: float, trail: float, slopes: tuple[float, float]) -> None:
+        self.force, self._stiffness, self._trail, self._slopes = force, stiffness, trail, slopes
+        self.slope = self._lost = 0.0
+
+    def update(self, force: float, speed: float, elapsed: float, quickness: float = 1.0) -> float:
+        """Returns how fast to climb, beyond the `slope`, at that `speed` of travel.
+
+        Lower the `quickness` from 1 in proportion as the readings are late.
+        """
+        if force > self.force:
+            depth, self._lost = (force - self.force) / self._stiffness, 0.0
+        else:
+            share = min(1.0 - force / self.force, 1.0)
+            self._lost = min(self._lost + (2.0 * share - 1.0) * speed * elapsed / self.LOST, self.MOST_LOST)
+            self._lost = max(self._lost, 0.0)
+            depth = -share * max(self.force / self._stiffness, self.GAP) * (1.0 + self._lost)
+        climb = self.RATE * quickness * depth
+        if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
+            climb = -min(-climb, speed * math.tan(0.15))
+        self.slope = min(max(self.slope + climb * elapsed / (self._trail * (3.0 if climb > 0 else 1.0)), self._slopes[0]), self._slopes[1])
+        return climb
