@@ -33,8 +33,7 @@ def balance(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tup
             least, best = size, (travel, force)
             if size < _TOLERANCE:
                 break
-            both = [[a + x, b + y, c + z] for (a, b, c), (x, y, z) in zip(springs, stiffness, strict=True)]
-            step = _solve(both, left)
+            step = _solve(springs, stiffness, left)
         else:
             step = step[0] / 2, step[1] / 2, step[2] / 2
         travel = best[0][0] + step[0], best[0][1] + step[1], best[0][2] + step[2]
@@ -47,13 +46,16 @@ def times(matrix: Matrix, vector: Vector) -> Vector:
     return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
 
 
-def _solve(matrix: Matrix, vector: Vector) -> Vector:
-    (a, b, c), (d, e, f), (g, h, i) = matrix
-    adjugate = [
-        [e * i - f * h, c * h - b * i, b * f - c * e],
-        [f * g - d * i, a * i - c * g, c * d - a * f],
-        [d * h - e * g, b * g - a * h, a * e - b * d],
-    ]
-    determinant = a * adjugate[0][0] + b * adjugate[1][0] + c * adjugate[2][0]
-    x, y, z = times(adjugate, vector)
-    return x / determinant, y / determinant, z / determinant
+def _solve(springs: Matrix, stiffness: Matrix, force: Vector) -> Vector:
+    """The travel at which the two together bear that force, by Cramer's rule."""
+    (a, b, c), (d, e, f), (g, h, i) = springs
+    (j, k, m), (n, o, p), (q, r, s) = stiffness
+    a, b, c, d, e, f, g, h, i = a + j, b + k, c + m, d + n, e + o, f + p, g + q, h + r, i + s
+    x, y, z = force
+    first, second, third = e * i - f * h, f * g - d * i, d * h - e * g
+    determinant = a * first + b * second + c * third
+    return (
+        (first * x + (c * h - b * i) * y + (b * f - c * e) * z) / determinant,
+        (second * x + (a * i - c * g) * y + (c * d - a * f) * z) / determinant,
+        (third * x + (b * g - a * h) * y + (a * e - b * d) * z) / determinant,
+    )

@@ -34,10 +34,9 @@ class Flesh:
         span = give + math.hypot(x, y, z)
         return (give * a + x) / span, (give * b + y) / span, (give * c + z) / span
 
-    def load(self, travel: Vector) -> tuple[Vector, Matrix]:
-        """The force after that travel, and its stiffness."""
-        ahead, along, aside = self.heading_after(travel)
-        length = math.hypot(*travel)
+    def load(self, travel: Vector, heading: Vector) -> tuple[Vector, Matrix]:
+        """The force after that travel, which gives that heading, and its stiffness."""
+        (ahead, along, aside), length = heading, math.hypot(*travel)
         x, y, z = (travel[0] / length, travel[1] / length, travel[2] / length) if length else (0.0, 0.0, 0.0)
         cutting = self.cutting if ahead > 0.0 else 0.0
         drag, flat, span = cutting * ahead + self.friction, self.on_flat + self.friction, self.give + length
@@ -61,6 +60,7 @@ class Skin:
     power: float  # with which its force grows with the dent
     tear: float  # m of travel over which the force drops, once it has burst
     left: float | None = None  # N that it still bears; None until it has burst
+    is_torn: bool = False  # once it bears nothing
 
     def load(self, depth: float) -> tuple[float, float]:
         """Its force and its stiffness."""
@@ -73,6 +73,7 @@ class Skin:
         ahead, _, aside = heading
         if self.left is not None:
             self.left = max(self.left - self.strength * travel / self.tear, 0.0)
+            self.is_torn = not self.left
         elif 3.0 * ahead > abs(aside) and (depth / self.dent) ** self.power >= ahead / math.hypot(*heading):
             self.left = min(self.load(depth)[0], self.strength)
 
@@ -95,6 +96,5 @@ class Cuts:
         """Whether an edge at that place faces an earlier cut."""
         column, row = int(along / _CELL + 1.5 * facing[0]), int(height / _CELL + 1.5 * facing[1])
         old, cells = self._odometer - _OWN_WAKE, self._cells
-        return any(
-            cells.get((column + i, row + k), math.inf) <= old for i, k in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1))
-        )
+        near = (column, row), (column + 1, row), (column - 1, row), (column, row + 1), (column, row - 1)
+        return any(cells[cell] <= old for cell in cells.keys() & near)
