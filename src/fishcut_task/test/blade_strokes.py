@@ -10,22 +10,31 @@ from fishcut_task.board import BoardPoint
 from fishcut_task.results.trace import Sample, Trace
 from fishcut_task.state import Contact
 
-EDGE = 0.26
+EDGE, WIDTH = 0.26, 0.012
 
 
-def poses(*corners, pitch_deg=None, across=0.0, step_mm=0.1):
-    """Along straight lines through corners of along and height, in mm. By default the edge faces the way it goes."""
-    for start, end in pairwise(np.array(corners, float)):
-        heading = (end - start) / math.dist(start, end)
-        if pitch_deg is not None:
+def poses(*corners, pitch_deg=None, across=0.0, step_mm=0.1, pointing=1.0):
+    """Along straight lines through corners of along, height and perhaps across, in mm, for the middle of the edge.
+
+    By default the edge faces the way it goes. With a `pointing` of -1 the tip is on the other side of the fish.
+    """
+    for start, end in pairwise(np.array([(*corner, 0.0)[:3] for corner in corners], float)):
+        if pitch_deg is None:
+            heading = (end - start)[:2] / math.dist(start[:2], end[:2])
+        else:
             heading = -math.cos(math.radians(pitch_deg)), -math.sin(math.radians(pitch_deg))
-        for along, height in np.linspace(start, end, round(math.dist(start, end) / step_mm) + 1)[1:] / 1000:
-            tip = BoardPoint(along, across + EDGE / 2, height)
-            yield SimpleNamespace(tip=tip, axis=(0.0, 1.0, 0.0), facing=(heading[0], 0.0, heading[1]))
+        facing = float(heading[0]), 0.0, float(heading[1])
+        for along, height, aside in (np.linspace(start, end, round(math.dist(start, end) / step_mm) + 1) / 1000)[
+            1:
+        ].tolist():
+            tip = BoardPoint(along, across + aside + pointing * EDGE / 2, height)
+            yield SimpleNamespace(tip=tip, axis=(0.0, pointing, 0.0), facing=facing)
 
 
-def traced(*corners, **options):
-    knives = poses(*corners, step_mm=0.7, **options)
-    return Trace.of(
-        [Sample(0.0, (0.0,) * 6, (0, 0, 0), k.tip, Contact.NONE, "", 0.0, k.axis, k.facing) for k in knives]
-    )
+def traced(*corners, tissue=None, **options):
+    """With a `tissue`, the fish gives way as that does."""
+    samples = []
+    for knife in poses(*corners, step_mm=0.7, **options):
+        sample = Sample(0.0, (0.0,) * 6, (0, 0, 0), knife.tip, Contact.NONE, "", 0.0, knife.axis, knife.facing)
+        samples.append(sample._replace(give=tissue.press(knife).give) if tissue else sample)
+    return Trace.of(samples)

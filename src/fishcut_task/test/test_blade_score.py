@@ -4,8 +4,9 @@ import dataclasses
 import math
 
 import pytest
-from blade_strokes import EDGE, traced
+from blade_strokes import EDGE, WIDTH, traced
 from fish_samples import WHOLE_FISH_MM, fish_from_mm
+from tissue_samples import FISH, tissue
 
 from fishcut_task.results.pieces import carve, perfect_yield
 from fishcut_task.results.sweep import Sweep, broadside_share
@@ -21,6 +22,11 @@ def area_above(height):
 
 def carved(*corners, fish=LOG, **options):
     return carve(Sweep.of(traced(*corners, **options), fish, EDGE))
+
+
+def into_bone(trace, fish):
+    """In mm."""
+    return 1000 * Sweep.of(trace, fish, EDGE).bone_penetration(trace.facing, WIDTH)
 
 
 @pytest.mark.parametrize("height", [45.0, 45.3, 47.1, 60.0])
@@ -78,8 +84,29 @@ def test_the_depth_into_bone(end, yaw_deg, depth_mm):
         (201, 80, 45, 120, 10),
     )
     fish = dataclasses.replace(fish_from_mm(*rows), yaw=math.radians(yaw_deg))
-    sweep = Sweep.of(traced((220, 60), (200, end[1] + 1e-3), end), fish, EDGE)
-    assert 1000 * sweep.bone_penetration() == pytest.approx(depth_mm, abs=0.2)
+    assert into_bone(traced((220, 60), (200, end[1] + 1e-3), end), fish) == pytest.approx(depth_mm, abs=0.2)
+
+
+def test_the_blades_back_counts_too():
+    assert into_bone(traced((111, 60), (150, 60)), FISH) == pytest.approx(1000 * WIDTH - 11 - 0.7, abs=0.1)
+
+
+@pytest.mark.parametrize("springs", [{"sink_stiffness": 2000.0}, {"blade_stiffness": 2000.0}], ids=["sinks", "bends"])
+def test_what_gives_way_is_not_depth_into_bone(springs):
+    trace = traced((200, 60), (200, 40), pitch_deg=10, tissue=tissue(**springs))
+    assert into_bone(trace, FISH) == pytest.approx(5 * 2000 / (2000 + 20_000), abs=0.03)
+
+
+@pytest.mark.parametrize("yaw_deg", [0, 4])
+def test_a_fish_that_has_slipped_is_scored_where_it_lies(yaw_deg):
+    fish = dataclasses.replace(FISH, yaw=math.radians(yaw_deg))
+    pushed_by_the_skull = (420, 50), (70, 50), (90, 50), (90, 120)
+    trace = traced(*pushed_by_the_skull, pitch_deg=0, tissue=tissue(fish, hold_stiffness=5000.0, hold_strength=10.0))
+    (piece,) = carve(Sweep.of(trace, fish, EDGE)).pieces
+    slip = 1000 * trace.slip[-1]
+    assert slip == pytest.approx(30 - 10 / 5 - 10 / 20 + 40 * math.tan(fish.yaw), abs=0.5)
+    assert 1e9 * piece.volume == pytest.approx((400 - 90 - slip) * area_above(50), rel=0.005)
+    assert into_bone(trace, fish) == pytest.approx(10 / 20, abs=0.05)
 
 
 @pytest.mark.parametrize(("pitch_deg", "share"), [(0, 0.25), (20, 0.25), (45, 1.0), (180, 0.25)])

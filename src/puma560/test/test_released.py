@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from fishcut_task.recipe import load_recipe
+from fishcut_task.simulation.tissue_file import load_tissue
 from puma560.main import build_parser, main
 from puma560_collision import load_scene
 from puma560_description import load_model
@@ -148,6 +149,12 @@ class TestFormatsOfVersion1:
         assert main(["simulate", "--recipe", "blade_recipe.yaml", "--fish", "whole_fish.csv", "--out", "out"]) == 0
         first, second, *_ = json.loads(Path("out/report.json").read_text())["pieces"]
         assert (first["length_mm"], second["length_mm"]) == pytest.approx((60, 50), abs=2)
+
+    def test_a_tissue_file(self):
+        ranges = load_tissue(Path("tissue.yaml"))
+        assert (ranges.pop("flesh_toughness"), ranges.pop("small_bone_strength")) == ((300, 600), (0, 3))
+        values = 20, 500, 12, 0.004, 30_000, 8000, 4000, 10_000, 50, 1.5, 90
+        assert list(ranges.values()) == [(value, value) for value in values]
 
     def test_a_sensor_file(self):
         sensor = load_sensor("sensor.yaml")

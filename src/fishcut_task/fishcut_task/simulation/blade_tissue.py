@@ -82,7 +82,9 @@ class BladeTissue:
         self._axes.follow(knife)
         axis_along, axis_across = self._axes.axis
         if abs(axis_across) < LEAST_ACROSS:
-            self._arm = self._skin = None
+            self._arm, self._dents = None, []
+            self._leave_flesh()
+            springs.release()
             return Touch(Contact.NONE, NO_FORCE, give=springs.give(NO_FORCE))
         along, across = self._fish.from_board(knife.tip.along, knife.tip.across)
         reach = across / axis_across
@@ -102,9 +104,7 @@ class BladeTissue:
         qualities, (x, tip, z) = self._qualities, self._place
         self._section = section = self._body.section(x, z)
         if section.half_chord <= 0.0 or tip <= -section.half_chord:
-            if self._skin:
-                self._cuts.leave()
-            self._skin, self._flesh.heading = None, NO_FORCE
+            self._leave_flesh()
             if not self._dents and not self._in_bone(unloaded[0], unloaded[2]):
                 self._place = unloaded
                 self._springs.release()
@@ -115,6 +115,11 @@ class BladeTissue:
         sinking = section.thickness / self._body.thickest / qualities.sink_stiffness
         bending = (max(self._edge_length - tip, 0.0) / BENDING_LENGTH) ** 3 / qualities.blade_stiffness
         self._advance(self._springs.settle(self._load, wanted, sinking, bending))
+
+    def _leave_flesh(self) -> None:
+        if self._skin:
+            self._cuts.leave()
+        self._skin, self._flesh.heading = None, NO_FORCE
 
     def _engage(self) -> None:
         """Set the flesh's forces by the length of edge that is in it. The holder cuts nothing."""
@@ -129,6 +134,8 @@ class BladeTissue:
         if length and self._skin is None:
             figures = qualities.skin_strength, qualities.skin_dent, qualities.skin_power, qualities.skin_tear
             self._skin = Skin(*figures, 0.0 if is_cut else None)
+            cos, sin = self._axes.facing  # the step that brought the edge in began outside, and met nothing
+            self._cuts.add((x - _LONGEST_STEP * cos, z - _LONGEST_STEP * sin), (x, z), 0.0, has_burst=is_cut)
 
     def _load(self, travel: Vector) -> tuple[Vector, Matrix]:
         """The force on the blade after that travel, and its stiffness, along the blade's axes."""
@@ -190,9 +197,10 @@ class BladeTissue:
             if not skin.is_torn:
                 depth = section.depth - dx * section.outward[0] - dz * section.outward[1]
                 skin.advance(depth, flesh.heading, math.hypot(*travel))
-            if skin.left is not None and 3.0 * ahead > abs(aside):
-                self._cuts.add(x, z, max(travel[0], 0.0))
-            self._small_bones.advance((before[0], before[2]), (x, z), axes.facing, *self._engaged, axes.axis[1])
+            start = before[0], before[2]
+            if 3.0 * ahead > abs(aside):
+                self._cuts.add(start, (x, z), max(travel[0], 0.0), has_burst=skin.left is not None)
+            self._small_bones.advance(start, (x, z), axes.facing, *self._engaged, axes.axis[1])
 
     def _touch(self, knife: Knife) -> Touch:
         axes, springs = self._axes, self._springs

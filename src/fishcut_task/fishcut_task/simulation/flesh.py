@@ -74,7 +74,7 @@ class Skin:
         if self.left is not None:
             self.left = max(self.left - self.strength * travel / self.tear, 0.0)
             self.is_torn = not self.left
-        elif 3.0 * ahead > abs(aside) and (depth / self.dent) ** self.power >= ahead / math.hypot(*heading):
+        elif 3.0 * ahead > abs(aside) and (max(depth, 0.0) / self.dent) ** self.power >= ahead / math.hypot(*heading):
             self.left = min(self.load(depth)[0], self.strength)
 
 
@@ -83,14 +83,22 @@ class Cuts:
 
     def __init__(self) -> None:
         self._cells: dict[tuple[int, int], float] = {}  # for each, the odometer when it was first cut
+        self._under_skin: dict[tuple[int, int], float] = {}  # those that count only if the skin goes on to burst
         self._odometer = 0.0
 
-    def add(self, along: float, height: float, travel: float) -> None:
+    def add(self, start: tuple[float, float], end: tuple[float, float], travel: float, *, has_burst: bool) -> None:
+        """The edge has gone between those places, along and up, and `travel` of that was ahead."""
         self._odometer += travel
-        self._cells.setdefault((int(along // _CELL), int(height // _CELL)), self._odometer)
+        if has_burst and self._under_skin:
+            self._cells, self._under_skin = self._under_skin | self._cells, {}
+        cells, count = self._cells if has_burst else self._under_skin, math.ceil(math.dist(start, end) / _CELL)
+        for back in range(count):
+            along, height = end[0] + (start[0] - end[0]) * back / count, end[1] + (start[1] - end[1]) * back / count
+            cells.setdefault((int(along // _CELL), int(height // _CELL)), self._odometer)
 
     def leave(self) -> None:
         self._odometer += _OWN_WAKE
+        self._under_skin.clear()
 
     def lie_ahead(self, along: float, height: float, facing: tuple[float, float]) -> bool:
         """Whether an edge at that place faces an earlier cut."""

@@ -9,7 +9,7 @@ from fishcut_task.simulation.balance import Load, Matrix, balance, times
 from fishcut_task.simulation.blade_axes import BladeAxes
 from fishcut_task.simulation.touch import NO_FORCE, Give
 
-_SLIP_ATTEMPTS = 12
+_SLIP_GUESSES, _SLIP_ATTEMPTS = 4, 24  # the first few are nearly always enough; the rest halve an interval
 _LEAST_COMPLIANCE = 1e-10  # m/N, so that the springs have an inverse where one of them is rigid
 
 
@@ -32,7 +32,8 @@ class Springs:
         `sinking` and `bending` are the compliances of the skeleton and of the blade, in m/N.
         """
         axes, force, elastic = self._axes, self.force, self._elastic
-        for _ in range(_SLIP_ATTEMPTS):
+        too_stiff, too_soft = 0.0, math.inf
+        for attempt in range(_SLIP_ATTEMPTS):
             compliance, stiffness = self._in_series(sinking, bending)
             lag = times(compliance, force)
             guess = unloaded[0] + lag[0], unloaded[1] + lag[1], unloaded[2] + lag[2]
@@ -42,7 +43,11 @@ class Springs:
             strain = math.hypot(level, lengthwise) / self._strength
             if strain < 1.01 and (strain > 0.99 or self._hold == elastic):
                 break
-            self._hold = max(self._hold * strain**1.5, elastic)
+            too_stiff, too_soft = (self._hold, too_soft) if strain > 1.0 else (too_stiff, self._hold)
+            if attempt < _SLIP_GUESSES:
+                self._hold = max(self._hold * strain**1.5, elastic)
+            else:
+                self._hold = max(min(math.sqrt(too_stiff * too_soft), 10.0 * self._hold), elastic)
         if plastic := self._hold - elastic:
             along, across = axes.upright_to_fish(level, lengthwise)
             self._slipped = self._slipped[0] - plastic * along, self._slipped[1] - plastic * across
