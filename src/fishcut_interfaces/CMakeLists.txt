@@ -10,6 +10,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Contact.msg
   msg/CutState.msg
   msg/FishBody.msg
+  msg/FishGive.msg
   msg/FishProfile.msg
   msg/Probe.msg
   DEPENDENCIES std_msgs

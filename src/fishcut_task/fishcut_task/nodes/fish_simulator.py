@@ -20,6 +20,7 @@ from fishcut_interfaces.msg import Contact, FishBody, FishProfile
 from fishcut_task.board import Vector
 from fishcut_task.choices import DEFAULT_FISH, WRENCH_TOPIC
 from fishcut_task.knife import Knife
+from fishcut_task.nodes.give_publisher import GivePublisher
 from fishcut_task.nodes.markers import in_frame, scene_markers
 from fishcut_task.nodes.messages import declare_recipe, fish_to_message
 from fishcut_task.simulation.envelope import rough_conditions
@@ -47,6 +48,7 @@ class FishSimulatorNode(Node):
         self._profile = self.create_publisher(FishProfile, "fishcut/simulated_fish", LATCHED)
         self._body = self.create_publisher(FishBody, "fishcut/simulated_body", LATCHED)
         self._mounting = self.create_publisher(TFMessage, "tf_static", LATCHED)
+        self._give = GivePublisher(self) if self._recipe.has_blade else None  # a slit's fish never moves
 
         self._rough = declare(self, "rough", False, "Draw tissue and sensor from the whole envelope.")
         description = "A seed or a CSV file. Setting it lays the next fish on the board."
@@ -95,7 +97,8 @@ class FishSimulatorNode(Node):
         force_before = self._sensor.true_force
         velocities = self._names.in_order(message.name, message.velocity) or ()
         frame = self._names.prefix + self._sensor.flaws.frame
-        for reading in self._sensor.sample(self._knife, velocities, self._time.from_nanoseconds(message.stamp)):
+        now = self._time.from_nanoseconds(message.stamp)
+        for reading in self._sensor.sample(self._knife, velocities, now):
             stamp = self._time.to_nanoseconds(reading.time)
             self._wrench.publish(write_stamped(stamp, frame, (*reading.force, *reading.torque)))
             if self._contact.get_subscription_count():
@@ -105,6 +108,8 @@ class FishSimulatorNode(Node):
             self._tool_force.publish(
                 write_stamped(message.stamp, self._names.base_link, (*self._sensor.true_force, *NO_FORCE))
             )
+        if self._give:  # last, since the cutter waits for the wrench and nothing waits for this
+            self._give.publish(message.stamp or self._time.to_nanoseconds(now), self._sensor.give)
 
 
 def _mounting(parent: str, frame: str, position: Vector, quaternion: Sequence[float]) -> TransformStamped:

@@ -16,14 +16,15 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import Marker, MarkerArray
 
-from fishcut_interfaces.msg import Contact, CutState, FishBody
+from fishcut_interfaces.msg import Contact, CutState, FishBody, FishGive
 from fishcut_task.choices import WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.markers import in_frame, scene_markers
-from fishcut_task.nodes.messages import STATE_QOS, fish_from_message, state_from_message
+from fishcut_task.nodes.messages import GIVE_TOPIC, STATE_QOS, fish_from_message, state_from_message
 from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.results.sorter import Joints, Sample, Share, Sorter, Touch, Wrench
+from fishcut_task.simulation.touch import Give
 from puma560_common.ros.cdr import read_joint_state, read_stamped
 from puma560_common.ros.node import LATCHED, NodeClock, stamp_nanoseconds
 from puma560_common.ros.polling import PolledSubscription
@@ -33,6 +34,7 @@ from puma560_sensing.ros.listening import frames_from_tf
 _PERIOD = 0.1  # s
 _SAMPLES = 10_000  # of each topic, kept between two looks
 _FISH = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_GIVES = QoSProfile(depth=_SAMPLES)  # reliable
 
 
 class Observer:
@@ -65,6 +67,7 @@ class Observer:
         self._wrenches = PolledSubscription(node, WrenchStamped, wrench_topic, _SAMPLES, raw=True) if record else None
         self._contacts = PolledSubscription(node, Contact, "fishcut/contact", _SAMPLES) if record else None
         self._fish = PolledSubscription(node, FishBody, "fishcut/simulated_body", _FISH) if simulated else None
+        self._gives = PolledSubscription(node, FishGive, GIVE_TOPIC, _GIVES, raw=True) if simulated else None
         if not simulated:
             self._scene = node.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
             self._scene.publish(in_frame(scene_markers(setup.recipe, None), self._names.base_link))
@@ -101,6 +104,9 @@ class Observer:
             self._sorter.add_state(stamp, state_from_message(message), setup, now)
         for sample in samples:
             self._sorter.add_sample(sample, now)
+        for data, _ in self._gives.take() if self._gives else ():
+            sampled, _, flat = read_stamped(data, 7)
+            self._sorter.add_give(self._time.from_nanoseconds(sampled), Give.of(flat), now)
         self._scribe.submit([self._with_verdict(share) for share in deal(now)])
 
     def _draw(self, markers: list[Marker]) -> None:

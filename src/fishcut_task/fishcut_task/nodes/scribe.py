@@ -15,7 +15,6 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report
 from fishcut_task.results.sorter import Share, Wrench
-from fishcut_task.simulation.touch import Give
 from puma560_common.ros.node import NodeClock
 from puma560_sensing.frames import Frames
 
@@ -58,9 +57,9 @@ class Scribe:
             log = JobLog(share.setup, self._folder, record=self._record, epoch=self._clock.to_nanoseconds(share.start))
             self._job = log, Trail(share.setup, log)
         log, trail = self._job
-        for joints, state in share.motion:
+        for joints, state, give in share.motion:
             self._knife.place(joints.position)
-            log.add(joints.time - share.start, self._knife, state, Give())
+            log.add(joints.time - share.start, self._knife, state, give)
             trail.extend(self._knife, state)
         if log.recording:
             _record(log.recording, share)
@@ -72,7 +71,7 @@ class Scribe:
 
 
 def _record(recording: Recording, share: Share) -> None:
-    for joints, _ in share.motion:
+    for joints, *_ in share.motion:
         recording.joints(joints.time - share.start, joints.position, joints.velocity)
     for reading in share.readings:
         if isinstance(reading, Wrench):

@@ -9,8 +9,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fishcut_task.board import Vector
+from fishcut_task.results.gives import Gives
 from fishcut_task.results.log import end_of_trace
 from fishcut_task.results.report import Setup
+from fishcut_task.simulation.touch import Give
 from fishcut_task.state import JobState
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
@@ -45,7 +47,7 @@ class Share(NamedTuple):
 
     setup: Setup
     start: float
-    motion: list[tuple[Joints, JobState]]  # with the state that held then
+    motion: list[tuple[Joints, JobState, Give]]  # with the state that held then, and a simulated fish's give
     readings: list[Wrench | Touch]
     ending: JobState | None  # in a job's last share
 
@@ -75,6 +77,7 @@ class Sorter:
     def __init__(self) -> None:
         self._jobs: deque[_Job] = deque()
         self._held: list[Sample] = []
+        self._gives = Gives()
         self._last_start = 0.0
         self._joints_reach = self._joints_heard = -math.inf
 
@@ -101,8 +104,12 @@ class Sorter:
         if isinstance(sample, Joints) and sample.time > max(self._joints_reach, self._last_start):
             self._joints_reach, self._joints_heard = sample.time, now
 
+    def add_give(self, time: float, give: Give, now: float) -> None:
+        if time <= now + CUTTER_TIMEOUT:
+            self._gives.add(time, give)
+
     def deal(self, now: float) -> list[Share]:
-        """What is certain by now, in order. A sample is held until the states have caught up with it."""
+        """What is certain by now, in order. A sample is held until the states and the gives have caught up with it."""
         if self._jobs and now - self._jobs[-1].heard > CUTTER_TIMEOUT:
             self._jobs[-1].end(now, "cutter_silent", "the cutter stopped reporting")
         shares = []
@@ -110,9 +117,11 @@ class Sorter:
             shares.append(self._close_first())
         if self._jobs:
             job = self._jobs[0]
-            shares.append(self._share(job, job.start + job.states[-1].elapsed, None))
+            until = min(job.start + job.states[-1].elapsed, self._gives.known_until(now))
+            shares.append(self._share(job, until, None))
         else:  # a job may have begun of which nothing has been heard yet
             self._held = [sample for sample in self._held if sample.time > now - CUTTER_TIMEOUT]
+        self._gives.forget_before(min([now - CUTTER_TIMEOUT, *(sample.time for sample in self._held)]))
         return shares
 
     def deal_all(self, now: float) -> list[Share]:
@@ -128,6 +137,8 @@ class Sorter:
 
     def _first_is_over(self, now: float) -> bool:
         job = self._jobs[0]
+        if self._gives.known_until(now) < min(self._end_of_first(), self._joints_reach):
+            return False
         all_in = self._joints_reach >= self._end_of_first() + _STRAGGLERS
         return bool(job.states[-1].outcome) and (all_in or now - max(self._joints_heard, job.heard) > JOINTS_TIMEOUT)
 
@@ -138,6 +149,7 @@ class Sorter:
     def _share(self, job: _Job, until: float, ending: JobState | None) -> Share:
         taken = [sample for sample in self._held if job.start <= sample.time < until]
         self._held = [sample for sample in self._held if sample.time >= until]
-        motion = [(sample, job.state_at(sample.time)) for sample in taken if isinstance(sample, Joints)]
+        joints = [sample for sample in taken if isinstance(sample, Joints)]
+        motion = [(sample, job.state_at(sample.time), self._gives.at(sample.time)) for sample in joints]
         readings = [sample for sample in taken if not isinstance(sample, Joints)]
         return Share(job.setup, job.start, motion, readings, ending)

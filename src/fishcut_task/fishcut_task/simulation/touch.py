@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fishcut_task.board import Vector
@@ -16,6 +17,14 @@ class Give(NamedTuple):
     fish: Vector = NO_FORCE  # from where it was laid; it sinks only under the blade
     bend: Vector = NO_FORCE  # of the blade, where it crosses the fish
     slip: float = 0.0  # the part of the fish's displacement that stays when the force has gone
+
+    def flat(self) -> tuple[float, ...]:
+        return (*self.fish, *self.bend, self.slip)
+
+    @classmethod
+    def of(cls, flat: Sequence[float]) -> Give:
+        along, across, up, bend_along, bend_across, bend_up, slip = flat
+        return cls((along, across, up), (bend_along, bend_across, bend_up), slip)
 
 
 class Touch(NamedTuple):
