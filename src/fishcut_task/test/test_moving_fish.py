@@ -11,14 +11,17 @@ import pytest
 pytest.importorskip("rclpy")
 
 from fish_samples import write, write_whole_fish
-from geometry_msgs.msg import WrenchStamped
+from geometry_msgs.msg import Quaternion, Transform, WrenchStamped
 from rclpy.duration import Duration
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.msg import CutState, FishGive
 from fishcut_task.cell import cell_node
 from fishcut_task.knife import Knife
+from fishcut_task.nodes.markers import in_frames, scene_markers
 from fishcut_task.nodes.messages import STATE_QOS, state_to_message
 from fishcut_task.nodes.observer import Observer
 from fishcut_task.recipe import load_recipe
@@ -28,7 +31,7 @@ from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import HORIZONTAL_CUT, JobState
 from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.starter import Starter
-from puma560_common.ros.node import stamp_nanoseconds
+from puma560_common.ros.node import LATCHED, stamp_nanoseconds
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_description.names import Names
 from puma560_kinematics import Puma560, pose_from
@@ -53,6 +56,12 @@ def joint_path(recipe):
     return path[1:] + path[-1:] * 100
 
 
+def frames_of(messages):
+    """For each namespace, its frame and whether RViz is to follow that."""
+    markers = [marker for message in messages for marker in message.markers if marker.ns]
+    return {marker.ns: (marker.header.frame_id, marker.frame_locked) for marker in markers}
+
+
 @pytest.fixture(scope="module")
 def pushed(tmp_path_factory):
     """What was heard, beside the gives of the same motion in one process."""
@@ -68,6 +77,9 @@ def pushed(tmp_path_factory):
         setup = Setup(recipe, None, "mock", "live")
         observer = Observer(node, setup, folder / "out", reports.append, simulated=True, record=False)
         heard.gives = probe.collect(FishGive, "fishcut/simulated_give")
+        heard.tf = probe.collect(TFMessage, "tf")
+        heard.scenes = probe.collect(MarkerArray, "fishcut/markers", LATCHED)
+        heard.trail = probe.collect(MarkerArray, "fishcut/trail", STATE_QOS)
         wrenches = probe.collect(WrenchStamped, "fishcut/wrench")
         joints = node.create_publisher(JointState, "joint_states", 1000)
         states = node.create_publisher(CutState, "fishcut/state", STATE_QOS)
@@ -77,7 +89,7 @@ def pushed(tmp_path_factory):
 
         def is_heard():
             send(path[0], node.get_clock().now())
-            return observer.ready and heard.gives and wrenches
+            return observer.ready and heard.gives and heard.tf and heard.scenes and wrenches
 
         probe.wait_for(is_heard, "the simulator")
         began = node.get_clock().now()
@@ -93,6 +105,7 @@ def pushed(tmp_path_factory):
             # One sample at a time, so that the simulator drops none. The first readings are still in transit.
             probe.wait_for(lambda count=count, index=index: index < 5 or len(wrenches) > count, "the next reading")
         probe.wait_for(lambda: reports, "the report")
+        probe.wait_for(lambda: "piece" in frames_of(heard.trail), "the piece")
         observer.close()
     heard.report = json.loads((folder / "out" / "report.json").read_text())
     return heard
@@ -113,3 +126,29 @@ def test_the_job_is_scored_in_the_frame_of_the_fish(pushed):
     assert pushed.report["max_slip_mm"] == pytest.approx(1000 * slip, abs=0.02)
     assert pushed.report["max_bone_penetration_mm"] < 0.6  # 5 N on 10 N/mm
     assert len(pushed.report["pieces"]) == 1
+
+
+def test_the_fishs_frame_starts_on_base_link_and_follows_the_give_at_30_hz_or_less(pushed):
+    frames = [frame for message in pushed.tf for frame in message.transforms]
+    assert {(frame.header.frame_id, frame.child_frame_id) for frame in frames} == {("a_base_link", "a_simulated_fish")}
+    assert frames[0].transform == Transform()
+    assert all(frame.transform.rotation == Quaternion(w=1.0) for frame in frames)
+    shifts = {stamp_nanoseconds(frame.header.stamp): frame.transform.translation for frame in frames}
+    stamps = [stamp for stamp in shifts if stamp in pushed.expected]
+    assert 1e9 / 30 <= np.diff(stamps).min() < 0.04e9
+    for stamp in stamps:
+        (along, across, up), shift = pushed.expected[stamp].fish, shifts[stamp]
+        assert (shift.x, shift.y, shift.z) == pytest.approx((-across, along, up), abs=1e-5)  # the board lies along y
+    assert shifts[stamps[-1]].y < -0.015
+
+
+def test_what_belongs_to_the_fish_is_locked_to_its_frame_and_is_sent_once(pushed):
+    moving, still = ("a_simulated_fish", True), ("a_base_link", False)
+    assert len(pushed.scenes) == 1
+    assert frames_of(pushed.scenes) == {"board": still, "bone": moving, "fish": moving}
+    assert frames_of(pushed.trail) == {"trail": still, "cut": moving, "piece": moving}
+
+
+def test_a_slits_fish_stays_in_base_link():
+    scene = in_frames(scene_markers(load_recipe("fillet"), load_fish("1", for_blade=False)), NAMES)
+    assert set(frames_of([scene]).values()) == {("a_base_link", False)}

@@ -45,6 +45,12 @@ def line_colours(colours: ArrayLike) -> NDArray[np.uint8]:
     return _to_bytes(np.clip(np.asarray(colours), 0.0, 1.0) ** _GAMMA)
 
 
+def pose_of(wxyz: Sequence[float], xyz: Sequence[float]) -> SE3:
+    """As in RViz, a quaternion of zeros means no rotation."""
+    length = np.linalg.norm(wxyz)
+    return SE3(np.concatenate([np.divide(wxyz, length) if length else (1.0, 0.0, 0.0, 0.0), xyz]))
+
+
 def placement(pose: SE3) -> dict[str, Any]:
     return {"wxyz": pose.rotation().wxyz, "position": pose.translation()}
 

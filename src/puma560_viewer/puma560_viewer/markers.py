@@ -13,8 +13,8 @@ from viser.transforms import SE3
 from visualization_msgs.msg import Marker, MarkerArray
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.drawing import add_solid, add_triangles, line_colours, placement, strip_to_segments
-from puma560_viewer.robot_view import RobotView
+from puma560_viewer.drawing import add_solid, add_triangles, line_colours, placement, pose_of, strip_to_segments
+from puma560_viewer.frames import Frames
 
 MAX_MARKERS = 5_000  # on each topic
 MAX_POINTS = 300_000  # in each marker
@@ -48,13 +48,15 @@ class MarkerLayer:
             else:
                 self._warn(f"markers beyond the limit of {MAX_MARKERS:,} are not drawn")
 
-    def draw(self, arm: RobotView) -> None:
-        """Bring the scene up to date. A marker's frame must be one of `arm`'s links, and it moves with that link."""
+    def draw(self, frames: Frames, placed: set[str]) -> None:
+        """Bring the scene up to date. A marker moves with its frame, and waits until that has been `placed`."""
+        if placed:
+            self._changed.update(key for key, marker in self._markers.items() if marker.header.frame_id in placed)
         for key in self._changed:
             if key in self._drawn:
                 self._drawn.pop(key).remove()
             try:
-                if key in self._markers and (handle := self._add(self._markers[key], arm)):
+                if key in self._markers and (handle := self._add(self._markers[key], frames)):
                     self._drawn[key] = handle
             except ValueError as error:
                 self._warn(f"a marker in {key[0][:40]!r} is not drawn: {error}")
@@ -68,11 +70,11 @@ class MarkerLayer:
             else:
                 self._changed.discard(key)
 
-    def _add(self, marker: Marker, arm: RobotView) -> viser.SceneNodeHandle | None:
-        if not arm.has_link(marker.header.frame_id):
-            raise ValueError(f"its frame {marker.header.frame_id[:40]!r} is not a link of the robot")
+    def _add(self, marker: Marker, frames: Frames) -> viser.SceneNodeHandle | None:
+        if not (path := frames.path_of(marker.header.frame_id)):
+            return None
         # The same marker always gets the same name, because viser remembers every name that it has removed.
-        name = f"{arm.path_of(marker.header.frame_id)}/marker_{hash((self, marker.ns, str(marker.id)))}"
+        name = f"{path}/marker_{hash((self, marker.ns, str(marker.id)))}"
         pose = _pose(marker.pose)
         scale = (marker.scale.x, marker.scale.y, marker.scale.z)
         rgba = (marker.color.r, marker.color.g, marker.color.b, marker.color.a)
@@ -114,12 +116,10 @@ def _points_and_colours(marker: Marker) -> tuple[FloatArray, FloatArray]:
 
 
 def _pose(pose: Pose) -> SE3:
-    """As in RViz, a quaternion of zeros means no rotation."""
-    wxyz = np.array([pose.orientation.w, pose.orientation.x, pose.orientation.y, pose.orientation.z])
+    wxyz = (pose.orientation.w, pose.orientation.x, pose.orientation.y, pose.orientation.z)
     xyz = (pose.position.x, pose.position.y, pose.position.z)
     _require_finite(wxyz, xyz)
-    length = np.linalg.norm(wxyz)
-    return SE3(np.concatenate([wxyz / length if length else (1.0, 0.0, 0.0, 0.0), xyz]))
+    return pose_of(wxyz, xyz)
 
 
 def _require_finite(*arrays: FloatArray | tuple[float, ...]) -> None:

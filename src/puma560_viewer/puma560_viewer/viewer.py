@@ -13,6 +13,7 @@ from rclpy.subscription import Subscription
 from rclpy.validate_topic_name import validate_topic_name
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from puma560_common.errors import InputError
@@ -20,6 +21,7 @@ from puma560_common.ros.node import LATCHED, NodeClock, declare
 from puma560_description.ros import arm_names
 from puma560_viewer.controls import Controls
 from puma560_viewer.force_plot import ForcePlot
+from puma560_viewer.frames import Frames
 from puma560_viewer.hold_link import HoldLink
 from puma560_viewer.inbox import Inbox
 from puma560_viewer.markers import MarkerLayer, path_to_markers
@@ -35,6 +37,7 @@ _MAX_WARNINGS = 20
 # Best effort matches every publisher, and never makes the controller wait for us.
 _SAMPLES = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Viewer(Node):
@@ -55,6 +58,8 @@ class Viewer(Node):
         self._warned: set[str] = set()
         self._urdf = ""
         self._arm: RobotView | None = None
+        self._frames: Frames | None = None
+        self._follows_tf = False
         self._positions: dict[str, float] = {}
         self._positions_time = -math.inf
         self._stop_panel = StopPanel(self, self._server.gui, self._inbox)
@@ -109,8 +114,17 @@ class Viewer(Node):
         self._stop_panel.sleep()
         while self._while_watched:
             self.destroy_subscription(self._while_watched.pop())
+        self._follows_tf = False
         if self._controls:
             self._controls.sleep()
+
+    def _follow_tf(self, frames: Frames) -> None:
+        """Only once a marker needs it, since the arm's TF is not even published while nobody listens."""
+        self._follows_tf = True
+        self._while_watched += [
+            self.create_subscription(TFMessage, "tf", frames.receive, _SAMPLES),
+            self.create_subscription(TFMessage, "tf_static", frames.receive, _STATIC_TF),
+        ]
 
     def _discover_marker_topics(self) -> None:
         """Subscribe as each publisher offers: asking for history would shut out one that keeps none."""
@@ -133,6 +147,7 @@ class Viewer(Node):
             return
         stage(self._server, robot)
         self._urdf, self._arm = message.data, RobotView(self._server.scene, "/arm", robot)
+        self._frames = Frames(self._server.scene, self._arm, self._warn)
 
     def _on_joint_states(self, message: JointState) -> None:
         if len(message.name) == len(message.position):
@@ -159,12 +174,15 @@ class Viewer(Node):
         self._stop_panel.draw(joints_are_live=now - self._positions_time < _JOINTS_TIMEOUT)
         if self._force_plot:
             self._force_plot.draw(now)
-        if self._arm:
+        if self._arm and self._frames:
             with self._server.atomic():
                 self._arm.move(self._positions)
+                placed = self._frames.draw(now)
                 for layer in (self._path, self._obstacles, *self._layers.values()):
-                    layer.draw(self._arm)
+                    layer.draw(self._frames, placed)
             self._positions.clear()
+            if self._frames.needs_tf and self._while_watched and not self._follows_tf:
+                self._follow_tf(self._frames)
         if self._controls:
             self._controls.draw(self._arm)
 

@@ -19,7 +19,7 @@ pytest.importorskip("PIL")
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from control_msgs.msg import JointJog
-from geometry_msgs.msg import Vector3, WrenchStamped
+from geometry_msgs.msg import TransformStamped, Vector3, WrenchStamped
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from rclpy.action import ActionClient
@@ -27,6 +27,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, ColorRGBA, Empty, Float64, Header, String
 from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 from websockets.sync.client import connect
 
@@ -449,6 +450,24 @@ class TestOnlyWatching:
         session.wait_for(lambda: cube_height(1.0) > low + 100, "the cube to rise with the arm")
         assert session.page.get_by_text("Move the arm there").count() == session.page.locator(".jog-pad").count() == 0
 
+    def test_a_marker_follows_a_frame_of_tf(self, session):
+        node = session.probe.node
+        cube = Marker(header=Header(frame_id="tray"), id=1, type=Marker.CUBE, scale=Vector3(x=0.15, y=0.15, z=0.15))
+        cube.color = ColorRGBA(g=1.0, b=1.0, a=1.0)
+        assert not node.count_subscribers("tf")
+        node.create_publisher(MarkerArray, "things", LATCHED).publish(MarkerArray(markers=[cube]))
+        tf = node.create_publisher(TFMessage, "tf", 1)
+        tray = TransformStamped(header=Header(frame_id="base_link"), child_frame_id="tray")
+
+        def cube_height(z):
+            tray.transform.translation = Vector3(x=0.6, y=-0.3, z=z)
+            tf.publish(TFMessage(transforms=[tray]))
+            pixels = session.pixels(False, True, True, more_than=200)
+            return SCENE["height"] - np.mean(pixels, axis=0)[1] if pixels else 0
+
+        low = session.wait_for(lambda: cube_height(0.3), "the cube")
+        session.wait_for(lambda: cube_height(0.7) > low + 100, "the cube to rise with its frame")
+
     def test_the_force_is_plotted(self, session):
         publisher = session.probe.node.create_publisher(WrenchStamped, "force", qos_profile_sensor_data)
         wrench = WrenchStamped()
@@ -473,7 +492,7 @@ class TestOnlyWatching:
 
     def test_with_no_page_open_it_lets_go_of_the_fast_topics(self, session):
         def followers():
-            return session.probe.node.count_subscribers("force")
+            return session.probe.node.count_subscribers("force") + session.probe.node.count_subscribers("tf")
 
         session.wait_for(followers, "the view to follow the force")
         session.page.goto("about:blank")

@@ -12,8 +12,9 @@ pytest.importorskip("viser")
 pytest.importorskip("visualization_msgs")
 
 import viser
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point, Quaternion, Transform, TransformStamped, Vector3
 from std_msgs.msg import ColorRGBA, Header
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
@@ -21,6 +22,7 @@ from websockets.sync.client import connect
 from puma560_description import robot_description
 from puma560_viewer import markers
 from puma560_viewer.force_plot import WINDOW, ForcePlot
+from puma560_viewer.frames import PATIENCE, Frames
 from puma560_viewer.robot import parse_urdf
 from puma560_viewer.robot_view import RobotView
 from puma560_viewer.server import start_server, stop_server
@@ -46,11 +48,12 @@ class Canvas:
     def __init__(self, server, arm):
         self.warnings = []
         self.layer = markers.MarkerLayer(server.scene, self.warnings.append)
-        self.arm = arm
+        self.frames = Frames(server.scene, arm, self.warnings.append)
 
-    def show(self, *messages):
+    def show(self, *messages, tf=(), now=0.0):
+        self.frames.receive(TFMessage(transforms=list(tf)))
         self.layer.receive(MarkerArray(markers=list(messages)))
-        self.layer.draw(self.arm)
+        self.layer.draw(self.frames, self.frames.draw(now))
         return self.layer._drawn
 
 
@@ -63,6 +66,11 @@ def marker(kind=Marker.CUBE, frame="base_link", points=(), **fields):
     fields = {"scale": Vector3(x=1.0, y=2.0, z=3.0), "color": BLUE} | fields
     corners = [Point(x=float(x), y=float(y)) for x, y in points]
     return Marker(header=Header(frame_id=frame), type=kind, points=corners, **fields)
+
+
+def transform(parent, frame, x=0.0, yaw=0.0):
+    place = Transform(translation=Vector3(x=x), rotation=Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)))
+    return TransformStamped(header=Header(frame_id=parent), child_frame_id=frame, transform=place)
 
 
 def open_socket(server, host, origin):
@@ -112,6 +120,41 @@ def test_a_cube_keeps_its_size_and_transparency_and_moves_with_its_frame(canvas,
     assert box.name.rpartition("/")[0] == arm.path_of("tcp")
 
 
+def test_a_marker_waits_for_tf_and_then_moves_with_its_frame_without_being_sent_again(canvas, arm):
+    canvas.show(marker(frame="tcp", id=1), marker(frame="tcp", id=1, action=Marker.DELETE))
+    assert not canvas.frames.needs_tf
+    assert not canvas.show(marker(frame="cup"), tf=[transform("tray", "cup", x=0.1)])
+    assert canvas.frames.needs_tf
+    (box,) = canvas.show(tf=[transform("base_link", "tray", x=1.0, yaw=math.pi / 2)]).values()
+    node = canvas.frames._nodes["cup", "base_link"]
+    assert (box.name.rpartition("/")[0], node.name.rpartition("/")[0]) == (node.name, arm.path_of("base_link"))
+    assert (*node.position, *node.wxyz) == pytest.approx((1.0, 0.1, 0, math.sqrt(0.5), 0, 0, math.sqrt(0.5)))
+    for x in (0.3, math.nan):
+        assert canvas.show(tf=[transform("tray", "cup", x=x)], now=60.0)["", 0] is box
+        assert tuple(node.position) == pytest.approx((1.0, 0.3, 0))
+    assert not canvas.warnings
+
+
+def test_a_frame_that_is_picked_up_takes_its_markers_along(canvas, arm):
+    canvas.show(marker(frame="cup"), tf=[transform("base_link", "cup")])
+    for link in ("base_link", "tcp", "base_link"):
+        (box,) = canvas.show(tf=[transform(link, "cup")]).values()
+        assert box.name.rsplit("/", 2)[0] == arm.path_of(link)
+
+
+@pytest.mark.parametrize(
+    "tf",
+    [[], [transform("map", "base_link")], [transform("map", "odom"), transform("odom", "map")]],
+    ids=["unknown", "above the robot", "in a loop"],
+)
+def test_a_frame_that_is_not_fixed_to_a_link_is_named_after_a_while(canvas, tf):
+    canvas.show(marker(frame="map"), marker(id=1), tf=tf)
+    canvas.show(now=100.0)
+    assert not canvas.warnings
+    assert set(canvas.show(now=100.1 + PATIENCE)) == {("", 1)}
+    assert "'map' are not drawn" in canvas.warnings[0]
+
+
 def test_a_strip_has_a_colour_for_each_point(canvas):
     (line,) = canvas.show(marker(Marker.LINE_STRIP, points=[(0, 0), (1, 0), (1, 1)], colors=[RED, RED, BLUE])).values()
     assert line.points[:, :, :2].tolist() == [[[0, 0], [1, 0]], [[1, 0], [1, 1]]]
@@ -138,7 +181,6 @@ def test_markers_are_replaced_and_deleted_as_in_rviz(canvas):
 @pytest.mark.parametrize(
     ("bad", "cause"),
     [
-        (marker(frame="map"), "'map' is not a link"),
         (marker(Marker.MESH_RESOURCE), "not supported"),
         (marker(scale=Vector3(x=math.inf)), "not finite"),
         (marker(Marker.LINE_LIST, points=[(0, 0), (math.nan, 0)]), "not finite"),

@@ -21,7 +21,7 @@ from fishcut_task.board import Vector
 from fishcut_task.choices import DEFAULT_FISH, WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.give_publisher import GivePublisher
-from fishcut_task.nodes.markers import in_frame, scene_markers
+from fishcut_task.nodes.markers import in_frames, scene_markers
 from fishcut_task.nodes.messages import declare_recipe, fish_to_message
 from fishcut_task.simulation.envelope import rough_conditions
 from fishcut_task.simulation.sensor import SENSOR_FAULTS, SimulatedSensor
@@ -48,7 +48,7 @@ class FishSimulatorNode(Node):
         self._profile = self.create_publisher(FishProfile, "fishcut/simulated_fish", LATCHED)
         self._body = self.create_publisher(FishBody, "fishcut/simulated_body", LATCHED)
         self._mounting = self.create_publisher(TFMessage, "tf_static", LATCHED)
-        self._give = GivePublisher(self) if self._recipe.has_blade else None  # a slit's fish never moves
+        self._give = GivePublisher(self, self._recipe.board, self._names) if self._recipe.has_blade else None
 
         self._rough = declare(self, "rough", False, "Draw tissue and sensor from the whole envelope.")
         description = "A seed or a CSV file. Setting it lays the next fish on the board."
@@ -80,7 +80,7 @@ class FishSimulatorNode(Node):
         body = fish_to_message(fish)
         self._profile.publish(body.profile)
         self._body.publish(body)
-        self._markers.publish(in_frame(scene_markers(recipe, fish), self._names.base_link))
+        self._markers.publish(in_frames(scene_markers(recipe, fish), self._names))
 
     def _set_fault(self, fault: str) -> None:
         if fault not in SENSOR_FAULTS:

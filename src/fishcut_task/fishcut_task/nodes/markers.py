@@ -18,17 +18,19 @@ from fishcut_task.results.pieces import Carving
 from fishcut_task.simulation.fish import Fish
 from puma560_collision.ros.messages import pose_of
 from puma560_common.trajectory import FloatArray
+from puma560_description.names import Names
 
+FISH_FRAME = "simulated_fish"
 _PROUD = 0.001  # m, so that the board hides the planner's marker of it
 LIFT, SPREAD = 0.06, 0.008  # m by which free pieces are drawn above their places, and apart from each other
 _RINGS, _SIDES = 36, 12
 _ROUND = np.linspace(0.0, math.tau, _SIDES + 1)
 
 
-def in_frame(markers: list[Marker], frame: str) -> MarkerArray:
-    """The message for markers made here. `frame` is the arm's base_link."""
+def in_frames(markers: list[Marker], names: Names) -> MarkerArray:
+    """The message for markers made here. Those that are `frame_locked` move with the fish."""
     for made in markers:
-        made.header.frame_id = frame
+        made.header.frame_id = names.prefix + FISH_FRAME if made.frame_locked else names.base_link
     return MarkerArray(markers=markers)
 
 
@@ -46,6 +48,8 @@ def scene_markers(recipe: Recipe, fish: Fish | None) -> list[Marker]:
         if recipe.has_blade:
             markers.append(_small_bones(board, fish))
         markers.append(_tube("fish", board, fish, along, body, colour(FLESH_COLOUR, 0.4)))
+        for part in markers[1:]:
+            part.frame_locked = recipe.has_blade  # a slit's fish never moves
     return markers
 
 
@@ -63,7 +67,7 @@ def piece_markers(board: Board, fish: Fish, carving: Carving) -> list[Marker]:
         angles = lowest + (math.pi - 2.0 * lowest) * np.append(np.linspace(0.0, 1.0, _SIDES), 0.0)
         rings = _ellipses(half + LIFT, fish.width_at(along) / 2, half, angles)
         markers.append(_tube("piece", board, fish, along + SPREAD * number, rings, colour(FREE_COLOUR)))
-        markers[-1].id = number
+        markers[-1].id, markers[-1].frame_locked = number, True
     return markers
 
 

@@ -19,7 +19,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from fishcut_interfaces.msg import Contact, CutState, FishBody, FishGive
 from fishcut_task.choices import WRENCH_TOPIC
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.markers import in_frame, scene_markers
+from fishcut_task.nodes.markers import in_frames, scene_markers
 from fishcut_task.nodes.messages import GIVE_TOPIC, STATE_QOS, fish_from_message, state_from_message
 from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
@@ -70,7 +70,7 @@ class Observer:
         self._gives = PolledSubscription(node, FishGive, GIVE_TOPIC, _GIVES, raw=True) if simulated else None
         if not simulated:
             self._scene = node.create_publisher(MarkerArray, "fishcut/markers", LATCHED)
-            self._scene.publish(in_frame(scene_markers(setup.recipe, None), self._names.base_link))
+            self._scene.publish(in_frames(scene_markers(setup.recipe, None), self._names))
         self._timer = node.create_timer(_PERIOD, lambda: self._look(self._sorter.deal))
 
     @property
@@ -110,7 +110,7 @@ class Observer:
         self._scribe.submit([self._with_verdict(share) for share in deal(now)])
 
     def _draw(self, markers: list[Marker]) -> None:
-        self._trail.publish(in_frame(markers, self._names.base_link))
+        self._trail.publish(in_frames(markers, self._names))
 
     def _samples(self) -> Iterator[Sample]:
         for data, info in self._joints.take():

@@ -99,4 +99,4 @@ def _line_chunk(number: int) -> Marker:
 
 
 def _face_chunk(number: int) -> Marker:
-    return surface("cut", colour(CUT_COLOUR), id=number)
+    return surface("cut", colour(CUT_COLOUR), id=number, frame_locked=True)
