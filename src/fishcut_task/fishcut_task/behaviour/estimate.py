@@ -29,6 +29,7 @@ class Prior:
     highest_snout: float = 0.08  # where even the shortest skull still is
     head_slopes: tuple[float, float] = (-0.1, 0.9)  # of the skull's top
     back_slope: float = 0.35  # the steepest rise of the skin or the backbone behind it
+    wall: float = 0.006  # how far the foot of the skull's end may reach behind its top
     cover: float = 0.005  # the most flesh over a skull
     backbone: float = 0.011  # how far its top lies above the fish's middle, as a share of the length
 

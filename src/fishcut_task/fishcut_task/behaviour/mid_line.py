@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from fishcut_task.sensing.edge import Feeling
+from fishcut_task.sensing.edge import MOST_GIVE, Feeling
 
 _PERIOD = 0.02  # s between readings that count
 _PIVOT = 0.2  # m along the board, about which a fish is taken to be turned
@@ -44,5 +44,6 @@ class MidLine:
         gain = reach / (row @ reach + (_LEVER * feeling.doubt / force) ** 2 + _ROUGHNESS**2)
         self._mean += gain * (feeling.acts_at - row @ self._mean)
         self._covariance = covariance - np.outer(gain, reach)
-        self._across, self.slope, self.give, follows = self._mean.tolist()
+        self._across, self.slope, give, follows = self._mean.tolist()
+        self.give = min(max(give, 0.0), MOST_GIVE)
         self.follows_blade = follows > _FOLLOWS + _SURE * math.sqrt(self._covariance[3, 3])

@@ -122,7 +122,7 @@ class Skills:
             # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
             unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
             press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
-            excess = (feel.lift - press.force) / recipe.forces.feed * strategy.rides_bone
+            excess = (feel.lift - press.force) / recipe.forces.cut * strategy.rides_bone
             self.feed(min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING), max(min(excess, 0.9), feel.ahead / recipe.forces.cut))
             on_bone = feel.contact is Contact.BONE
             grip.slope, grip.climb = strategy.correct(feel.lift, on_bone, grip.speed, elapsed, hand.pace)

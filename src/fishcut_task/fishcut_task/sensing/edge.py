@@ -15,9 +15,9 @@ from fishcut_task.sensing.feel import STALLED, Feel
 from puma560_sensing.conditioner import Conditioner, Wrench
 
 _FILTER, _FILTER_PER_NOISE = 0.002, 0.008  # s, and s for each N; every millisecond is depth in bone
-_PROOF = 0.009  # m of slicing that the force must outlast
-_HEADWAY = 0.05  # of the slicing; an edge that advances by more is still cutting
-_DRAGGED = 0.25  # the share of the slicing that counts while the fish may only be following the blade
+_PROOF = 0.007  # m of slicing that the force must outlast
+_HEADWAY = 8.0  # m of that which each m of advance takes back, since an edge that advances is still cutting
+MOST_GIVE = 0.0006  # m/N; a fish that follows the drag further than this is not held
 
 
 class Feeling(NamedTuple):
@@ -50,18 +50,19 @@ class EdgeFeel(Feel):
 
     def _judge(self, wrench: Wrench, elapsed: float) -> bool:
         share, side = elapsed / (elapsed + _FILTER + self.lag), self._board.far_side
-        x, y, z = wrench.latest
+        (x, y, z), drag = wrench.latest, self.drag
         self.ahead += share * (-x - self.ahead)
         self.lift += share * (-side * y - self.lift)
         self.drag += share * (side * z - self.drag)
         self.load = self.ahead / self._forces.feed
 
         before, self._edge, facing = self._edge, self._knife.edge, self._knife.facing
-        sliced = abs(self._edge.across - before.across)
+        stroke = self._edge.across - before.across
+        # While the drag grows, the fish may only be following the blade.
+        sliced = abs(stroke) + MOST_GIVE * (self.drag - drag) * math.copysign(1.0, stroke)
         advanced = (self._edge.along - before.along) * facing[0] + (self._edge.height - before.height) * facing[2]
-        # Bone lets the edge slide. Under a greater drag the hold may be giving, so that nothing is sliced yet.
-        self._proof += sliced * (1.0 if abs(self.drag) < self.ahead else _DRAGGED) - max(advanced, 0.0) / _HEADWAY * 0.3
-        self._proof = min(max(self._proof, 0.0), 2 * _PROOF) if self.load > STALLED else 0.0
+        self._proof += sliced - _HEADWAY * advanced
+        self._proof = min(max(self._proof, -_PROOF / 4), 2 * _PROOF) if self.load > STALLED else 0.0
         self.blocked = self._proof > _PROOF
         self.feeling = self._feeling(wrench)
         return self.blocked or self.lift > max(self._forces.bone, self._sensor.steady_threshold) / 2

@@ -20,7 +20,7 @@ _TICK = 0.011  # s between twists, unless the feed must fall at once
 _PITCH_TIME, _YAW_TIME = 0.05, 0.5  # s in which the blade turns to where it should be
 _TURNING = 0.95 * BLADE_PLANNER["angular_speed"]  # rad/s
 _TURN_ACCELERATION = 12.0  # rad/s²; under the planner's, which would otherwise hold back the feed as well
-_ATTACK = math.radians(3.0)  # by which the edge dips below the travel, to keep the blade's back off the bone
+_MOST_DIP = 0.1  # the slope by which the edge leads a descent; a rise cannot be led, or the back would dig in
 _PURSUIT = 0.015  # m ahead, at which a cut aims for its line
 _YIELDING = 0.003  # m/s for each N on the flat, with which a blade on its way down gets off the skull's wall
 
@@ -33,7 +33,7 @@ class BladeGrip(Grip):
 
     def __init__(self, recipe: Recipe, hand: Hand, mid_line: MidLine) -> None:
         self._recipe, self._hand, self._knife, self._feel = recipe, hand, hand.senses.knife, hand.senses.edge
-        self._mid_line, self._slicing = mid_line, Slicing(recipe, self._feel)
+        self._mid_line, self._slicing = mid_line, Slicing(recipe, self._feel, mid_line)
         self.route, self.trail = BladeRoute(recipe, self._knife, mid_line), max(1.2 * recipe.knife_width, _PURSUIT)
         self._descending = False
         self._steered = self._feed = self._pitch_rate = 0.0
@@ -74,18 +74,19 @@ class BladeGrip(Grip):
             lift, before = lift + self.climb * min(self._hand.now - before, 2 * _TICK), self._hand.now
             if not loosely:
                 slope = (height_on(line, along + _PURSUIT) + lift - height) / _PURSUIT
-            above = height - self.route.lowest
-            return -math.atan(clamp(max(slope, -above / self.trail), *SLOPES)), max(self.climb, -above / _PITCH_TIME / 2)
+            dip = clamp(self.climb / max(self.speed, _PURSUIT), -_MOST_DIP, 0.0)
+            above, aside = height - self.route.lowest, self.climb - dip * self._feed
+            return -math.atan(clamp(max(slope + dip, -above / self.trail), *SLOPES)), max(aside, -above / _PITCH_TIME / 2)
 
-        yield from self._steer(course, lambda: self._knife.edge.along < self._recipe.board.length, _ATTACK)
+        yield from self._steer(course, lambda: self._knife.edge.along < self._recipe.board.length)
 
-    def _steer(self, course: Callable[[], tuple[float, float]], goes_on: Callable[[], bool], attack: float = 0.0) -> Steps:
+    def _steer(self, course: Callable[[], tuple[float, float]], goes_on: Callable[[], bool]) -> Steps:
         """`course` gives the heading to turn to, and the speed out of the blade's flat."""
         hand = self._hand
         while goes_on():
             yield
             # On the way down, a force on the flat is that of the skull's side.
-            if (feeling := self._feel.feeling) and (attack or feeling.flat < 0.3 * feeling.ahead):
+            if (feeling := self._feel.feeling) and (self.heading < DOWN / 3 or feeling.flat < 0.3 * feeling.ahead):
                 self._mid_line.add(feeling)
             if self._mid_line.follows_blade:
                 raise JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
@@ -96,20 +97,20 @@ class BladeGrip(Grip):
                 self._stand()
                 hand.steer((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
             else:
-                self._twist(*course(), attack, min(elapsed, 3 * _TICK))
+                self._twist(*course(), min(elapsed, 3 * _TICK))
             self._steered = hand.now
 
-    def _twist(self, heading: float, aside: float, attack: float, elapsed: float) -> None:
+    def _twist(self, heading: float, aside: float, elapsed: float) -> None:
         knife, board, route = self._knife, self._recipe.board, self.route
         edge, (x, y, _), side = knife.edge, knife.axis, board.far_side
-        error = heading + attack - self.heading
+        error = heading - self.heading
         rate = math.copysign(min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error)), _TURNING), error)
         self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
         offset = edge.across - route.middle(edge.along, edge.height)
         self._feed, slicing = self._slicing.update(self.speed, offset, route.stroke, elapsed, self._hand.reaction_time)
         slicing = math.copysign(min(abs(slicing), math.sqrt(max(FASTEST_JOG**2 - self._feed**2, 0.0))), slicing)
 
-        travel = self.heading - attack + self._pitch_rate * _TICK
+        travel = self.heading + self._pitch_rate * _TICK
         level = self._feed * math.cos(travel) + aside * math.sin(travel)
         up = aside * math.cos(travel) - self._feed * math.sin(travel)
         # The twist is the tip's, but the blade yaws about the middle of its edge.
@@ -120,7 +121,8 @@ class BladeGrip(Grip):
         self._hand.steer(board.vector_to_base(linear), board.vector_to_base((roll * x, roll * y, yaw_rate)))
 
     def _yielding(self) -> float:
-        return _YIELDING * self._hand.pace * max(self._feel.lift - self._recipe.forces.bone, 0.0)
+        forces = self._recipe.forces
+        return _YIELDING * self._hand.pace * clamp(self._feel.lift - forces.bone, 0.0, forces.feed / 2)
 
     def _stand(self) -> None:
         self._feed = self._pitch_rate = 0.0

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 
 from fishcut_task.behaviour.guards import JobEnded, Retreat
+from fishcut_task.behaviour.mid_line import MidLine
 from fishcut_task.behaviour.motion import clamp
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.edge import EdgeFeel
@@ -17,12 +18,13 @@ _ACCELERATION = 1.6  # m/s²; the shoulder gives little more
 _ARM_LAG = 0.015  # s
 _RATIOS = (0.02, 0.3)  # of the feed to the slicing: the least, and the first
 _ADAPTING = 0.3  # the ratio's change in one reaction time, for each budget that the force is off
-_TARGET = 0.85  # of the budget
+_TARGET, _MOST = 0.85, 1.2  # of the budget: where the force is kept, and where the feed stops
 _PATIENCE = 3.0  # s
 
 
 class Slicing:
-    def __init__(self, recipe: Recipe, feel: EdgeFeel) -> None:
+    def __init__(self, recipe: Recipe, feel: EdgeFeel, mid_line: MidLine) -> None:
+        self._mid_line, self._feed, self._turned_at = mid_line, 0.0, math.inf
         self._feel, self._fastest, self._budget = feel, recipe.speeds.slice, recipe.forces.cut
         self._ratio, self._way = _RATIOS[1], 1.0
         self._speed = self._stuck_for = self._offset = 0.0
@@ -38,22 +40,29 @@ class Slicing:
         """
         feel, speed = self._feel, self._speed
         if not self._begun and feel.skin is None and feel.load < 0.5:
+            self._feed = feed
             return feed, 0.0
         if not self._begun:
             self._begun, self._way = True, -math.copysign(1.0, offset)
         if self._way * (offset + speed * _ARM_LAG) + speed * speed / (2.0 * _ACCELERATION) > stroke and self._way * speed >= 0.0:
             self._way = -self._way
-        self._speed += clamp(self._way * self._fastest - speed, -_ACCELERATION * elapsed, _ACCELERATION * elapsed)
+        change = max(_ACCELERATION * elapsed - max(self._feed - feed, 0.0), 0.0)  # braking the feed comes first
+        self._speed += clamp(self._way * self._fastest - speed, -change, change)
+        if speed * self._speed <= 0.0:
+            self._turned_at = offset + 2.0 * self._mid_line.give * feel.drag
 
         load = math.hypot(feel.ahead, feel.drag) / self._budget
-        slicing = abs(self._speed) + 0.1 * self._fastest
+        # A hold that gives lets the fish follow the first of each stroke, and so long nothing is sliced.
+        slides = self._speed * (offset - self._turned_at) >= 0.0
+        slicing = abs(self._speed) * slides + 0.1 * self._fastest
         # The force is low where the stroke turns, whatever the ratio.
         weight = slicing / self._fastest if load < _TARGET else 3.0
         self._ratio *= math.exp(_ADAPTING * weight * (_TARGET - load) * elapsed / reaction)
         self._ratio = clamp(self._ratio, _RATIOS[0], max(3.0 * feed / self._fastest, _RATIOS[1]))
         self._check_headway(abs(offset - self._offset), load, elapsed)
         self._offset = offset
-        return min(feed, self._ratio * slicing), self._speed
+        self._feed = min(feed, self._ratio * slicing * clamp((_MOST - load) / (_MOST - _TARGET), 0.0, 1.0))
+        return self._feed, self._speed
 
     def _check_headway(self, moved: float, load: float, elapsed: float) -> None:
         self._stuck_for = self._stuck_for + elapsed if not moved or self._ratio < 1.5 * _RATIOS[0] else 0.0

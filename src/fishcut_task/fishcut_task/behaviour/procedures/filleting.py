@@ -62,7 +62,7 @@ class Filleting(Procedure):
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        ride = yield from skills.ride(line, watch, -0.1)
+        ride = yield from skills.ride(line, watch, -0.03)
         if not ride.in_air:
             raise JobEnded("fish_too_large", "the fish goes on past the board's end", Retreat.WITHDRAW)
         length = ride.length - ride.in_air

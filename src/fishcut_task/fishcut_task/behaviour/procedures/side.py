@@ -25,9 +25,10 @@ class Side(Filleting):
             yield from self._touch_head(estimate.next_touch())
             self._progress(0.0, 0.4, len(self._state.probes) / 6)
 
-        # The blade's back swings out towards the head as it turns.
-        wall = estimate.behind_skull if estimate.skull else self.route.start
-        along = wall + math.hypot(self._radius, self._recipe.knife_width) - self._radius - 0.001
+        # The blade's back swings out towards the head as it turns, a radius above the backbone.
+        wall, radius = estimate.behind_skull if estimate.skull else self.route.start, self._radius
+        foot = estimate.prior.wall * max(1.0 - (radius + estimate.prior.cover) / (estimate.shoulder - estimate.backbone), 0.0)
+        along = wall + foot + math.hypot(radius, self._recipe.knife_width) - radius
         line = [(along, estimate.backbone), (estimate.length, self.route.lowest)]
         if not self._strategy.feels_bone:
             line = [(along, _BLIND * estimate.shoulder)]
