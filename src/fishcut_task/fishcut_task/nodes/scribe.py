@@ -63,7 +63,7 @@ class Scribe:
             trail.extend(self._knife, state)
         if log.recording:
             _record(log.recording, share)
-        if changes := trail.take_changes():
+        if changes := trail.take_changes(has_ended=share.ending is not None):
             self._on_trail(changes)
         if share.ending:
             self._job = None

@@ -56,10 +56,10 @@ class Trail:
         if len(self._line.points) > 1:
             self._changed(self._line)
 
-    def take_changes(self) -> list[Marker]:
+    def take_changes(self, *, has_ended: bool) -> list[Marker]:
         if self._fish:
             self._grow_face(self._fish)
-            if self._elapsed >= self._carve_at:
+            if self._elapsed >= self._carve_at or (has_ended and math.isfinite(self._carve_at)):
                 self._carve_at = self._elapsed + CARVING_PERIOD
                 self._lift_pieces(self._fish)
         changes, self._unsent = self._unsent, []
