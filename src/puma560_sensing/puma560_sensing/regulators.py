@@ -64,5 +64,5 @@ class Press:
         climb = self.RATE * quickness * depth
         if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
             climb = -min(-climb, speed * math.tan(0.15))
-        self.slope = min(max(self.slope + climb * elapsed / self._trail, self._slopes[0]), self._slopes[1])
+        self.slope = min(max(self.slope + climb * elapsed / (self._trail * (3.0 if climb > 0 else 1.0)), self._slopes[0]), self._slopes[1])
         return climb

@@ -26,11 +26,10 @@ class Prior:
     skull: tuple[float, float] = (0.25, 0.31)  # its share of the length
     head: float = 0.5  # the skull's usual height at its end, over its length
     head_spread: float = 0.25  # the standard deviation of that, in the logarithm
-    highest_snout: float = 0.08  # where even the shortest skull still is
     head_slopes: tuple[float, float] = (-0.1, 0.9)  # of the skull's top
     back_slope: float = 0.35  # the steepest rise of the skin or the backbone behind it
-    wall: float = 0.006  # how far the foot of the skull's end may reach behind its top
     cover: float = 0.005  # the most flesh over a skull
+    bare: float = 0.75  # of the thickness; a backbone lies lower
     backbone: float = 0.011  # how far its top lies above the fish's middle, as a share of the length
 
 
@@ -48,9 +47,12 @@ class Estimate:
         self.stiffness = math.inf  # N/m, of the bone with all that carries it
         self.mid_line = mid_line or MidLine()
 
-    def note(self, probe: Probe, on_skull: bool, sunk: float) -> None:
-        """A touch, under which the bone had `sunk` that far."""
-        if on_skull:
+    def is_skull(self, probe: Probe, sunk: float) -> bool:
+        """Whether a touch, under which the bone had `sunk` that far, found bone too near the skin for a backbone."""
+        return probe.bone and probe.height + sunk > min(probe.skin - self.prior.cover, self.prior.bare * probe.skin)
+
+    def note(self, probe: Probe, sunk: float) -> None:
+        if self.is_skull(probe, sunk):
             self.on_skull = probe.along
             self.skull.append((probe.along, probe.height + sunk))
         else:
@@ -59,9 +61,13 @@ class Estimate:
 
     def next_touch(self) -> float:
         """The place that is as likely to be on the skull as behind it."""
-        if not self.skull:
-            return self._shortest
-        prior, (along, height) = self.prior, self.skull[-1]
+        prior = self.prior
+        if not self.skull and not self._skins:
+            return sum(prior.skull) * sum(prior.length) / 4 - prior.misplacement / 2
+        if not self.skull:  # a second miss suggests a fish without a head
+            likely = min(self.shoulder / prior.head, self.behind_skull) - prior.misplacement
+            return max(likely, self._shortest) if len(self._skins) == 1 else self._shortest
+        along, height = self.skull[-1]
         ends = np.linspace(along, min(self.behind_skull, self.longest_skull), 200)
         # A head rises about as the root of its length. The nearer its end, the more its height says.
         spread = prior.head_spread * np.sqrt(ends / along)
@@ -69,22 +75,29 @@ class Estimate:
         chance = np.cumsum(np.exp(-0.5 * misfit**2) / spread) + 1e-9 * np.arange(len(ends))
         return float(np.interp(0.5 * chance[-1], chance, ends))
 
+    def is_found(self, tolerance: float) -> bool:
+        """Whether the skull's end is known to that share of the fish's thickness, or is known to be missing."""
+        nearest = self.on_skull if self.skull else self._shortest
+        return self.behind_skull - nearest <= tolerance * self.shoulder
+
     def lowest_skull(self, along: float) -> float:
         """That its top can be there, if it reaches so far."""
         place, height = self.skull[-1] if self.skull else (along, 0.0)
         return height + self.prior.head_slopes[0] * (along - place)
 
     def highest_skin(self, along: float) -> float:
+        """Infinite before the first touch."""
         prior, (falling, rising) = self.prior, self.prior.head_slopes
-        place, height = self.skull[-1] if self.skull else (self._shortest, prior.highest_snout)
-        # A head is convex: it rises no faster than it has, since the snout or since an earlier touch.
-        earlier = [(prior.misplacement, 0.0), *self.skull[:-1]] if self.skull else []
-        chords = [(height - was) / (place - at) for at, was in earlier if place - at > prior.misplacement / 2]
-        rising = min([rising, *(max(chord, 0.0) - falling / 2 for chord in chords)])
-        by_head = height + (rising if along > place else falling) * (along - place) + prior.cover
         # Light flesh may be felt late, so a skin counts as no lower than the skull's.
-        by_back = [max(skin + prior.cover / 2, self.shoulder * bool(self.skull)) + prior.back_slope * abs(along - at) for at, skin in self._skins]
-        return min([by_head, *by_back])
+        least = self.shoulder if self.skull else 0.0
+        bounds = [max(skin + prior.cover / 2, least) + prior.back_slope * abs(along - at) for at, skin in self._skins]
+        if self.skull:
+            # A head is convex: it rises no faster than it has, since the snout or since an earlier touch.
+            (place, height), earlier = self.skull[-1], [(prior.misplacement, 0.0), *self.skull[:-1]]
+            chords = [(height - was) / (place - at) for at, was in earlier if place - at > prior.misplacement / 2]
+            rising = min([rising, *(max(chord, 0.0) - falling / 2 for chord in chords)])
+            bounds.append(height + (rising if along > place else falling) * (along - place) + prior.cover)
+        return min(bounds, default=math.inf)
 
     @property
     def length(self) -> float:

@@ -41,8 +41,10 @@ class MidLine:
         row = np.array([1.0, feeling.along - _PIVOT, -feeling.drag, feeling.across - self.across_at(feeling.along)])
         covariance = self._covariance + np.diag(_WANDER**2 * _PERIOD)
         reach = covariance @ row
-        gain = reach / (row @ reach + (_LEVER * feeling.doubt / force) ** 2 + _ROUGHNESS**2)
-        self._mean += gain * (feeling.acts_at - row @ self._mean)
+        error = (_LEVER * feeling.doubt + _ROUGHNESS * abs(feeling.drag)) / force
+        variance = row @ reach + error**2 + _ROUGHNESS**2
+        gain, most = reach / variance, _SURE * math.sqrt(variance)  # one rib, felt to the side, must not count for much
+        self._mean += gain * min(max(feeling.acts_at - row @ self._mean, -most), most)
         self._covariance = covariance - np.outer(gain, reach)
         self._across, self.slope, give, follows = self._mean.tolist()
         self.give = min(max(give, 0.0), MOST_GIVE)

@@ -51,7 +51,12 @@ class Skills:
     @property
     def sunk(self) -> float:
         """How far the fish has given way under the knife."""
-        return max(self._feel.ahead, 0.0) / self._estimate.stiffness
+        return max(self._feel.pressing, 0.0) / self._estimate.stiffness
+
+    @property
+    def height(self) -> float:
+        """Of the edge, in the fish as it lay before it sank."""
+        return self._knife.edge.height + self.sunk
 
     def plunge(
         self, approach: Sequence[Move], along: float, deep_enough: Callable[[], bool] = lambda: False, bone_below: float = math.inf
@@ -78,10 +83,10 @@ class Skills:
                 self.feed(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, feel.load)
             yield
         senses.expect(Expect.CONTACT)
-        along, _, height = self._knife.edge
+        height = self._knife.edge.height
         if feel.skin is None and not feel.blocked:
             return None
-        return Probe(along, max(feel.skin or height, height), height, feel.blocked)
+        return Probe(grip.along, max(feel.skin or height, height), height, feel.blocked)
 
     def feed(self, fastest: float, load: float) -> None:
         """Set the knife's speed by the force against it, as a share of its budget."""

@@ -20,7 +20,7 @@ _TICK = 0.011  # s between twists, unless the feed must fall at once
 _PITCH_TIME, _YAW_TIME = 0.05, 0.5  # s in which the blade turns to where it should be
 _TURNING = 0.95 * BLADE_PLANNER["angular_speed"]  # rad/s
 _TURN_ACCELERATION = 12.0  # rad/s²; under the planner's, which would otherwise hold back the feed as well
-_MOST_DIP = 0.1  # the slope by which the edge leads a descent; a rise cannot be led, or the back would dig in
+_ATTACK = math.radians(3.0)  # by which the edge dips below the travel, to keep the blade's back off the bone
 _PURSUIT = 0.015  # m ahead, at which a cut aims for its line
 _YIELDING = 0.003  # m/s for each N on the flat, with which a blade on its way down gets off the skull's wall
 
@@ -35,12 +35,18 @@ class BladeGrip(Grip):
         self._recipe, self._hand, self._knife, self._feel = recipe, hand, hand.senses.knife, hand.senses.edge
         self._mid_line, self._slicing = mid_line, Slicing(recipe, self._feel, mid_line)
         self.route, self.trail = BladeRoute(recipe, self._knife, mid_line), max(1.2 * recipe.knife_width, _PURSUIT)
-        self._descending = False
+        self._descending, self._turned_at = False, math.inf
         self._steered = self._feed = self._pitch_rate = 0.0
 
     @property
     def descending(self) -> bool:
         return self._descending
+
+    @property
+    def along(self) -> float:
+        """Where the edge crosses the mid-line, which a stroke does not change."""
+        edge, (x, y, _) = self._knife.edge, self._knife.axis
+        return edge.along - (edge.across - self._mid_line.across_at(edge.along)) * x / y
 
     @property
     def heading(self) -> float:
@@ -54,19 +60,14 @@ class BladeGrip(Grip):
         self._stand()
         yield from self._steer(lambda: (DOWN, self._yielding()), lambda: self._knife.edge.height > self.route.lowest)
 
-    def turn(self, level: float, radius: float, heading: float) -> Steps:
-        """On from a descent, towards the tail, along an arc that would level out at that height."""
-
-        def course() -> tuple[float, float]:
-            above = self._knife.edge.height - self._feed * _PITCH_TIME - level
-            on_arc = math.acos(clamp(1.0 - above / radius, 0.0, 1.0))
-            return (0.0 if self._feel.blocked else min(on_arc, self.heading)), self._yielding()
-
-        yield from self._steer(course, lambda: self.heading > heading)
+    def turn(self, heading: Callable[[], float], end: float) -> Steps:
+        """On from a descent, towards the tail. It never turns back."""
+        yield from self._steer(lambda: (min(heading(), self.heading), self._yielding()), lambda: self.heading > end)
 
     def cut_along(self, line: Line, *, loosely: bool) -> Steps:
         """On from a turn, to the board's end."""
         lift, before = 0.0, self._hand.now
+        self._turned_at = self.along + self._recipe.knife_width
 
         def course() -> tuple[float, float]:
             nonlocal lift, before
@@ -74,9 +75,9 @@ class BladeGrip(Grip):
             lift, before = lift + self.climb * min(self._hand.now - before, 2 * _TICK), self._hand.now
             if not loosely:
                 slope = (height_on(line, along + _PURSUIT) + lift - height) / _PURSUIT
-            dip = clamp(self.climb / max(self.speed, _PURSUIT), -_MOST_DIP, 0.0)
-            above, aside = height - self.route.lowest, self.climb - dip * self._feed
-            return -math.atan(clamp(max(slope + dip, -above / self.trail), *SLOPES)), max(aside, -above / _PITCH_TIME / 2)
+            above = height - self.route.lowest
+            heading = -math.atan(clamp(max(slope, -above / self.trail), *SLOPES))
+            return heading + _ATTACK, max(self.climb, -above / _PITCH_TIME / 2) + _ATTACK * self._feed
 
         yield from self._steer(course, lambda: self._knife.edge.along < self._recipe.board.length)
 
@@ -85,9 +86,10 @@ class BladeGrip(Grip):
         hand = self._hand
         while goes_on():
             yield
-            # On the way down, a force on the flat is that of the skull's side.
-            if (feeling := self._feel.feeling) and (self.heading < DOWN / 3 or feeling.flat < 0.3 * feeling.ahead):
-                self._mid_line.add(feeling)
+            if feeling := self._feel.feeling:
+                # Until the blade is past the skull's end, that can push on its flat and its back, off the mid-line.
+                if self._turned_at < feeling.along or (self.heading > 0.9 * DOWN and feeling.flat < 0.3 * feeling.ahead):
+                    self._mid_line.add(feeling)
             if self._mid_line.follows_blade:
                 raise JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
             elapsed = hand.now - self._steered
@@ -114,7 +116,7 @@ class BladeGrip(Grip):
         level = self._feed * math.cos(travel) + aside * math.sin(travel)
         up = aside * math.cos(travel) - self._feed * math.sin(travel)
         # The twist is the tip's, but the blade yaws about the middle of its edge.
-        yaw_rate = (route.yaw + math.asin(side * x)) / _YAW_TIME
+        yaw_rate = (route.yaw_at(edge.along) + math.asin(side * x)) / _YAW_TIME
         level -= side * yaw_rate * self._recipe.edge_length / 2
         linear = side * (level * y + slicing * x), side * (slicing * y - level * x), up
         roll = side * self._pitch_rate
@@ -122,7 +124,8 @@ class BladeGrip(Grip):
 
     def _yielding(self) -> float:
         forces = self._recipe.forces
-        return _YIELDING * self._hand.pace * clamp(self._feel.lift - forces.bone, 0.0, forces.feed / 2)
+        push = self._feel.ahead if self._feel.blocked and self.heading < 0.9 * DOWN else self._feel.lift
+        return _YIELDING * self._hand.pace * clamp(push - forces.bone, 0.0, forces.feed / 2)
 
     def _stand(self) -> None:
         self._feed = self._pitch_rate = 0.0

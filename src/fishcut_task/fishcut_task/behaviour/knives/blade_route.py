@@ -17,7 +17,7 @@ SLOPES = (-0.7, 0.35)  # that the blade may lie along, towards the tail
 _HOLDER = 0.017  # m; its radius, with some room
 _STROKES, _SPARE_EDGE = (0.01, 0.03), 0.008  # m either way; and m at each end that a fish as wide as the board leaves
 _MOST_YAW = math.radians(6.0)
-_BACK_OFF = 0.003  # m by which the edge leaves what is before it, and a tenth of that the bone under it
+_BACK_OFF = 0.003  # m
 _BLEND = 0.03  # m, at corners in the air
 _TURNING = {"angular_speed": 4.0, "angular_acceleration": 20.0}
 _AT_HOME = 0.02  # rad
@@ -38,9 +38,10 @@ class BladeRoute(Route):
         self.lowest = max(recipe.lowest_height, _HOLDER * (self._holder_room < 0.0))
         self.start = recipe.hold.reach + spare if recipe.hold else 0.0  # the first place at which it can cut
 
-    @property
-    def yaw(self) -> float:
-        return clamp(math.atan(self._mid_line.slope), -_MOST_YAW, _MOST_YAW)
+    def yaw_at(self, along: float) -> float:
+        """Near the hold there is less room for it."""
+        most = clamp((along - self.start - _HOLDER) / self._half_edge, 0.0, _MOST_YAW)
+        return clamp(math.atan(self._mid_line.slope), -most, most)
 
     def middle(self, along: float, height: float) -> float:
         """Of the stroke, across the board."""
@@ -50,7 +51,7 @@ class BladeRoute(Route):
 
     def to(self, along: float, height: float, speed: float = 0.0, pitch: float = DOWN, out: float = 0.0) -> Line:
         """With the blade drawn `out` along its own length, towards the arm."""
-        reach, yaw = self._board.far_side * (self._half_edge - out), self.yaw
+        reach, yaw = self._board.far_side * (self._half_edge - out), self.yaw_at(along)
         tip = BoardPoint(along - reach * math.sin(yaw), self.middle(along, height) + reach * math.cos(yaw), height)
         return replace(self._line(tip, self._board.blade_orientation(pitch, yaw), speed), **_TURNING)
 
@@ -85,7 +86,7 @@ class BladeRoute(Route):
         if -facing[2] > math.cos(math.radians(20.0)):
             return [self.rise(top)]
         tip = knife.tip
-        off = BoardPoint(tip.along - _BACK_OFF * facing[0], tip.across, tip.height + _BACK_OFF * max(-facing[2], 0.1))
+        off = BoardPoint(tip.along - _BACK_OFF / 3 * facing[0], tip.across, tip.height + _BACK_OFF / 3)
         length = max((off.across + board.far_side * self._half_edge) / axis[1], 0.0)
         out = BoardPoint(off.along - length * axis[0], off.across - length * axis[1], off.height)
         return [self._line(off), blended(self._line(out), 2 * _BACK_OFF), self.rise(top, tip=out)]

@@ -35,6 +35,11 @@ class Grip(ABC):
     def descending(self) -> bool:
         """Whether the approach is over."""
 
+    @property
+    @abstractmethod
+    def along(self) -> float:
+        """Where it cuts."""
+
     @abstractmethod
     def cut_along(self, line: Line, *, loosely: bool) -> Steps:
         """With `loosely`, the line is only a hint."""

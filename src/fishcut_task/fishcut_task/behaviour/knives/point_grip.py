@@ -30,6 +30,10 @@ class PointGrip(Grip):
     def descending(self) -> bool:
         return abs(self._knife.tip.along - self._station) < _ON_STATION
 
+    @property
+    def along(self) -> float:
+        return self._knife.tip.along
+
     def descend(self, approach: Sequence[Move], along: float) -> Steps:
         """In one motion, so that a hop runs on into the descent."""
         self._station, self.speed = along, self._speeds.descent

@@ -12,13 +12,14 @@ from fishcut_task.behaviour.knives.blade_grip import BladeGrip
 from fishcut_task.behaviour.knives.blade_route import BladeRoute
 from fishcut_task.behaviour.knives.grip import Line
 from fishcut_task.behaviour.mid_line import MidLine
-from fishcut_task.behaviour.motion import BLADE_PLANNER
+from fishcut_task.behaviour.motion import BLADE_PLANNER, clamp
 from fishcut_task.behaviour.procedures.procedure import Procedure, give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE, Ride
 from fishcut_task.recipe import Recipe
 from puma560_planner.moves import Move
 
 _GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
+_ROOM = 0.33  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _PAST_TAIL = 0.02  # m in which nothing is felt
 _LEAST_ON_BONE = 0.5  # of a ride that follows it
 
@@ -43,14 +44,15 @@ class Filleting(Procedure):
         skins = [min(self.estimate.highest_skin(here + (along - here) * step / 8), top) for step in range(9)]
         return self.route.over(along, skins[-1], max(skins))
 
-    def _cut_to_tail(self, along: float, line: Line, highest: float) -> Generator[None, None, Ride]:
-        """Enter there, and ride the backbone, which is expected on the `line`, and never above the `highest`."""
-        skills, grip, knife, level, radius = self.skills, self._grip, self._knife, line[0][1], self._radius
-        probe = yield from skills.plunge(self._way_to(along), along, lambda: knife.edge.height + skills.sunk < level + radius)
+    def _cut_to_tail(self, line: Line, highest: float, wall: float) -> Generator[None, None, Ride]:
+        """Enter where the `line` begins, and ride the backbone, which is expected on it and never above the `highest`.
+
+        The blade's back keeps behind the `wall`.
+        """
+        skills, knife, (along, level), radius = self.skills, self._knife, line[0], self._radius
+        probe = yield from skills.plunge(self._way_to(along), along, lambda: skills.height < level + radius)
         self._state.probes += (probe,) if probe else ()
-        for _ in grip.turn(level, radius, _GLIDE):
-            skills.feed(min(skills.touch_speed / math.sin(grip.heading), BLADE_PLANNER["angular_speed"] * radius), self._feel.load)
-            yield
+        yield from self._turn(level, wall)
         start = self._state.progress
 
         def watch(ride: Ride) -> bool:
@@ -62,13 +64,32 @@ class Filleting(Procedure):
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        ride = yield from skills.ride(line, watch, -0.03)
+        ride = yield from skills.ride(line, watch, -0.1)
         if not ride.in_air:
             raise JobEnded("fish_too_large", "the fish goes on past the board's end", Retreat.WITHDRAW)
         length = ride.length - ride.in_air
         if self._strategy.rides_bone and ride.on_bone < _LEAST_ON_BONE * length + radius:
             raise give_up("doubtful_cut", f"the edge was on the backbone for only {in_mm(ride.on_bone)} of {in_mm(length)}")
         return ride
+
+    def _turn(self, level: float, wall: float) -> Steps:
+        """On from a plunge, along an arc that levels out at that height, but no faster than the back has room."""
+        skills, grip, feel, radius = self.skills, self._grip, self._feel, self._radius
+
+        def heading() -> float:
+            pulled = self.estimate.mid_line.give * feel.ahead * math.cos(grip.heading)
+            room = (grip.along - pulled - wall) / self._recipe.knife_width
+            on_arc = 1.0 if feel.blocked else 1.0 - (skills.height - level) / radius
+            return math.acos(clamp(min(room, on_arc), 0.0, 1.0))
+
+        for _ in grip.turn(heading, _GLIDE):
+            fastest = min(skills.touch_speed / math.sin(grip.heading), BLADE_PLANNER["angular_speed"] * radius)
+            skills.feed(fastest, feel.load)
+            yield
+
+    @property
+    def _room_to_turn(self) -> float:
+        return _ROOM * self._recipe.knife_width
 
     @property
     def _radius(self) -> float:

@@ -12,7 +12,7 @@ from fishcut_task.state import Probe
 
 class Portions(Filleting):
     def run(self) -> Steps:
-        recipe, estimate, prior = self._recipe, self.estimate, self.estimate.prior
+        recipe, estimate = self._recipe, self.estimate
         places = [station.along for station in recipe.stations if station.along > self.route.start]
         yield from self._begin(max(recipe.stations[0].along, self.route.start))
         points: list[Probe] = []  # on the backbone
@@ -24,11 +24,11 @@ class Portions(Filleting):
                 break
             if probe is None:
                 continue
-            is_bare = probe.bone and probe.height + sunk > min(probe.skin - prior.cover, 0.8 * probe.skin)
+            is_bare = estimate.is_skull(probe, sunk)
             if points and is_bare and probe.height > points[-1].height + CLEARANCE:
                 raise give_up("fish_reversed", f"there is a skull {in_mm(along)} along the board, behind flesh")
             on_skull = is_bare and not points
-            estimate.note(probe, on_skull, sunk)
+            estimate.note(probe._replace(bone=on_skull), sunk)
             if probe.bone and not on_skull:
                 points.append(probe._replace(height=probe.height + sunk))
         if not self._state.probes:
@@ -39,7 +39,7 @@ class Portions(Filleting):
         line = [(point.along, point.height) for point in points]
         line.append((2 * line[-1][0] - line[-2:][0][0], line[-1][1]))
         highest = max(point.height for point in points) + 3 * CLEARANCE
-        ride = yield from self._cut_to_tail(points[0].along, line, highest)
+        ride = yield from self._cut_to_tail(line, highest, points[0].along - self._room_to_turn)
         for point in points[1:] if self._strategy.rides_bone else ():
             if point.along > ride.track[-1][0] or height_on(ride.track, point.along) > point.height + CLEARANCE:
                 raise give_up("doubtful_cut", f"the cut missed the end of the slit {in_mm(point.along)} along the board")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from fishcut_task.behaviour.hand import Steps
 from fishcut_task.behaviour.procedures.filleting import Filleting
 from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
@@ -18,22 +16,19 @@ class Side(Filleting):
     def run(self) -> Steps:
         estimate = self.estimate
         yield from self._begin(estimate.next_touch())
-        yield from self._touch_head(estimate.next_touch())
-        while estimate.skull and estimate.behind_skull - estimate.on_skull > _TOLERANCE * estimate.shoulder:
+        while not estimate.is_found(_TOLERANCE):
             if estimate.on_skull > estimate.longest_skull - estimate.prior.misplacement:
                 raise give_up("fish_too_large", f"the skull goes on past {in_mm(estimate.on_skull)} along the board")
             yield from self._touch_head(estimate.next_touch())
             self._progress(0.0, 0.4, len(self._state.probes) / 6)
 
-        # The blade's back swings out towards the head as it turns, a radius above the backbone.
-        wall, radius = estimate.behind_skull if estimate.skull else self.route.start, self._radius
-        foot = estimate.prior.wall * max(1.0 - (radius + estimate.prior.cover) / (estimate.shoulder - estimate.backbone), 0.0)
-        along = wall + foot + math.hypot(radius, self._recipe.knife_width) - radius
+        wall = estimate.behind_skull if estimate.skull else self.route.start
+        along = wall + self._room_to_turn
         line = [(along, estimate.backbone), (estimate.length, self.route.lowest)]
         if not self._strategy.feels_bone:
             line = [(along, _BLIND * estimate.shoulder)]
         highest = estimate.backbone * (_ARCH if estimate.skull else _HEADLESS_ARCH) + CLEARANCE
-        ride = yield from self._cut_to_tail(along, line, highest)
+        ride = yield from self._cut_to_tail(line, highest, wall)
         tail = self._knife.edge.along - ride.in_air
         if self._strategy.rides_bone and not estimate.fits_skull(tail):
             raise give_up("doubtful_cut", f"a skull that ends at {in_mm(wall)} does not fit a tail at {in_mm(tail)}")
@@ -49,8 +44,8 @@ class Side(Filleting):
             return feel.load < 0.5 and self._knife.edge.height + 2.0 * skills.sunk < below - CLEARANCE * (not estimate.skull)
 
         probe = yield from skills.plunge(self._way_to(along), along, is_past_skull)
-        if probe is None and not estimate.skull:
+        if probe is None and not self._state.probes:
             raise give_up("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
         if probe is None:
             raise give_up("doubtful_cut", f"the fish ends, or falls away, before {in_mm(along)} along the board")
-        estimate.note(probe, probe.bone, (yield from skills.stop(probe)))
+        estimate.note(probe, (yield from skills.stop(probe)))
