@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.kernels.jit import floats, inline, kernel
 from puma560_common.kernels.tuples import Frame, Joints, Vector
-from puma560_common.kernels.vectors import frame_at, joints_at, mix, scale, subtract, vector_at
+from puma560_common.kernels.vectors import Row, dot, frame_at, joints_at, mix, scale, subtract, vector_at
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.toolkit import branch_of, factors, rates
+from puma560_kinematics.toolkit import PackedGeometry, branch_of, factors, rates
 from puma560_planner import layout
 from puma560_planner.geometry import cubic
 from puma560_planner.geometry.tool_motion import displaced
@@ -43,8 +44,14 @@ class _State(NamedTuple):
     heading: float  # of joint 4, held while the wrist is near its singularity
 
 
-class _Halt(Exception):
-    """Its arguments are one of `layout`'s codes and the angles at that place."""
+class _Pace(NamedTuple):
+    """What the committed steps of a piece may do. Its braking tail heeds only the joints' limits."""
+
+    period: float
+    speed_share: float  # of the joints' limits
+    effort: float
+    acceleration: float
+    angular_acceleration: float
 
 
 class Jogger:
@@ -54,9 +61,8 @@ class Jogger:
         self._robot = robot
         self._origin = _State(begins, q, robot.pose(q), STILL, q[3])
         self._branch = branch_of(robot.packed, q)
-        self._limits = robot.limits.tolist()
         self.twist = STILL
-        self._expires = begins
+        self._expires = float(begins)
         self._speed_scale = 1.0
         self.begins = begins
 
@@ -69,7 +75,7 @@ class Jogger:
         excess = max(math.hypot(*twist[0]) / settings.speed, math.hypot(*twist[1]) / settings.angular_speed, 1.0)
         twist = _scaled(1.0 / excess, twist)
         changed = twist != self.twist or self._expires < now + settings.horizon + self._robot.period
-        self.twist, self._expires = twist, now + settings.jog_timeout
+        self.twist, self._expires = twist, float(now + settings.jog_timeout)
         return changed
 
     def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Hindrance:
@@ -77,69 +83,20 @@ class Jogger:
         start = self._origin._replace(time=splice) if splice <= self.begins + 1e-9 else self._state_at(points, splice)
         # A splice between two points changes the cubic that leads to it, so that is checked too.
         before = points[:0] if splice <= self.begins + 1e-9 else points[timeline.index_at(points, splice) :][:1]
+        accelerations = float(robot.settings.acceleration), float(robot.settings.angular_acceleration)
         for effort in _EFFORTS:
-            try:
-                extension = self._generate(start, steps, effort)
-            except _Halt as halt:
-                hindrance: Hindrance | None = robot.hindrance(*halt.args)
+            pace = _Pace(robot.period, _SPEED_SHARE * self._speed_scale, effort, *accelerations)
+            made, committed, idle, code, q = _generate(
+                robot.packed, robot.limits, self._branch, start, self.twist, self._expires, steps, pace
+            )
+            if code != layout.NOTHING:
+                hindrance: Hindrance | None = robot.hindrance(code, q)
                 continue
-            hindrance = robot.broken_limit_in(np.concatenate([before, extension.points]))
-            if not (hindrance := hindrance or robot.contact_in(extension.points)):
-                return extension
+            hindrance = robot.broken_limit_in(np.concatenate([before, made]))
+            if not (hindrance := hindrance or robot.contact_in(made)):
+                return Extension(made, committed, idle, "stopped" if idle else "")
         assert hindrance
         return hindrance
-
-    def _generate(self, state: _State, steps: int, effort: float) -> Extension:
-        state, first = self._solve(state)
-        points, wanted = [first], STILL
-        for _ in range(steps):
-            wanted = _scaled(effort, self.twist) if state.time < self._expires else STILL
-            if state.twist == wanted == STILL:
-                break
-            state, point = self._solve(self._step(state, wanted, self._robot.period, effort, gently=True))
-            points.append(point)
-        committed, idle = state.time, state.twist == wanted == STILL
-        while state.twist != STILL:
-            state, point = self._solve(self._step(state, STILL, TAIL_STEP, 1.0, gently=False))
-            points.append(point)
-            if len(points) > _LONGEST_TAIL:
-                raise _Halt(layout.TOO_ABRUPT, state.q)
-        return Extension(np.array(points), committed, idle, "stopped" if idle else "")
-
-    def _step(self, state: _State, wanted: Twist, step: float, effort: float, *, gently: bool) -> _State:
-        """One step of constant acceleration towards the `wanted` twist, as far as the joints allow both."""
-        if wanted != STILL:
-            speed_share = _SPEED_SHARE * self._speed_scale
-            wanted = _scaled(min(self._most(state.q, wanted, layout.MAX_SPEED, speed_share), 1.0), wanted)
-        change = subtract(wanted[0], state.twist[0]), subtract(wanted[1], state.twist[1])
-        share = _ACCELERATION_SHARE * (1.0 if wanted == STILL else max(effort, 0.4))
-        needed = 1.0 / self._most(state.q, change, layout.MAX_ACCELERATION, share)  # s, to make the whole change
-        if gently:
-            settings = self._robot.settings
-            linear, angular = math.hypot(*change[0]), math.hypot(*change[1])
-            needed = max(needed, linear / settings.acceleration, angular / settings.angular_acceleration)
-        twist = wanted if needed <= step else _between(state.twist, wanted, step / needed)
-        return _moved(state, twist, step)
-
-    def _most(self, q: Joints, twist: Twist, limit: int, share: float) -> float:
-        return most_of(rates(self._robot.packed, q, *twist, 1e-6, NEAR_SINGULAR), self._limits[limit], share)
-
-    def _solve(self, state: _State) -> tuple[_State, list[float]]:
-        """The state with its angles brought up to date, and its point."""
-        q = self._angles(state)
-        soon = q if state.twist == STILL else self._angles(_moved(state._replace(q=q), state.twist, _INSTANT))
-        clear = abs(factors(self._robot.packed, q)[2]) > NEAR_SINGULAR
-        state = state._replace(q=q, heading=q[3] if clear else state.heading)
-        pose, twist = (value for axis in state.pose for value in axis), (*state.twist[0], *state.twist[1])
-        return state, [state.time, *q, *cubic.quotient(soon, q, _INSTANT), *pose, *twist, state.heading]
-
-    def _angles(self, state: _State) -> Joints:
-        q, miss, error = solve_damped(
-            self._robot.packed, state.pose, self._branch, state.q, state.heading, NEAR_DAMPING, NEAR_SINGULAR
-        )
-        if miss or error > LEAST_TOLERANCE:
-            raise _Halt(layout.OUT_OF_REACH if miss else layout.WRIST_SINGULARITY, q)
-        return q
 
     @staticmethod
     def _state_at(points: FloatArray, time: float) -> _State:
@@ -155,17 +112,103 @@ def _state(point: list[float]) -> _State:
     return _State(point[layout.TIME], q, frame_at(point, layout.POSE), twist, point[layout.WRIST_HEADING])
 
 
+@kernel
+def _generate(
+    packed: PackedGeometry,
+    joint_limits: FloatArray,
+    branch: int,
+    state: _State,
+    twist: Twist,
+    expires: float,
+    steps: int,
+    pace: _Pace,
+) -> tuple[FloatArray, float, bool, int, Joints]:
+    """Up to so many `steps` towards the `twist`, and a braking tail.
+
+    Returns the points, the time at which the tail starts, whether the jog is over by then, and one of `layout`'s codes
+    with the angles at which that ended the attempt.
+    """
+    limits, points = floats(joint_limits), np.empty((max(steps, _LONGEST_TAIL) + 2, layout.POINT_WIDTH))
+    count, wanted, committed, idle, braking = 0, STILL, state.time, False, False
+    while True:
+        state, code = _solve(packed, branch, state, points[count])
+        count += 1
+        if braking and count > _LONGEST_TAIL and code == layout.NOTHING:
+            code = layout.TOO_ABRUPT
+        if not braking:
+            if count <= steps:
+                wanted = _scaled(pace.effort, twist) if state.time < expires else STILL
+            committed, idle = state.time, state.twist == STILL and wanted == STILL
+            braking = idle or count > steps
+        if code != layout.NOTHING or (braking and state.twist == STILL):
+            return points[:count], committed, idle, code, state.q
+        state = _step(packed, limits, state, STILL if braking else wanted, pace, braking)
+
+
+@inline
+def _step(packed: PackedGeometry, limits: Row, state: _State, wanted: Twist, pace: _Pace, braking: bool) -> _State:
+    """One step of constant acceleration towards the `wanted` twist, as far as the joints allow both."""
+    if wanted != STILL:
+        wanted = _scaled(min(_most(packed, state.q, wanted, limits[layout.MAX_SPEED], pace.speed_share), 1.0), wanted)
+    linear, angular = subtract(wanted[0], state.twist[0]), subtract(wanted[1], state.twist[1])
+    share = _ACCELERATION_SHARE * (1.0 if wanted == STILL else max(pace.effort, 0.4))
+    # Seconds to make the whole change.
+    needed = 1.0 / _most(packed, state.q, (linear, angular), limits[layout.MAX_ACCELERATION], share)
+    if not braking:
+        needed = max(needed, _size(linear) / pace.acceleration, _size(angular) / pace.angular_acceleration)
+    step = TAIL_STEP if braking else pace.period
+    return _moved(state, wanted if needed <= step else _between(state.twist, wanted, step / needed), step)
+
+
+@inline
+def _most(packed: PackedGeometry, q: Joints, twist: Twist, limits: Row, share: float) -> float:
+    return most_of(rates(packed, q, twist[0], twist[1], 1e-6, NEAR_SINGULAR), limits, share)
+
+
+@inline
+def _solve(packed: PackedGeometry, branch: int, state: _State, point: FloatArray) -> tuple[_State, int]:
+    """Fill in the `point`. Returns the state with its angles brought up to date, and one of `layout`'s codes."""
+    time, _, pose, twist, heading = state
+    q, code = _angles(packed, branch, state)
+    soon = q
+    if code == layout.NOTHING and twist != STILL:
+        soon, code = _angles(packed, branch, _moved(_State(time, q, pose, twist, heading), twist, _INSTANT))
+    if abs(factors(packed, q)[2]) > NEAR_SINGULAR:
+        heading = q[3]
+    x, y, z, tip = pose
+    values = (time, *q, *cubic.quotient(soon, q, _INSTANT), *x, *y, *z, *tip, *twist[0], *twist[1], heading)
+    for index, value in enumerate(values):
+        point[index] = value
+    return _State(time, q, pose, twist, heading), code
+
+
+@inline
+def _angles(packed: PackedGeometry, branch: int, state: _State) -> tuple[Joints, int]:
+    q, miss, error = solve_damped(packed, state.pose, branch, state.q, state.heading, NEAR_DAMPING, NEAR_SINGULAR)
+    if miss != 0.0:
+        return q, layout.OUT_OF_REACH
+    return q, layout.WRIST_SINGULARITY if error > LEAST_TOLERANCE else layout.NOTHING
+
+
+@inline
 def _moved(state: _State, twist: Twist, step: float) -> _State:
     """The state after a `step` in which the twist changes evenly to `twist`. Its angles are only a seed."""
     linear, angular = _between(state.twist, twist, 0.5)
-    spin = math.hypot(*angular)
-    pose = displaced(state.pose, scale(step, linear), scale(1.0 / (spin or 1.0), angular), spin * step)
+    spin = _size(angular)
+    pose = displaced(state.pose, scale(step, linear), scale(1.0 / spin if spin else 1.0, angular), spin * step)
     return _State(state.time + step, state.q, pose, twist, state.heading)
 
 
+@inline
+def _size(vector: Vector) -> float:
+    return math.sqrt(dot(vector, vector))
+
+
+@inline
 def _scaled(factor: float, twist: Twist) -> Twist:
     return scale(factor, twist[0]), scale(factor, twist[1])
 
 
+@inline
 def _between(start: Twist, end: Twist, done: float) -> Twist:
     return mix(1.0 - done, start[0], done, end[0]), mix(1.0 - done, start[1], done, end[1])
