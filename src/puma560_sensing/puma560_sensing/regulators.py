@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 OVERRUN = 0.0008  # m that a tool may go on into something rigid, between touching it and slowing
-_OVERSHOOT = 0.75  # of the budget; a force that grows by no more in the reaction time hardly overshoots
+_OVERSHOOT = 1.0  # of the budget; a force that grows by no more in the reaction time hardly overshoots
 _SPEEDING_UP = 0.6  # m/s²; slowing is immediate
 
 
@@ -64,5 +64,5 @@ class Press:
         climb = self.RATE * quickness * depth
         if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
             climb = -min(-climb, speed * math.tan(0.15))
-        self.slope = min(max(self.slope + climb * elapsed / (self._trail * (3.0 if climb > 0 else 1.0)), self._slopes[0]), self._slopes[1])
+        self.slope = min(max(self.slope + climb * elapsed / (self._trail * (1.5 if climb > 0 else 1.0)), self._slopes[0]), self._slopes[1])
         return climb

@@ -24,8 +24,9 @@ class Prior:
     length: tuple[float, float] = (0.25, 0.65)
     misplacement: float = 0.02  # of the snout, either way from the board's origin
     skull: tuple[float, float] = (0.25, 0.31)  # its share of the length
-    head: float = 0.5  # the skull's usual height at its end, over its length
+    head: float = 0.55  # the skull's usual height at its end, over its length
     head_spread: float = 0.25  # the standard deviation of that, in the logarithm
+    blunt: float = 0.3  # of its height: how far above the board the head's tangent passes the snout, at least
     head_slopes: tuple[float, float] = (-0.1, 0.9)  # of the skull's top
     back_slope: float = 0.35  # the steepest rise of the skin or the backbone behind it
     cover: float = 0.005  # the most flesh over a skull
@@ -65,8 +66,8 @@ class Estimate:
         if not self.skull and not self._skins:
             return sum(prior.skull) * sum(prior.length) / 4 - prior.misplacement / 2
         if not self.skull:  # a second miss suggests a fish without a head
-            likely = min(self.shoulder / prior.head, self.behind_skull) - prior.misplacement
-            return max(likely, self._shortest) if len(self._skins) == 1 else self._shortest
+            furthest = min(self.shoulder / prior.head + prior.misplacement, self.behind_skull)
+            return max((self._shortest + furthest) / 2, self._shortest) if len(self._skins) == 1 else self._shortest
         along, height = self.skull[-1]
         ends = np.linspace(along, min(self.behind_skull, self.longest_skull), 200)
         # A head rises about as the root of its length. The nearer its end, the more its height says.
@@ -93,7 +94,8 @@ class Estimate:
         bounds = [max(skin + prior.cover / 2, least) + prior.back_slope * abs(along - at) for at, skin in self._skins]
         if self.skull:
             # A head is convex: it rises no faster than it has, since the snout or since an earlier touch.
-            (place, height), earlier = self.skull[-1], [(prior.misplacement, 0.0), *self.skull[:-1]]
+            place, height = self.skull[-1]
+            earlier = [(prior.misplacement, prior.blunt * height), *self.skull[:-1]]
             chords = [(height - was) / (place - at) for at, was in earlier if place - at > prior.misplacement / 2]
             rising = min([rising, *(max(chord, 0.0) - falling / 2 for chord in chords)])
             bounds.append(height + (rising if along > place else falling) * (along - place) + prior.cover)

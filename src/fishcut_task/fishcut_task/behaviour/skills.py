@@ -22,6 +22,7 @@ CLEARANCE = 0.003  # m over the highest that the skin can be
 _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back
 _PRESS_DEPTH = 0.00015  # m; on stiff bone a lighter press would be lost in the encoders' steps
 _GLANCING = 0.22  # the slope at which a riding knife may meet the bone
+_LIFTING = 0.5  # 1/s, at which a blocked knife's slope grows
 _TRACK_SPACING = 0.001  # m
 
 
@@ -33,6 +34,7 @@ class Ride:
     length: float = 0.0  # m of travel
     on_bone: float = 0.0  # and of that, on the bone
     in_air: float = 0.0  # and the last of it, in which nothing was felt
+    stuck: bool = False  # against bone that it cannot climb
 
 
 class Skills:
@@ -130,6 +132,9 @@ class Skills:
             excess = (feel.lift - press.force) / recipe.forces.cut * strategy.rides_bone
             self.feed(min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING), max(min(excess, 0.9), feel.ahead / recipe.forces.cut))
             on_bone = feel.contact is Contact.BONE
+            if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
+                press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])
+            ride.stuck = feel.blocked and (press.slope > 0.9 * grip.slopes[1] or not strategy.rides_bone)
             grip.slope, grip.climb = strategy.correct(feel.lift, on_bone, grip.speed, elapsed, hand.pace)
             along, _, height = self._knife.edge
             if (travel := abs(along - ride.track[-1][0])) > _TRACK_SPACING:

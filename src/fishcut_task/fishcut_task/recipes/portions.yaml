@@ -1,4 +1,4 @@
-# Kang's method with a flat blade: cuts down at each station, then back along the bone, so that portions come free.
+# Kang's method with a flat blade: cuts down at each station, then along the bone, so that portions come free.
 # The keys and their defaults are those of side.yaml.
 format_version: 1
 job: portions

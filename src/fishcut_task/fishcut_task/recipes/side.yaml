@@ -9,10 +9,19 @@ strategy: follow
 board:
   position: [0.88, -0.32, 0.60]  # the head end of the board's top face, in base_link
   yaw_deg: 90                    # from the x axis of base_link to the direction from head to tail
+  length: 0.69
+  width: 0.2
+
+hold:           # a clamp that grips the snout; write "hold: none" if nothing stands on the board
+  reach: 0.025  # it takes up the board this far from the head end
+  height: 0.06
+
+# tissue: tissue.yaml  # figures for the simulated fish; the cutter never reads them
 
 knife:          # the edge lies on the tool's z axis between these, from the flange, and faces the tool's +x
   heel: 0.025
   length: 0.285
+  width: 0.012  # from the edge to the blade's back
 
 heights:         # of the edge above the board
   travel: 0.14   # clears every fish
@@ -21,8 +30,9 @@ heights:         # of the edge above the board
 speeds:
   travel: 0.75
   descent: 0.2          # downwards, where there can be flesh but no bone
-  flesh_fraction: 0.4   # of the descent speed, wherever there can be bone; the job goes slower if the force limit needs it
-  cut: 0.1              # along the backbone
+  flesh_fraction: 0.4   # of the descent speed: the most wherever there can be bone
+  cut: 0.1              # the most along the backbone
+  slice: 0.22           # to and fro along the edge
   acceleration: 5.0
 
 sensing:
@@ -33,4 +43,6 @@ sensing:
 forces:
   flesh: 0.6  # more than this is flesh
   bone: 2.5   # the least with which the edge rides the backbone
+  feed: 10    # against the edge, at which the feed stops; if slicing does not relieve it, it is bone
+  cut: 24     # the whole force, which the feed is slowed to stay under
   limit: 55   # more than this stops the job

@@ -59,7 +59,7 @@ class Filleting(Procedure):
             place = f"{in_mm(knife.edge.along)} along the board"
             if knife.edge.height > highest and ride.length > radius and self._strategy.rides_bone:
                 raise JobEnded("fish_reversed", f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW)
-            if self._feel.blocked and ride.length > radius:
+            if ride.stuck and ride.length > radius:
                 raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
@@ -79,7 +79,7 @@ class Filleting(Procedure):
         def heading() -> float:
             pulled = self.estimate.mid_line.give * feel.ahead * math.cos(grip.heading)
             room = (grip.along - pulled - wall) / self._recipe.knife_width
-            on_arc = 1.0 if feel.blocked else 1.0 - (skills.height - level) / radius
+            on_arc = 1.0 if feel.blocked or room > 1.0 else 1.0 - (skills.height - level) / radius
             return math.acos(clamp(min(room, on_arc), 0.0, 1.0))
 
         for _ in grip.turn(heading, _GLIDE):

@@ -7,7 +7,7 @@ from fishcut_task.behaviour.procedures.filleting import Filleting
 from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE
 
-_TOLERANCE = 0.11  # of the fish's thickness; so much behind the skull holds about 3% of the fillet
+_TOLERANCE = 0.15  # of the fish's thickness; so much behind the skull holds about 3% of the fillet
 _BLIND = 0.7  # of the thickness: a cut that cannot feel the backbone stays above it
 _ARCH, _HEADLESS_ARCH = 1.3, 1.8  # how many times higher than at the shoulder a backbone may be further back
 
