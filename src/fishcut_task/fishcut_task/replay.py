@@ -17,7 +17,7 @@ _VERDICTS = {Contact.NONE: AIR, Contact.FLESH: "flesh", Contact.BONE: "bone"}
 
 
 class KnifeJudge:
-    """A job knows where its knife must be in the air, and when a cut begins. This has to tell both from the recording."""
+    """A job knows where its knife must be in the air, and when a cut begins. This must infer both."""
 
     def __init__(self, recipe: Recipe, frames: Frames) -> None:
         self._above, self._senses = recipe.travel_height - _NEARLY, Senses(recipe, frames)
