@@ -145,8 +145,19 @@ def test_the_fishs_frame_starts_on_base_link_and_follows_the_give_at_30_hz_or_le
 def test_what_belongs_to_the_fish_is_locked_to_its_frame_and_is_sent_once(pushed):
     moving, still = ("a_simulated_fish", True), ("a_base_link", False)
     assert len(pushed.scenes) == 1
-    assert frames_of(pushed.scenes) == {"board": still, "bone": moving, "fish": moving}
+    assert frames_of(pushed.scenes) == {"board": still, "hold": still, "bone": moving, "fish": moving}
     assert frames_of(pushed.trail) == {"trail": still, "cut": moving, "piece": moving}
+
+
+def test_the_hold_is_drawn_as_the_recipe_gives_it_also_with_a_real_fish(tmp_path):
+    def drawn(hold):
+        recipe = load_recipe(write(tmp_path, "held.yaml", RECIPE.replace("tissue: loose.yaml", f"hold: {hold}")))
+        return {marker.ns: marker for marker in scene_markers(recipe, None)}
+
+    hold = drawn("{reach: 0.04, height: 0.08}")["hold"]
+    far_end, top = hold.pose.position.y + hold.scale.x / 2, hold.pose.position.z + hold.scale.z / 2
+    assert (far_end, top) == pytest.approx((-0.32 + 0.04, 0.60 + 0.08), abs=0.001)  # the board lies along y
+    assert set(drawn("none")) == {"board"}
 
 
 def test_a_slits_fish_stays_in_base_link():

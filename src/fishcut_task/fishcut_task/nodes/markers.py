@@ -1,4 +1,4 @@
-"""The board, the fish and its pieces as markers, for RViz and the browser."""
+"""The board, the hold, the fish and its pieces as markers, for RViz and the browser."""
 
 from __future__ import annotations
 
@@ -13,15 +13,23 @@ from visualization_msgs.msg import Marker, MarkerArray
 from fishcut_task.board import Board, Vector
 from fishcut_task.obstacles import fixtures
 from fishcut_task.recipe import Recipe
-from fishcut_task.results.colours import BOARD_COLOUR, BONE_COLOUR, FLESH_COLOUR, FREE_COLOUR, SMALL_BONE_COLOUR
+from fishcut_task.results.colours import (
+    BOARD_COLOUR,
+    BONE_COLOUR,
+    FLESH_COLOUR,
+    FREE_COLOUR,
+    HOLD_COLOUR,
+    SMALL_BONE_COLOUR,
+)
 from fishcut_task.results.pieces import Carving
 from fishcut_task.simulation.fish import Fish
+from puma560_collision import Obstacle
 from puma560_collision.ros.messages import pose_of
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import Names
 
 FISH_FRAME = "simulated_fish"
-_PROUD = 0.001  # m, so that the board hides the planner's marker of it
+_PROUD = 0.001  # m, so that the board and the hold hide the planner's markers of them
 LIFT, SPREAD = 0.06, 0.008  # m by which free pieces are drawn above their places, and apart from each other
 _RINGS, _SIDES = 36, 12
 _ROUND = np.linspace(0.0, math.tau, _SIDES + 1)
@@ -35,7 +43,7 @@ def in_frames(markers: list[Marker], names: Names) -> MarkerArray:
 
 
 def scene_markers(recipe: Recipe, fish: Fish | None) -> list[Marker]:
-    board, markers = recipe.board, [_board(recipe)]
+    board, markers = recipe.board, []
     if fish:
         # Closer together at the round ends, and on both sides of the skull's wall.
         along = fish.along[0] + np.ptp(fish.along) * (1.0 - np.cos(np.linspace(0.0, math.pi, _RINGS))) / 2
@@ -48,9 +56,9 @@ def scene_markers(recipe: Recipe, fish: Fish | None) -> list[Marker]:
         if recipe.has_blade:
             markers.append(_small_bones(board, fish))
         markers.append(_tube("fish", board, fish, along, body, colour(FLESH_COLOUR, 0.4)))
-        for part in markers[1:]:
+        for part in markers:
             part.frame_locked = recipe.has_blade  # a slit's fish never moves
-    return markers
+    return [*map(_fixture, fixtures(recipe)), *markers]
 
 
 def piece_markers(board: Board, fish: Fish, carving: Carving) -> list[Marker]:
@@ -92,10 +100,10 @@ def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
     return ColorRGBA(r=rgb[0], g=rgb[1], b=rgb[2], a=alpha)
 
 
-def _board(recipe: Recipe) -> Marker:
-    slab = fixtures(recipe)[0]
+def _fixture(slab: Obstacle) -> Marker:
     x, y, z = (side + _PROUD for side in slab.box)
-    return marker("board", Marker.CUBE, pose=pose_of(slab), scale=Vector3(x=x, y=y, z=z), color=colour(BOARD_COLOUR))
+    shade = colour(BOARD_COLOUR if slab.name == "board" else HOLD_COLOUR)
+    return marker(slab.name, Marker.CUBE, pose=pose_of(slab), scale=Vector3(x=x, y=y, z=z), color=shade)
 
 
 def _small_bones(board: Board, fish: Fish) -> Marker:
