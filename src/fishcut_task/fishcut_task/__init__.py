@@ -12,13 +12,15 @@ if TYPE_CHECKING:
 __all__ = ["run_job"]
 
 
-def run_job(recipe: str | os.PathLike[str], feel: FeelCallback, out: str | os.PathLike[str] | None = None) -> dict[str, Any]:
+def run_job(
+    recipe: str | os.PathLike[str], feel: FeelCallback, out: str | os.PathLike[str] | None = None
+) -> dict[str, Any]:
     """Run one job in lockstep on your own physics, and return its report.
 
-    `recipe` is a shipped recipe's name, or a YAML file. `feel(t, joints)` is called every 4 ms, with the time in seconds
-    and the six measured angles in radians. It returns what a sensor in `tool0` would read, along that frame's axes:
-    three forces on the tool in N, then three torques about its origin in N·m. If it raises, or returns anything else,
-    the arm stops and the outcome is `sensor_fault`. With `out`, the results are also written to that folder.
+    `recipe` is a shipped recipe's name, or a YAML file. `feel(t, joints)` is called every 4 ms, with the time in
+    seconds and the six measured angles in radians. It returns what a sensor in `tool0` would read, along that frame's
+    axes: three forces on the tool in N, then three torques about its origin in N·m. If it raises, or returns anything
+    else, the arm stops and the outcome is `sensor_fault`. With `out`, the results are also written to that folder.
     """
     # The command line's help imports this package, so nothing heavy is loaded before it is needed.
     from fishcut_task.lockstep.own_physics import run_on

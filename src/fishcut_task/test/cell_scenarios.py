@@ -15,6 +15,7 @@ from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.action import Cut
 from fishcut_task.nodes.messages import STATE_QOS
+from fishcut_task.simulation.tissue_file import load_tissue
 from puma560_common.ros.node import LATCHED
 
 
@@ -144,6 +145,7 @@ def takes_the_fillet_off_and_shows_it(operator, folder):
     assert (report["job"], len(report["pieces"])) == ("side", 1)
     assert report["yield"] > 0.88
     assert report["max_bone_penetration_mm"] < 2.0
+    assert {"flesh_toughness", "sink_stiffness"} <= set(load_tissue(folder / "out" / "tissue.yaml"))
     shown = {"trail", "cut", "piece"}
     operator.probe.wait_for(lambda: shown <= {marker.ns for batch in trail for marker in batch.markers}, "the piece")
 

@@ -23,3 +23,8 @@ def test_the_cutter_and_the_simulator_share_only_geometry_and_neither_needs_ros(
     assert "fishcut_task.sensing.senses" in cutter
     assert "fishcut_task.simulation.sensor" in simulator
     assert "rclpy" not in cutter | simulator
+
+
+def test_what_a_job_felt_takes_only_the_file_format_from_the_simulator():
+    from_simulator = {name for name in loaded_by("results/felt") if name.startswith("fishcut_task.simulation.")}
+    assert from_simulator == {"fishcut_task.simulation.tissue_file"}

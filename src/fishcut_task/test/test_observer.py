@@ -12,7 +12,7 @@ pytest.importorskip("rclpy")
 from fish_samples import SHORT_JOB, write
 from rclpy.duration import Duration
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 
 from fishcut_interfaces.msg import CutState, FishBody
 from fishcut_task.nodes.messages import STATE_QOS, fish_to_message, state_to_message
@@ -20,6 +20,7 @@ from fishcut_task.nodes.observer import Observer
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.report import Setup
 from fishcut_task.simulation.sources import load_fish
+from fishcut_task.simulation.tissue_file import load_tissue
 from fishcut_task.state import JobState
 from puma560_common.ros.node import LATCHED
 from puma560_common.ros.testing import Probe, private_domain
@@ -45,7 +46,9 @@ def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_p
         states = node.create_publisher(CutState, "fishcut/state", STATE_QOS)
         joints = node.create_publisher(JointState, "joint_states", 100)
         fish = node.create_publisher(FishBody, "fishcut/simulated_body", LATCHED)
-        probe.wait_for(lambda: all(each.get_subscription_count() for each in (states, joints, fish)), "the observer")
+        felt = node.create_publisher(String, "fishcut/felt", LATCHED)
+        publishers = states, joints, fish, felt
+        probe.wait_for(lambda: all(each.get_subscription_count() for each in publishers), "the observer")
 
         def stamp(time):
             return (began + Duration(seconds=time)).to_msg()
@@ -56,6 +59,8 @@ def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_p
             fish.publish(fish_to_message(load_fish(str(seed), for_blade=False)))
             for time in start + np.arange(0.005, 0.1, 0.01):
                 joints.publish(JointState(header=Header(stamp=stamp(time)), name=JOINT_NAMES, position=[start] * 6))
+            if outcome:
+                felt.publish(String(data=f"skin_drag: {seed}"))
             states.publish(state_to_message(JobState("follow", elapsed=0.1, outcome=outcome), stamp(start + 0.1)))
 
         job(1, "cancelled")
@@ -73,6 +78,7 @@ def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_p
         waist = np.loadtxt(tmp_path / folder / "trace.csv", delimiter=",", skiprows=1, usecols=1)
         assert waist.tolist() == [seed / 10] * 10
         assert (tmp_path / folder / "report.png").exists()
+        assert load_tissue(tmp_path / folder / "tissue.yaml") == ({"skin_drag": (seed, seed)} if seed < 3 else {})
         if RECORD:
             assert_shows_the_arm(tmp_path / folder / "recording.mcap", began.nanoseconds + seed * 10**8)
 

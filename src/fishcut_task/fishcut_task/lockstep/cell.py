@@ -11,6 +11,7 @@ from fishcut_task.behaviour.motion import BLADE_PLANNER, MoveResult
 from fishcut_task.board import Vector
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
+from fishcut_task.results.felt.witness import Witness
 from fishcut_task.results.log import JobLog
 from fishcut_task.simulation.flaws import OWN_FRAME, Flaws
 from fishcut_task.simulation.sensor import Reading
@@ -133,12 +134,14 @@ class LockstepCell:
         if flaws.frame == OWN_FRAME and flaws.position:  # as the simulator's node tells TF
             self.frames.add("tool0", OWN_FRAME, Placement(rotation_of(flaws.quaternion), flaws.position))
         self.job = Job(recipe, strategy, self.arm, self.arm.now, self.frames)
+        self._witness = Witness(recipe, self.job)
 
     def run(self, log: JobLog, each_sample: Callable[[], object] = lambda: None) -> JobState:
         with contextlib.closing(self.arm):
             while not log.covers(self.job.state):
                 self.step(log)
                 each_sample()
+        log.felt = self._witness.tissue()
         return self.job.state
 
     def step(self, log: JobLog) -> None:
@@ -151,6 +154,7 @@ class LockstepCell:
             self._deliver(reading, log)
         arm.hardware.apply_tool_force(self.sensor.true_force)
         self.job.update(arm.now)
+        self._witness.watch()
         log.add(arm.now, senses.knife, self.job.state, self.sensor.give)
 
     def _deliver(self, reading: Reading, log: JobLog) -> None:

@@ -66,7 +66,9 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
     recipe = dataclasses.replace(recipe, calibration=trial.calibration or recipe.calibration)
     fish = load_fish(trial.fish, for_blade=recipe.has_blade)
     tissue, flaws = rough_conditions(fish, recipe) if trial.rough else (trial.tissue, trial.flaws)
-    cell = LockstepCell(recipe, SimulatedSensor(fish, recipe, tissue, flaws, trial.substeps), trial.strategy, trial.hardware)
+    cell = LockstepCell(
+        recipe, SimulatedSensor(fish, recipe, tissue, flaws, trial.substeps), trial.strategy, trial.hardware
+    )
     log = JobLog(
         Setup(recipe, fish, trial.hardware, "lockstep"), trial.folder, record=cell.frames if trial.record else None
     )

@@ -9,6 +9,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from fishcut_interfaces.action import Cut
@@ -17,13 +18,14 @@ from fishcut_task.behaviour.job import Job
 from fishcut_task.board import Vector
 from fishcut_task.choices import STRATEGIES, WRENCH_TOPIC
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.messages import STATE_QOS, declare_recipe, state_to_message
+from fishcut_task.nodes.messages import FELT_TOPIC, STATE_QOS, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_client import PlannerClient
 from fishcut_task.obstacles import cell_scene
+from fishcut_task.results.felt.witness import Witness
 from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
 from puma560_common.kernels.plain_python import skip_compilation
-from puma560_common.ros.node import NodeClock, run_node, stamp_nanoseconds
+from puma560_common.ros.node import LATCHED, NodeClock, run_node, stamp_nanoseconds
 from puma560_sensing.ros.listening import READINGS, Listener, frames_from_tf
 
 TIMER_PERIOD = 0.02  # s
@@ -50,6 +52,7 @@ class CutterNode(Node):
         if self._recipe.sensor != "wrench":
             self.create_subscription(Contact, "fishcut/contact", self._on_contact, READINGS)
         self._states = self.create_publisher(CutState, "fishcut/state", STATE_QOS)
+        self._felt = self.create_publisher(String, FELT_TOPIC, LATCHED)
         self.create_service(Trigger, "fishcut/pause", lambda _, response: self._pause(True, response))
         self.create_service(Trigger, "fishcut/resume", lambda _, response: self._pause(False, response))
         self._timer = self.create_timer(TIMER_PERIOD, self._on_timer, autostart=False)
@@ -90,6 +93,7 @@ class CutterNode(Node):
         self._goal = goal
         strategy = goal.request.strategy or self._recipe.strategy
         self._job = Job(self._recipe, strategy, self._planner, self._time.now(), self._frames)
+        self._witness = Witness(self._recipe, self._job)
         self._ended = Future(executor=self.executor)
         self._timer.reset()
         goal.execute()
@@ -144,11 +148,14 @@ class CutterNode(Node):
     def _update(self, job: Job) -> None:
         now = self._time.now()
         job.update(now)
+        self._witness.watch()
         state = job.state
         if self._goal is None or (self._announced == (state.phase, state.contact) and not state.outcome):
             return
         self._announced = (state.phase, state.contact)
         message = state_to_message(state, self._time.to_stamp(now))
+        if state.outcome:  # before the last state, by which listeners tell whose it is
+            self._felt.publish(String(data=self._witness.tissue()))
         self._states.publish(message)
         if state.outcome:
             self._job = None

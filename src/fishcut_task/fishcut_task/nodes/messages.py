@@ -19,6 +19,7 @@ from puma560_common.ros.node import declare
 # Latched, so that a job that ends at once is still heard of; deep, so that a slow listener misses nothing.
 STATE_QOS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 GIVE_TOPIC = "fishcut/simulated_give"
+FELT_TOPIC = "fishcut/felt"
 
 _STATE_FIELDS = [field.name for field in dataclasses.fields(JobState)]
 

@@ -19,6 +19,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from fishcut_interfaces.msg import Contact, CutState, FishBody, FishGive
 from fishcut_task.choices import WRENCH_TOPIC
 from fishcut_task.knife import Knife
+from fishcut_task.nodes.felt_listener import FeltListener
 from fishcut_task.nodes.markers import in_frames, scene_markers
 from fishcut_task.nodes.messages import GIVE_TOPIC, STATE_QOS, fish_from_message, state_from_message
 from fishcut_task.nodes.scribe import Scribe
@@ -63,6 +64,7 @@ class Observer:
         frames = frames_from_tf(node, setup.recipe.knife_length) if record else None
         self._scribe = Scribe(Knife(setup.recipe), self._time, folder, frames, self._draw, on_report)
         self._states = PolledSubscription(node, CutState, "fishcut/state", STATE_QOS)
+        self._felt = FeltListener(node)
         self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES, raw=True)
         self._wrenches = PolledSubscription(node, WrenchStamped, wrench_topic, _SAMPLES, raw=True) if record else None
         self._contacts = PolledSubscription(node, Contact, "fishcut/contact", _SAMPLES) if record else None
@@ -101,13 +103,14 @@ class Observer:
             )
         for message, info in states:
             stamp, setup = self._time.from_stamp(message.header.stamp), self._setup_at(info["source_timestamp"])
-            self._sorter.add_state(stamp, state_from_message(message), setup, now)
+            self._sorter.add_state(stamp, state := state_from_message(message), setup, now)
+            self._felt.add_state(state, info["source_timestamp"])
         for sample in samples:
             self._sorter.add_sample(sample, now)
         for data, _ in self._gives.take() if self._gives else ():
             sampled, _, flat = read_stamped(data, 7)
             self._sorter.add_give(self._time.from_nanoseconds(sampled), Give.of(flat), now)
-        self._scribe.submit([self._with_verdict(share) for share in deal(now)])
+        self._scribe.submit([self._with_verdict(self._felt.attach(share)) for share in deal(now)])
 
     def _draw(self, markers: list[Marker]) -> None:
         self._trail.publish(in_frames(markers, self._names))

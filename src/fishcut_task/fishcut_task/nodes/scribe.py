@@ -66,7 +66,7 @@ class Scribe:
         if changes := trail.take_changes(has_ended=share.ending is not None):
             self._on_trail(changes)
         if share.ending:
-            self._job = None
+            self._job, log.felt = None, share.felt or log.felt
             self._on_report(log.finish(share.ending)[0])
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from fishcut_task.knife import Knife
+from fishcut_task.results.felt.findings import tissue_text
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report, Setup, make_report, score_job
@@ -17,7 +18,7 @@ from fishcut_task.state import COMPLETED, JobState
 from puma560_description import robot_description
 from puma560_sensing.frames import Frames
 
-_FILES = ("report.json", "report.png", "trace.csv", "recording.mcap")
+_FILES = ("report.json", "report.png", "trace.csv", "tissue.yaml", "recording.mcap")
 _BRAKING_TIME = 0.3  # s; a fault ends the job at once, while the controller is still stopping the arm
 
 
@@ -41,6 +42,7 @@ class JobLog:
         self._samples: list[Sample] = []
         self._csv: TextIO | None = None
         self.recording: Recording | None = None
+        self.felt = tissue_text()  # to be replaced by what the cutter says at the job's end
         if folder:
             make_room(folder, _FILES)
             self._csv = (folder / "trace.csv").open("x", buffering=1)
@@ -85,6 +87,7 @@ class JobLog:
         if self._folder and self._csv:
             self._csv.close()
             (self._folder / "report.json").write_text(json.dumps(report, indent=2) + "\n")
+            (self._folder / "tissue.yaml").write_text(self.felt)
             from fishcut_task.results.figure import draw_report  # Matplotlib takes half a second to import
 
             draw_report(self._folder / "report.png", self._setup, report, trace, score)

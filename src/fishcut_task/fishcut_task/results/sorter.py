@@ -50,6 +50,7 @@ class Share(NamedTuple):
     motion: list[tuple[Joints, JobState, Give]]  # with the state that held then, and a simulated fish's give
     readings: list[Wrench | Touch]
     ending: JobState | None  # in a job's last share
+    felt: str = ""  # with it, the cutter's tissue file, if one came
 
 
 @dataclasses.dataclass

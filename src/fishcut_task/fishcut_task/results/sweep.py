@@ -32,7 +32,9 @@ class Sweep:
     @classmethod
     def of(cls, trace: Trace, fish: Fish, edge_length: float) -> Sweep:
         on_board = np.array([trace.along, trace.across, trace.height]) + trace.shift.T
-        tip, heel = (np.array([*fish.from_board(x, y), z]) for x, y, z in (on_board, on_board - edge_length * trace.axis.T))
+        tip, heel = (
+            np.array([*fish.from_board(x, y), z]) for x, y, z in (on_board, on_board - edge_length * trace.axis.T)
+        )
         run = tip - heel
         across = np.abs(run[1]) >= LEAST_ACROSS * edge_length
         slant, tilt = run[[0, 2]] / np.where(across, run[1], np.inf)
@@ -51,7 +53,7 @@ class Sweep:
         return np.column_stack([np.maximum(self.reach[:, 0], -half), np.minimum(self.reach[:, 1], half)])
 
     def bone_penetration(self, facing: FloatArray, width: float) -> float:
-        """The furthest that a blade's edge, flat or back went into the undisturbed bone, along its normal, in metres."""
+        """Metres by which a blade's edge, flat or back went into the undisturbed bone at most, along its normal."""
         skeleton, deepest = Skeleton(self.fish), 0.0
         for behind in (0.0, width / 2, width):
             places = self.along - behind * facing[:, 0], self.height - behind * facing[:, 2]
