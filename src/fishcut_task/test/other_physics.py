@@ -144,6 +144,15 @@ class OtherFish:
         return max(min(half, y + self._tip) - max(-half, y + self._heel), 0.0)
 
     def _bone_at(self, x, z, y, skew_x, skew_z):
+        """A blade that is askew meets one side of a wide bone first."""
+        i = int(x // STEP)
+        half = max(self._bone_width[max(i - 2, 0) : max(i + 2, 0)], default=0.0) / 2
+        if y + self._heel >= half or y + self._tip <= -half:
+            return None
+        sides = (self._in_bone(x + side * skew_x, z + side * skew_z) for side in (-half, half))
+        return max(filter(None, sides), default=None)
+
+    def _in_bone(self, x, z):
         """The depth of a point in the nearest bone, negative outside, and the way out. None if there is none near."""
         bone, best, i = self._bone, None, int(x // STEP)
         if z > max(bone[max(i - 4, 0) : max(i + 6, 0)], default=-math.inf) + 6:
@@ -154,14 +163,11 @@ class OtherFish:
             part = 0 if part < 0 else 1 if part > 1 else part
             u, v = u - part * STEP, v - part * rise
             if best is None or u * u + v * v < best[0]:
-                best = (u * u + v * v, u, v, j)
+                best = (u * u + v * v, u, v)
         if best is None or best[0] < 1e-18:
             return None
-        half = max(self._bone_width[best[3] : best[3] + 2]) / 2
         depth = math.copysign(math.sqrt(best[0]), _at(bone, x) - z)
-        u, v = -best[1] / depth, -best[2] / depth
-        depth += half * abs(u * skew_x + v * skew_z)  # A blade that is askew meets one side of a wide bone first.
-        return (depth, u, v) if depth > -6 and y + self._heel < half and y + self._tip > -half else None
+        return (depth, -best[1] / depth, -best[2] / depth) if depth > -6 else None
 
     def _springs(self, x, z, y, ex, ez, skew):
         """What pushes but never pulls: name -> (depth, normal along, normal up, stiffness)."""

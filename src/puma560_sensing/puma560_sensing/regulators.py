@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-OVERRUN = 0.0008  # m that a tool may go on into something rigid, between touching it and slowing
+OVERRUN = 0.00072  # m that a tool may go on into something rigid, between touching it and slowing
 _OVERSHOOT = 1.0  # of the budget; a force that grows by no more in the reaction time hardly overshoots
 _SPEEDING_UP = 0.6  # m/s²; slowing is immediate
 

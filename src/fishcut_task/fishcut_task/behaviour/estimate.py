@@ -24,6 +24,7 @@ class Prior:
     length: tuple[float, float] = (0.25, 0.65)
     misplacement: float = 0.02  # of the snout, either way from the board's origin
     skull: tuple[float, float] = (0.25, 0.31)  # its share of the length
+    thickness: float = 0.17  # usually, as a share of the length
     head: float = 0.55  # the skull's usual height at its end, over its length
     head_spread: float = 0.25  # the standard deviation of that, in the logarithm
     blunt: float = 0.3  # of its height: how far above the board the head's tangent passes the snout, at least
@@ -77,9 +78,9 @@ class Estimate:
         return float(np.interp(0.5 * chance[-1], chance, ends))
 
     def is_found(self, tolerance: float) -> bool:
-        """Whether the skull's end is known to that share of the fish's thickness, or is known to be missing."""
+        """Whether the skull's end is known to that many metres, or is known to be missing."""
         nearest = self.on_skull if self.skull else self._shortest
-        return self.behind_skull - nearest <= tolerance * self.shoulder
+        return self.behind_skull - nearest <= tolerance
 
     def lowest_skull(self, along: float) -> float:
         """That its top can be there, if it reaches so far."""
@@ -103,7 +104,7 @@ class Estimate:
 
     @property
     def length(self) -> float:
-        return self.on_skull / (sum(self.prior.skull) / 2) if self.skull else self.prior.length[1]
+        return self.on_skull / (sum(self.prior.skull) / 2) if self.skull else self.shoulder / self.prior.thickness
 
     @property
     def shoulder(self) -> float:

@@ -66,6 +66,8 @@ class Guards:
             return None
         if fault := senses.fault:
             return JobEnded(*fault, Retreat.WITHDRAW)
+        if senses.slip.noticed:
+            return JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
             detail = f"no current reading on fishcut/{self._recipe.sensor} {self._since(senses.sensor_time)}"

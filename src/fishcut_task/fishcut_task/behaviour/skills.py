@@ -69,7 +69,8 @@ class Skills:
         """
         hand, senses, feel, grip = self._hand, self._senses, self._feel, self._grip
         probes = hand.state.probes
-        out_above = min(probes[-1].skin + CLEARANCE, self._recipe.travel_height - CLEARANCE) if probes else -math.inf
+        margin = CLEARANCE + self._recipe.speeds.travel * hand.reaction_time * (not senses.measures_force)
+        out_above = min(probes[-1].skin + margin, self._recipe.travel_height - CLEARANCE) if probes else -math.inf
         for _ in grip.descend(approach, along):
             height = self._knife.edge.height
             if not grip.descending:
@@ -82,7 +83,8 @@ class Skills:
                 hand.state.phase, hand.feed = VERTICAL_CUT, hand.feed if grip.creep else 1.0
                 senses.expect(Expect.TOUCH if feel.skin is None else Expect.CONTACT)
                 briskly = feel.skin is None and height > bone_below
-                self.feed(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, feel.load)
+                landing = (height - self._route.lowest + OVERRUN / 2) / (2 * hand.reaction_time)
+                self.feed(min(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, landing), feel.load)
             yield
         senses.expect(Expect.CONTACT)
         height = self._knife.edge.height

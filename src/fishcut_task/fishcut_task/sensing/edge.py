@@ -17,6 +17,7 @@ from puma560_sensing.conditioner import Conditioner, Wrench
 _FILTER, _FILTER_PER_NOISE = 0.002, 0.008  # s, and s for each N; every millisecond is depth in bone
 _PROOF = 0.007  # m of slicing that the force must outlast
 _HEADWAY = 8.0  # m of that which each m of advance takes back, since an edge that advances is still cutting
+_LEVER = 0.08  # m; an error in the force moves its place by the same share of this
 MOST_GIVE = 0.0006  # m/N; a fish that follows the drag further than this is not held
 
 
@@ -32,6 +33,16 @@ class Feeling(NamedTuple):
     drag: float  # along the edge, to the board's left
     acts_at: float  # across the board; NaN if the sensor cannot tell
     doubt: float  # by which the forces may be wrong
+
+    @property
+    def error(self) -> float:
+        """Of `acts_at`."""
+        return _LEVER * self.doubt / math.hypot(self.ahead, self.flat)
+
+    @property
+    def is_placed(self) -> bool:
+        """A sensor that gives no torque, or gives it about another point, puts the force far from any fish."""
+        return math.hypot(self.ahead, self.flat) > self.doubt and abs(self.acts_at) < _LEVER
 
 
 class EdgeFeel(Feel):

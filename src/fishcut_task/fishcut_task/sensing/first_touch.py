@@ -15,15 +15,15 @@ _SURE = 3.0  # N; less that acts sideways says nothing
 
 class FirstTouch:
     def __init__(self, sensor: Conditioner, flesh: float) -> None:
-        self._touch: Touch | None = Touch(sensor, flesh)
+        self._touch, self.passed = Touch(sensor, flesh), False
         self.fault: SensorFault | None = None
 
     def update(self, wrench: Wrench) -> None:
-        if not self._touch or self._touch.update(wrench) is not Verdict.CONTACT:
+        if self.passed or self._touch.update(wrench) is not Verdict.CONTACT:
             return
         size, upward = math.hypot(*wrench.force), dot(wrench.rotation[2], wrench.force)
         if upward > _UPWARD * size:
-            self._touch = None
+            self.passed = True
         elif upward < -2 * _UPWARD * size or size > _SURE + self._touch.threshold:
             way = "pulls the knife down" if upward < -_UPWARD * size else "pushes the knife aside"
             self.fault = SensorFault(REVERSED, f"the first touch {way}: the sensor is reversed or turned; {CALIBRATE}")

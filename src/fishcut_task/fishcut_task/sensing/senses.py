@@ -11,6 +11,7 @@ from fishcut_task.sensing.edge import EdgeFeel
 from fishcut_task.sensing.feel import Feel
 from fishcut_task.sensing.first_touch import FirstTouch
 from fishcut_task.sensing.point import PointFeel
+from fishcut_task.sensing.slip import Slip
 from fishcut_task.state import Contact
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.frames import Frames
@@ -35,12 +36,18 @@ class Senses:
         self.feel: Feel = self.edge if recipe.has_blade else self.point
         self.in_air = Touch(self.sensor, recipe.forces.flesh * (_BLADE_IN_AIR if recipe.has_blade else 1.0))
         self._first_touch = FirstTouch(self.sensor, recipe.forces.flesh)
+        self.slip = Slip()
         self._flesh = recipe.forces.flesh
         self._bad_state: SensorFault | None = None
 
     @property
     def fault(self) -> SensorFault | None:
         return self._bad_state or self.sensor.fault or self._first_touch.fault
+
+    @property
+    def untried(self) -> bool:
+        """Whether the first touch has yet to show that the sensor is the right way round."""
+        return not self._first_touch.passed
 
     @property
     def force(self) -> float:
@@ -91,6 +98,8 @@ class Senses:
         if wrench and learning.tared:
             self.wrench = wrench
             self.feel.update(wrench)
+            if self.edge.feeling:
+                self.slip.add(self.edge.feeling, self.sensor.noise.window / 2)
             if learning.expected is not Expect.AIR:
                 self._first_touch.update(wrench)
             elif learning.back_in_air:

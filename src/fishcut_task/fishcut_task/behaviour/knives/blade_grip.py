@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.knives.blade_route import SLOPES, BladeRoute
 from fishcut_task.behaviour.knives.grip import Grip, Line, height_on
@@ -33,7 +32,7 @@ class BladeGrip(Grip):
 
     def __init__(self, recipe: Recipe, hand: Hand, mid_line: MidLine) -> None:
         self._recipe, self._hand, self._knife, self._feel = recipe, hand, hand.senses.knife, hand.senses.edge
-        self._mid_line, self._slicing = mid_line, Slicing(recipe, self._feel, mid_line)
+        self._mid_line, self._slicing = mid_line, Slicing(recipe, hand.senses, mid_line)
         self.route, self.trail = BladeRoute(recipe, self._knife, mid_line), max(1.2 * recipe.knife_width, _PURSUIT)
         self._descending, self._turned_at = False, math.inf
         self._steered = self._feed = self._pitch_rate = 0.0
@@ -90,8 +89,6 @@ class BladeGrip(Grip):
                 # Until the blade is past the skull's end, that can push on its flat and its back, off the mid-line.
                 if self._turned_at < feeling.along or (self.heading > 0.9 * DOWN and feeling.flat < 0.3 * feeling.ahead):
                     self._mid_line.add(feeling)
-            if self._mid_line.follows_blade:
-                raise JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
             elapsed = hand.now - self._steered
             if elapsed < _TICK and self.speed > 0.7 * self._feed:
                 continue
@@ -105,11 +102,12 @@ class BladeGrip(Grip):
     def _twist(self, heading: float, aside: float, elapsed: float) -> None:
         knife, board, route = self._knife, self._recipe.board, self.route
         edge, (x, y, _), side = knife.edge, knife.axis, board.far_side
-        error = heading - self.heading
-        rate = math.copysign(min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error)), _TURNING), error)
-        self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
         offset = edge.across - route.middle(edge.along, edge.height)
         self._feed, slicing = self._slicing.update(self.speed, offset, route.stroke, elapsed, self._hand.reaction_time)
+        error, ease = heading - self.heading, self._slicing.ease
+        rate = min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error)))
+        rate, aside = math.copysign(min(rate, _TURNING) * ease, error), aside * ease
+        self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
         slicing = math.copysign(min(abs(slicing), math.sqrt(max(FASTEST_JOG**2 - self._feed**2, 0.0))), slicing)
 
         travel = self.heading + self._pitch_rate * _TICK

@@ -6,8 +6,9 @@ from fishcut_task.behaviour.hand import Steps
 from fishcut_task.behaviour.procedures.filleting import Filleting
 from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE
+from fishcut_task.state import Probe
 
-_TOLERANCE = 0.15  # of the fish's thickness; so much behind the skull holds about 3% of the fillet
+_MOST_LEFT = 0.032  # of the fish's length, between the skull and the cut; that holds about 9% of the fillet
 _BLIND = 0.7  # of the thickness: a cut that cannot feel the backbone stays above it
 _ARCH, _HEADLESS_ARCH = 1.3, 1.8  # how many times higher than at the shoulder a backbone may be further back
 
@@ -16,7 +17,7 @@ class Side(Filleting):
     def run(self) -> Steps:
         estimate = self.estimate
         yield from self._begin(estimate.next_touch())
-        while not estimate.is_found(_TOLERANCE):
+        while not estimate.is_found(max(_MOST_LEFT * estimate.length - self._room_to_turn, CLEARANCE)):
             if estimate.on_skull > estimate.longest_skull - estimate.prior.misplacement:
                 raise give_up("fish_too_large", f"the skull goes on past {in_mm(estimate.on_skull)} along the board")
             yield from self._touch_head(estimate.next_touch())
@@ -46,6 +47,6 @@ class Side(Filleting):
         probe = yield from skills.plunge(self._way_to(along), along, is_past_skull)
         if probe is None and not self._state.probes:
             raise give_up("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
-        if probe is None:
-            raise give_up("doubtful_cut", f"the fish ends, or falls away, before {in_mm(along)} along the board")
+        # Light flesh may go unfelt, but a skull does not.
+        probe = probe or Probe(along, estimate.shoulder, self._knife.edge.height, bone=False)
         estimate.note(probe, (yield from skills.stop(probe)))

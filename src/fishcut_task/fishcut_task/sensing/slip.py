@@ -1,0 +1,42 @@
+"""Whether the fish stays where it is while the blade slices.
+
+The force of a fish that is held stays at its place on the board, and that of a loose one follows the stroke. A hold that
+gives lets it follow too, but only for as long as the drag changes.
+"""
+
+from __future__ import annotations
+
+import math
+
+from fishcut_task.sensing.edge import MOST_GIVE, Feeling
+
+_CARRIED, _GIVEN = 0.006, 0.0015  # m of a stroke that count as a slip, and that a hold's give may explain of them
+_FOLLOWS = (0.75, 1.3)  # shares of the stroke
+_SURE = 0.4  # the most by which that share may be wrong
+
+
+class Slip:
+    """Fits a line to the force's place against the blade's, over the last of the stroke."""
+
+    def __init__(self) -> None:
+        self._recent: list[Feeling] = []
+        self.noticed = False
+
+    def add(self, feeling: Feeling, period: float) -> None:
+        """Feelings that are less than a `period` apart share their noise."""
+        recent = self._recent
+        if not feeling.is_placed:
+            recent.clear()
+        elif not recent or (feeling.time - recent[-1].time > period and abs(feeling.across - recent[-1].across) > _GIVEN / 4):
+            recent.append(feeling)
+            while abs(feeling.drag - recent[0].drag) * MOST_GIVE > _GIVEN or abs(feeling.across - recent[0].across) > 3 * _CARRIED:
+                del recent[0]
+            if abs(feeling.across - recent[0].across) > _CARRIED:
+                self.noticed |= self._follows()
+
+    def _follows(self) -> bool:
+        points = [(feeling.error**-2, feeling.across, feeling.acts_at) for feeling in self._recent]
+        middle = sum(weight * blade for weight, blade, _ in points) / sum(weight for weight, _, _ in points)
+        spread = sum(weight * (blade - middle) ** 2 for weight, blade, _ in points)
+        share = sum(weight * (blade - middle) * fish for weight, blade, fish in points) / spread
+        return _FOLLOWS[0] < share < _FOLLOWS[1] and 1.0 / math.sqrt(spread) < _SURE
