@@ -55,7 +55,7 @@ def test_a_side_gives_back_the_flesh_and_the_springs_and_the_simulator_takes_the
 def test_so_it_does_on_another_physics_whose_sensors_delay_is_stated(tmp_path, seed):
     fish = OtherFish(seed)
     fish.tissue["flesh_n_mm"] = 0.35
-    write(tmp_path, "sensor.yaml", "mass: 0\ndelay: 0.016")
+    write(tmp_path, "sensor.yaml", "mass: 0\ncenter_of_mass: [0, 0, 0]\ndelay: 0.016")
     recipe = write(tmp_path, "recipe.yaml", SIDE.replace("# calibration:", "calibration:"))
     assert run_job(recipe, fish.feel, tmp_path / "out")["outcome"] == "completed"
     felt, truth = read(tmp_path / "out"), fish.tissue
