@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from viser.transforms import SE3
 
 _GAMMA = 2.2
+_FAINT = 0.1  # the opacity up to which a solid only marks a space
 
 
 def add_solid(
@@ -18,6 +19,8 @@ def add_solid(
 ) -> viser.SceneNodeHandle:
     """A "box", "cylinder" or "sphere" that fills `extent`."""
     style = _surface(rgba) | placement(pose)
+    if rgba[3] <= _FAINT:
+        style["side"] = "back"  # from some sides, its front would hide any see-through thing within
     if kind == "box":
         return scene.add_box(name, dimensions=extent, **style)
     if kind == "cylinder":

@@ -19,7 +19,7 @@ pytest.importorskip("PIL")
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from control_msgs.msg import JointJog
-from geometry_msgs.msg import TransformStamped, Vector3, WrenchStamped
+from geometry_msgs.msg import Point, TransformStamped, Vector3, WrenchStamped
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from rclpy.action import ActionClient
@@ -467,6 +467,18 @@ class TestOnlyWatching:
 
         low = session.wait_for(lambda: cube_height(0.3), "the cube")
         session.wait_for(lambda: cube_height(0.7) > low + 100, "the cube to rise with its frame")
+
+    def test_a_faint_box_does_not_hide_the_see_through_things_in_it(self, session):
+        def cube(number, x, size, colour):
+            made = Marker(header=Header(frame_id="base_link"), id=number, type=Marker.CUBE, color=colour)
+            made.scale, made.pose.position = Vector3(x=size, y=size, z=size), Point(x=x, y=-0.4, z=0.5)
+            return made
+
+        # The inner one is nearer the camera, so it is drawn last.
+        cubes = [cube(2, 0.5, 0.7, ColorRGBA(a=0.08)), cube(3, 0.7, 0.15, ColorRGBA(g=1.0, a=0.95))]
+        assert not session.pixels(False, True, False, more_than=200)
+        session.probe.node.create_publisher(MarkerArray, "things", LATCHED).publish(MarkerArray(markers=cubes))
+        session.wait_for(lambda: session.pixels(False, True, False, more_than=200), "the inner cube")
 
     def test_the_force_is_plotted(self, session):
         publisher = session.probe.node.create_publisher(WrenchStamped, "force", qos_profile_sensor_data)
