@@ -37,16 +37,21 @@ class Press:
     """Holds a travelling tool against a surface with a `force`, in newtons.
 
     The force's error, as a depth, sets how fast the tool climbs. Like a caster, its `slope` turns to follow that within
-    about a `trail`, in metres. `stiffness` is in N/m, and it is safe to overestimate it.
+    about a `trail`, in metres. Give the most that the `stiffness` can be, in N/m. If the force swings less than that
+    would explain, as when the tool bends, a lower one is learnt.
     """
 
     RATE = 16.0  # 1/s, at which a depth is taken back
     GAP = 0.0003  # m that a tool which feels nothing is at least taken to be off the surface
     LOST = 0.008  # m of travel off the surface, over which that doubles
     MOST_LOST = 3.0  # times that
+    SWING, MEMORY = 0.15, 0.5  # s: the longest swing that counts, and for how long
+    SOFTEST = 0.15  # of the given stiffness
 
     def __init__(self, force: float, stiffness: float, trail: float, slopes: tuple[float, float]) -> None:
-        self.force, self._stiffness, self._trail, self._slopes = force, stiffness, trail, slopes
+        self.force, self._stiffest, self._trail, self._slopes = force, stiffness, trail, slopes
+        self.stiffness, self._usual_force, self._climbed = stiffness, force, 0.0
+        self._force_swing, self._height_swing = force**2 * self.SWING, (force / stiffness) ** 2 * self.SWING
         self.slope = self._lost = 0.0
 
     def update(self, force: float, speed: float, elapsed: float, quickness: float = 1.0) -> float:
@@ -55,14 +60,23 @@ class Press:
         Lower the `quickness` from 1 in proportion as the readings are late.
         """
         if force > self.force:
-            depth, self._lost = (force - self.force) / self._stiffness, 0.0
+            depth, self._lost = (force - self.force) / self.stiffness, 0.0
         else:
             share = min(1.0 - force / self.force, 1.0)
             self._lost = min(self._lost + (2.0 * share - 1.0) * speed * elapsed / self.LOST, self.MOST_LOST)
             self._lost = max(self._lost, 0.0)
-            depth = -share * max(self.force / self._stiffness, self.GAP) * (1.0 + self._lost)
+            depth = -share * max(self.force / self.stiffness, self.GAP) * (1.0 + self._lost)
         climb = self.RATE * quickness * depth
         if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
             climb = -min(-climb, speed * math.tan(0.15))
         self.slope = min(max(self.slope + climb * elapsed / (self._trail * (1.5 if climb > 0 else 1.0)), self._slopes[0]), self._slopes[1])
+        self._learn(force, climb, elapsed)
         return climb
+
+    def _learn(self, force: float, climb: float, elapsed: float) -> None:
+        self._usual_force += (force - self._usual_force) * elapsed / (elapsed + self.SWING)
+        self._climbed += (climb - self._climbed / self.SWING) * elapsed
+        self._force_swing += ((force - self._usual_force) ** 2 - self._force_swing / self.MEMORY) * elapsed
+        self._height_swing += (self._climbed**2 - self._height_swing / self.MEMORY) * elapsed
+        seen = math.sqrt(self._force_swing / max(self._height_swing, 1e-18))
+        self.stiffness = min(max(seen, self.SOFTEST * self._stiffest), self._stiffest)

@@ -72,9 +72,9 @@ class EdgeFeel(Feel):
         # While the drag grows, the fish may only be following the blade.
         sliced = abs(stroke) + MOST_GIVE * (self.drag - drag) * math.copysign(1.0, stroke)
         advanced = (self._edge.along - before.along) * facing[0] + (self._edge.height - before.height) * facing[2]
-        self._proof += sliced - _HEADWAY * advanced
-        self._proof = min(max(self._proof, -_PROOF / 4), 2 * _PROOF) if self.load > STALLED else 0.0
-        self.blocked = self._proof > _PROOF
+        self._proof += sliced - _HEADWAY * advanced if self.load > STALLED else -abs(stroke) / 2
+        self._proof = min(max(self._proof, -_PROOF / 4), 2 * _PROOF) if self.load > STALLED / 2 else 0.0
+        self.blocked = self._proof > _PROOF and self.load > STALLED
         self.feeling = self._feeling(wrench)
         return self.blocked or self.lift > max(self._forces.bone, self._sensor.steady_threshold) / 2
 

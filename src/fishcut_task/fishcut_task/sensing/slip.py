@@ -12,6 +12,7 @@ from fishcut_task.sensing.edge import MOST_GIVE, Feeling
 
 _CARRIED, _GIVEN = 0.006, 0.0015  # m of a stroke that count as a slip, and that a hold's give may explain of them
 _FOLLOWS = (0.75, 1.3)  # shares of the stroke
+_TURNED = 0.15  # rad; a force that turns further has met something else, such as one side of the skull
 _SURE = 0.4  # the most by which that share may be wrong
 
 
@@ -29,7 +30,7 @@ class Slip:
             recent.clear()
         elif not recent or (feeling.time - recent[-1].time > period and abs(feeling.across - recent[-1].across) > _GIVEN / 4):
             recent.append(feeling)
-            while abs(feeling.drag - recent[0].drag) * MOST_GIVE > _GIVEN or abs(feeling.across - recent[0].across) > 3 * _CARRIED:
+            while not _is_like(recent[0], feeling):
                 del recent[0]
             if abs(feeling.across - recent[0].across) > _CARRIED:
                 self.noticed |= self._follows()
@@ -40,3 +41,9 @@ class Slip:
         spread = sum(weight * (blade - middle) ** 2 for weight, blade, _ in points)
         share = sum(weight * (blade - middle) * fish for weight, blade, fish in points) / spread
         return _FOLLOWS[0] < share < _FOLLOWS[1] and 1.0 / math.sqrt(spread) < _SURE
+
+
+def _is_like(earlier: Feeling, now: Feeling) -> bool:
+    turned = math.atan2(now.flat, now.ahead) - math.atan2(earlier.flat, earlier.ahead)
+    is_near = abs(now.across - earlier.across) < 3 * _CARRIED
+    return is_near and abs(turned) < _TURNED and abs(now.drag - earlier.drag) * MOST_GIVE < _GIVEN

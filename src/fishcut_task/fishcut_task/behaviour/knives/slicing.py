@@ -26,7 +26,7 @@ _PATIENCE = 3.0  # s
 
 class Slicing:
     def __init__(self, recipe: Recipe, senses: Senses, mid_line: MidLine) -> None:
-        self._mid_line, self._feed, self._turned_at = mid_line, 0.0, math.inf
+        self._mid_line, self._feed, self._drag = mid_line, 0.0, 0.0
         self._senses, self._fastest, self._budget = senses, recipe.speeds.slice, recipe.forces.cut
         self._ratio, self._way = _RATIOS[1], 1.0
         self._speed = self._stuck_for = self._offset = 0.0
@@ -53,15 +53,14 @@ class Slicing:
         change = max(_ACCELERATION * elapsed - max(self._feed - feed, 0.0), 0.0)  # braking the feed comes first
         self._vigour = clamp(abs(feel.drag) / self._feed_budget, self._vigour, 1.0)
         self._speed += clamp(self._way * self._vigour * self._fastest - speed, -change, change)
-        if speed * self._speed <= 0.0:
-            self._turned_at = offset + 2.0 * self._mid_line.give * feel.drag
+        self._drag += (feel.drag - self._drag) * elapsed / (elapsed + reaction)
 
         load = math.hypot(feel.ahead, feel.drag) / self._budget
-        # A hold that gives lets the fish follow the first of each stroke, and so long nothing is sliced.
-        slides = self._speed * (offset - self._turned_at) >= 0.0
+        # A hold that gives lets the fish follow the blade while the drag grows, and so much less is sliced.
+        following = self._mid_line.give * (self._drag - feel.drag) / reaction * math.copysign(1.0, self._speed)
         slicing = max(abs(self._speed) - _TURNING_BACK, 0.0)
         self.ease = min(2.0 * slicing / (self._vigour * self._fastest), 1.0)
-        slicing *= 1.0 if slides else 0.3
+        slicing = max(slicing - max(following, 0.0), 0.0)
         # The force is low where the stroke turns, whatever the ratio.
         weight = slicing / self._fastest if load < _TARGET else 3.0
         self._ratio *= math.exp(_ADAPTING * weight * (_TARGET - load) * elapsed / reaction)
