@@ -57,6 +57,8 @@ def _flesh(notes: Notes, width: float, thickest: float) -> Iterator[Finding]:
     # A section is an ellipse, whose middle the backbone follows.
     chord = np.where(riding, height / backbone, 2.0 * np.sqrt(np.abs(height * (notes.skin - height))) / thickest)
     counted = (plunging | riding) & _is_steady(notes) & (notes.ahead > 0.0) & (height > 0.0)
+    if np.count_nonzero(counted & riding) >= _LEAST_NOTES:
+        counted &= riding  # a plunge is slower, so more of its force is the friction, which is only assumed
     if np.count_nonzero(counted) >= _LEAST_NOTES:
         force = np.hypot(notes.ahead, notes.drag)[counted]
         toughness = (force / (width * chord[counted]) - _FRICTION) * force / notes.ahead[counted]
