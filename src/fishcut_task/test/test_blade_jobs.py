@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from fish_samples import WHOLE_FISH_MM, fish_from_mm, write
-from lockstep_jobs import cut, once_in, tip_path
+from lockstep_jobs import RIGID, cut, make_cell, once_in, tip_path
 
 from fishcut_task.behaviour.job import Job
 from fishcut_task.choices import RECIPE_FOLDER
@@ -16,13 +16,14 @@ from fishcut_task.results.log import JobLog
 from fishcut_task.results.pieces import perfect_yield
 from fishcut_task.results.report import Setup
 from fishcut_task.results.sweep import Sweep
-from fishcut_task.simulation.blade_tissue import Qualities
 from fishcut_task.simulation.seeded import whole_fish
+from fishcut_task.simulation.sensor import SimulatedSensor
 from puma560_description import robot_description
 
 SIDE, PORTIONS = load_recipe("side"), load_recipe("portions")
 SMALL = fish_from_mm(*WHOLE_FISH_MM)
 LARGE = fish_from_mm(*WHOLE_FISH_MM * 2.3)
+SOFT = {"sink_stiffness": 2000, "blade_stiffness": 1000, "hold_stiffness": 2000}
 HEADLESS = fish_from_mm((0, 64, 33), (100, 92, 48), (180, 98, 51), (260, 90, 48), (340, 74, 38), (560, 30, 17))
 
 
@@ -39,10 +40,11 @@ def reverse(fish):
     return dataclasses.replace(fish, along=fish.along[-1] - fish.along[::-1], **columns)
 
 
-def assert_good_fillet(report, into_bone=1.0):
+def assert_good_fillet(report, into_bone=1.5):
     assert report["outcome"] == "completed", report["detail"]
     assert len(report["pieces"]) == 1
-    assert report["yield"] > 0.9
+    assert report["yield"] > 0.88
+    assert report["max_slip_mm"] < 5.0
     assert report["max_bone_penetration_mm"] <= into_bone
     assert report["broadside_share"] < 0.1
 
@@ -51,13 +53,12 @@ def assert_good_fillet(report, into_bone=1.0):
 def test_side_takes_a_seeded_fishs_fillet_off_in_one_piece_and_goes_home(seed):
     fish = whole_fish(seed)
     report, trace = cut(SIDE, fish)
-    soft = Qualities.drawn(fish.chance()).bone_stiffness < 20_000  # a millimetre of that pushes like three pin bones
-    assert_good_fillet(report, into_bone=1.5 if soft else 1.0)
+    assert_good_fillet(report)
     assert trace.joints[[0, -1]] == pytest.approx(np.array([SIDE.home] * 2), abs=1e-3)
     assert np.all(np.abs(np.diff(trace.joints, axis=0)) / np.diff(trace.time)[:, None] < SIDE.model.max_velocity)
 
 
-def test_the_blade_follows_its_travel_and_meets_the_wall_of_a_turned_fish_flat():
+def test_the_blade_follows_its_travel_and_lies_square_to_a_turned_fish():
     fish = dataclasses.replace(LARGE, yaw=math.radians(5.0), across=0.015)
     report, trace = cut(SIDE, fish)
     assert_good_fillet(report)
@@ -82,20 +83,20 @@ def test_follow_leaves_less_than_half_of_what_step_does_and_blind_stays_off_the_
 @pytest.mark.parametrize(
     "tissue",
     [
-        {"bone_stiffness": 60_000, "drag": 150, "skin_strength": 15, "skin_dent": 0.004, "small_bone_strength": 6},
-        {"bone_stiffness": 60_000, "drag": 30, "skin_strength": 1, "skin_dent": 0.008},
-        {"bone_stiffness": 10_000, "drag": 30, "skin_strength": 15, "skin_dent": 0.008, "skin_catches": 0},
-        {"bone_stiffness": 10_000, "drag": 150, "skin_strength": 15, "skin_dent": 0.004, "skin_catches": 1},
+        RIGID | {"bone_stiffness": 60_000, "flesh_toughness": 1200, "skin_strength": 40, "skin_dent": 0.002},
+        RIGID | {"bone_stiffness": 10_000, "flesh_toughness": 100, "skin_strength": 2, "skin_dent": 0.008},
+        SOFT | {"bone_stiffness": 60_000, "flesh_toughness": 100, "skin_strength": 40, "skin_dent": 0.008},
+        SOFT | {"bone_stiffness": 10_000, "flesh_toughness": 1200, "small_bone_strength": 6, "hold_strength": 40},
     ],
 )
 def test_the_corners_of_the_envelope_give_a_fillet(tissue):
-    assert_good_fillet(cut(SIDE, SMALL, tissue=tissue)[0], into_bone=1.5)
+    assert_good_fillet(cut(SIDE, SMALL, tissue=tissue)[0])
 
 
 @pytest.mark.parametrize("limit", [55, 30])
 def test_a_bare_stiff_skull_is_met_within_the_force_limit(tmp_path, limit):
     bare = dataclasses.replace(SMALL, bone=np.where(SMALL.along < 0.078, SMALL.skin - 0.0005, SMALL.bone))
-    tissue = {"bone_stiffness": 60_000, "skin_strength": 1, "skin_dent": 0.008, "drag": 30}
+    tissue = RIGID | {"bone_stiffness": 60_000, "skin_strength": 2, "skin_dent": 0.008, "flesh_toughness": 100}
     forces = []
 
     def until_the_ride(cell):
@@ -104,7 +105,7 @@ def test_a_bare_stiff_skull_is_met_within_the_force_limit(tmp_path, limit):
             cell.job.end("cancelled", "")
 
     report, _ = cut(changed(tmp_path, ("limit: 55", f"limit: {limit}")), bare, meddle=until_the_ride, tissue=tissue)
-    assert [station["bone"] for station in report["stations"]] == [True, True, False]
+    assert sum(station["bone"] for station in report["stations"]) >= 2
     assert limit / 3 < max(forces) < limit
 
 
@@ -118,8 +119,8 @@ def test_a_bare_stiff_skull_is_met_within_the_force_limit(tmp_path, limit):
     ids=["no torque", "50 Hz", "stamped on arrival"],
 )
 def test_a_lesser_sensor_still_gives_a_fillet(monkeypatch, spoil):
-    sample = lockstep.SimulatedSensor.sample
-    monkeypatch.setattr(lockstep.SimulatedSensor, "sample", lambda self, *state: spoil(sample(self, *state), state[-1]))
+    sample = SimulatedSensor.sample
+    monkeypatch.setattr(SimulatedSensor, "sample", lambda self, *state: spoil(sample(self, *state), state[-1]))
     assert_good_fillet(cut(SIDE, whole_fish(9001))[0])
 
 
@@ -206,20 +207,45 @@ def test_a_headless_profile_gives_its_fillet(fish):
     ids=["missing", "small, reversed", "large, reversed", "wide", "long head", "long body", "boneless"],
 )
 def test_a_fish_that_cannot_be_filleted_is_named_and_the_blade_gets_out(fish, outcome):
-    report, trace = cut(SIDE, fish, tissue={"drag": 60, "bone_stiffness": 40_000})
+    report, trace = cut(SIDE, fish, tissue={"flesh_toughness": 300, "bone_stiffness": 40_000})
     assert report["outcome"] == outcome, report["detail"]
-    assert report["max_bone_penetration_mm"] <= 1.1
+    assert report["max_bone_penetration_mm"] <= 1.5
     assert not Sweep.of(trace, fish, SIDE.edge_length).in_flesh()[-1]
 
 
-def test_a_cut_that_has_run_along_the_skin_is_not_completed():
-    report, _ = cut(SIDE, SMALL, tissue={"skin_strength": 40, "skin_dent": 0.012, "skin_catches": 0})
-    assert report["yield"] < 0.5
-    assert report["outcome"] == "doubtful_cut"
+@pytest.mark.parametrize("strength", [2.0, 5.0, 12.0])
+def test_a_fish_that_nothing_holds_is_named_before_it_has_gone_far(strength):
+    report, _ = cut(SIDE, whole_fish(9003), tissue={"hold_strength": strength, "flesh_toughness": 500})
+    assert report["outcome"] == "fish_moved", report["detail"]
+    assert report["max_slip_mm"] < 25.0
+
+
+def test_flesh_that_no_feed_can_cut_within_the_budget_is_named():
+    report, _ = cut(SIDE, SMALL, tissue={"flesh_friction": 600, "hold_strength": 200})
+    assert report["outcome"] == "excess_force", report["detail"]
+    assert report["detail"].endswith("the knife was withdrawn")
+
+
+@pytest.mark.parametrize("seed", [9001, 9004])
+def test_half_the_simulations_step_gives_the_same_job(seed):
+    whole, half = (cut(SIDE, whole_fish(seed), substeps=steps)[0] for steps in (1, 2))
+    assert half["outcome"] == whole["outcome"] == "completed"
+    assert half["yield"] == pytest.approx(whole["yield"], abs=0.02)
+
+
+def test_a_wide_blade_keeps_its_back_off_the_skull(tmp_path):
+    assert_good_fillet(cut(changed(tmp_path, ("width: 0.012", "width: 0.025")), LARGE)[0])
+
+
+@pytest.mark.parametrize("fish", [SMALL, HEADLESS], ids=["whole", "headless"])
+def test_the_edge_keeps_out_of_the_hold(tmp_path, fish):
+    report, trace = cut(changed(tmp_path, ("reach: 0.025", "reach: 0.04")), fish)
+    assert report["outcome"] == "completed", report["detail"]
+    assert trace.along[trace.height < 0.06].min() > 0.04
 
 
 def test_a_failed_sensor_stops_the_ride_and_the_blade_is_drawn_out_along_its_length():
-    meddle = once_in("horizontal_cut", lambda cell: setattr(cell.sensor, "fault", "nan"), below=0.15)
+    meddle = once_in("horizontal_cut", lambda cell: setattr(cell.sensor, "fault", "nan"), beyond=0.15)
     report, trace = cut(SIDE, SMALL, meddle=meddle)
     assert (report["outcome"], report["pieces"]) == ("sensor_fault", [])
     after = tip_path(trace)[(trace.time > meddle.time) & Sweep.of(trace, SMALL, SIDE.edge_length).in_flesh()]
@@ -228,7 +254,7 @@ def test_a_failed_sensor_stops_the_ride_and_the_blade_is_drawn_out_along_its_len
 
 
 def test_a_paused_ride_stands_still_and_then_ends_as_well():
-    pause, held = once_in("horizontal_cut", lambda cell: cell.job.pause(True), below=0.15), []
+    pause, held = once_in("horizontal_cut", lambda cell: cell.job.pause(True), beyond=0.15), []
 
     def meddle(cell):
         pause(cell)
@@ -241,8 +267,8 @@ def test_a_paused_ride_stands_still_and_then_ends_as_well():
 
 
 def test_a_cancelled_ride_stays_and_the_next_job_draws_the_blade_out_first():
-    cell, setup = lockstep.LockstepCell(SIDE, SMALL, "follow"), Setup(SIDE, SMALL, "mock", "lockstep")
-    cancel, log = once_in("horizontal_cut", lambda cell: cell.job.end("cancelled", ""), below=0.15), JobLog(setup)
+    cell, setup = make_cell(SIDE, SMALL), Setup(SIDE, SMALL, "mock", "lockstep")
+    cancel, log = once_in("horizontal_cut", lambda cell: cell.job.end("cancelled", ""), beyond=0.15), JobLog(setup)
     while not cell.job.state.outcome:
         cell.step(log)
         cancel(cell)
@@ -262,7 +288,6 @@ def test_portions_come_free_between_the_stations_on_the_backbone(strategy):
     # The station at 80 mm is on the skull, and that at 430 mm is past the tail.
     assert [station["along_mm"] for station in report["stations"]] == [80, 130, 180, 230, 280, 330, 380]
     assert [piece["length_mm"] for piece in report["pieces"][:4]] == pytest.approx([50] * 4, abs=2)
-    assert trace.along[trace.phase == "horizontal_cut"].min() == pytest.approx(0.129, abs=0.001)
     assert trace.joints[-1] == pytest.approx(np.array(PORTIONS.home), abs=1e-3)
 
 

@@ -98,7 +98,7 @@ def test_a_wrench_is_read_in_its_own_frame(frame, upward):
     senses.tare(0.0)
     for sample in range(60):
         senses.on_wrench((0, 0, upward if sample > 40 else 0), (0, 0, 0), frame, sample * PERIOD)
-    assert senses.bone_force == pytest.approx(5.0, abs=0.01)
+    assert senses.feel.lift == pytest.approx(5.0, abs=0.01)
 
 
 @pytest.mark.parametrize(

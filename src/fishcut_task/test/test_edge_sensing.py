@@ -1,65 +1,75 @@
 """The forces here are written out by hand, so that the blade's sensing is not only tried on the simulator."""
 
+import math
+
 import numpy as np
 import pytest
 
 from fishcut_task.recipe import load_recipe
-from fishcut_task.sensing.delay import hidden_delay
-from fishcut_task.sensing.firmness import Firmness
+from fishcut_task.sensing.edge import Feeling
 from fishcut_task.sensing.senses import Senses
+from fishcut_task.sensing.slip import Slip
+from fishcut_task.state import Contact
+from puma560_kinematics import Puma560
+
+SIDE = load_recipe("side")
+ARM = Puma560.load(SIDE.model, knife_length=SIDE.knife_length)
+PERIOD = 0.004
 
 
-def first_hard(force, seed=0):
-    """The depth in mm at which a stroke against `force(mm)` is judged to be on bone."""
-    firmness, noise = Firmness(), np.random.default_rng(seed)
-    for depth in np.arange(-2.0, 20.0, 0.06):
-        firmness.add(depth / 1000, force(max(depth, 0.0)) + noise.normal(0.0, 0.06))
-        if firmness.hard:
-            return depth
-    return None
+def feel(ahead, feed, slicing):
+    """From home, with the edge down: half a second at these speeds against that force."""
+    senses, start, noise = Senses(SIDE), ARM.fk(SIDE.home), np.random.default_rng(0)
+    senses.on_joints(SIDE.home, 0.0)
+    senses.tare(0.0)
+    for sample in range(1, 170):
+        time, pose = PERIOD * sample, start.copy()
+        since = max(time - 0.18, 0.0)
+        pose[:3, 3] += since * (feed * start[:3, 0] + slicing * start[:3, 2])
+        senses.on_joints(ARM.ik(pose, SIDE.home)[0].q, time)
+        senses.on_wrench(noise.normal((-ahead * bool(since), 0, 0), 0.05), (0, 0, 0), "tcp", time)
+    return senses.feel
 
 
-def skin(depth, strength, dent, power):
-    return strength * ((depth / dent) ** power if depth < dent else max(1.0 - (depth - dent) / 0.7, 0.0))
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_bone_is_found_within_its_first_millimetre_under_any_skin_and_past_a_pin_bone(seed):
-    strength, dent, power, stiffness, bend = np.random.default_rng(seed).uniform((1, 2, 1, 10, 0.7), (15, 8, 2, 60, 2))
-
-    def force(depth):
-        pin = 5.5 * (depth - 11.0) / bend if 11.0 < depth < 11.0 + bend else 0.0
-        return skin(depth, strength, dent, power) + 2.0 * depth**0.5 + pin + stiffness * max(depth - 16.0, 0.0)
-
-    assert 16.0 < first_hard(force, seed) < 16.85
-
-
-def test_the_stiffest_skin_and_a_step_in_the_drag_are_no_bone():
-    assert first_hard(lambda depth: skin(depth, 15, 2, 1)) is None
-    assert first_hard(lambda depth: 0.3 * min(depth, 5.0) + 12.0 * (depth > 5.0)) is None
-
-
-@pytest.mark.parametrize("delay", [0.0, 0.008, 0.02])
-def test_a_press_that_ends_at_rest_shows_a_delay_that_the_stamps_hide(delay):
-    def height(time):
-        return -0.025 * np.clip(time, 0.0, 0.02) - 0.004 * np.clip(time - 0.02, 0.0, 0.03)
-
-    times = np.arange(-0.05, 0.1, 0.004)
-    forces = -30_000 * height(times - delay) + np.random.default_rng(0).normal(0.0, 0.08, len(times))
-    found = hidden_delay(times.tolist(), forces.tolist(), height)
-    assert (found or (0.0, 30_000)) == pytest.approx((delay, 30_000), abs=0.0015, rel=0.1)
+@pytest.mark.parametrize(
+    ("ahead", "feed", "slicing", "contact"),
+    [
+        (0.0, 0.02, 0.1, Contact.NONE),
+        (5.0, 0.0, 0.1, Contact.FLESH),
+        (30.0, 0.0, 0.0, Contact.FLESH),
+        (10.0, 0.02, 0.1, Contact.FLESH),
+        (10.0, 0.0, 0.1, Contact.BONE),
+    ],
+    ids=["air", "under the budget", "not yet sliced", "still advancing", "slicing does not relieve it"],
+)
+def test_only_a_force_that_outlasts_slicing_is_bone(ahead, feed, slicing, contact):
+    assert feel(ahead, feed, slicing).contact is contact
 
 
 @pytest.mark.parametrize(("frame", "lever"), [("tcp", -0.12), ("flange", 0.165)])
 def test_the_torque_tells_where_across_the_board_the_force_acts(frame, lever):
-    recipe = load_recipe("side")
-    senses = Senses(recipe)
-    senses.on_joints(recipe.home, 0.0)
+    senses = Senses(SIDE)
+    senses.on_joints(SIDE.home, 0.0)
     senses.tare(0.0)
     force = np.array([-8.0, 3.0, 0.0])
     for sample in range(60):
         load = force * (sample > 40)
-        senses.on_wrench(load + 2.0, np.cross((0, 0, lever), load) + 0.3, frame, 0.004 * sample)
-    feeling = senses.edge.take()[-1]
-    # At home the edge faces down and the blade points along -across, so its +y is towards the tail.
-    assert (feeling.ahead, feeling.flat, feeling.across) == pytest.approx((8.0, -3.0, -0.01), abs=1e-3)
+        senses.on_wrench(load + 2.0, np.cross((0, 0, lever), load) + 0.3, frame, PERIOD * sample)
+    feeling = senses.edge.feeling
+    # At home the edge faces down and the blade points along -across, so its +y is towards the head.
+    assert (feeling.ahead, feeling.flat, feeling.acts_at) == pytest.approx((8.0, 3.0, -0.01), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("follows", "give", "verdict"),
+    [(0.0, 0.0, (False, False)), (0.0, 0.0005, (False, False)), (1.0, 0.0, (True, False)), (0.5, 0.0, (False, True))],
+    ids=["held", "a hold that gives", "loose", "an end of the edge inside"],
+)
+def test_the_place_of_the_force_tells_what_the_fish_does_in_a_stroke(follows, give, verdict, seed):
+    slip, noise = Slip(), np.random.default_rng(seed)
+    for time in np.arange(0.0, 2.0, PERIOD):
+        across, drag = 0.022 * math.sin(9 * time), -20.0 * math.tanh(3 * math.cos(9 * time))
+        acts_at = 0.005 + follows * across - give * drag + noise.normal(0.0, 0.0005)
+        slip.add(Feeling(time, 0.2, across, 0.03, 10.0, 0.0, drag, acts_at, 0.4), 0.0)
+    assert (slip.noticed, slip.too_wide) == verdict

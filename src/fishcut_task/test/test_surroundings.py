@@ -5,8 +5,9 @@ import dataclasses
 import numpy as np
 import pytest
 from fish_samples import WHOLE_FISH_MM, fish_from_mm
+from lockstep_jobs import make_cell
 
-from fishcut_task.board import HALF_WIDTH, START
+from fishcut_task.board import START
 from fishcut_task.lockstep import cell as lockstep
 from fishcut_task.recipe import load_recipe
 from fishcut_task.simulation.sources import load_fish
@@ -20,7 +21,7 @@ SIDE, SLIT = load_recipe("side"), load_recipe("fillet")
 def run(recipe, *obstacles, until=lambda state: state.outcome):
     """The job's state, and the joints all the way."""
     fish = fish_from_mm(*WHOLE_FISH_MM) if recipe.has_blade else load_fish("1")
-    cell, joints = lockstep.LockstepCell(recipe, fish, "follow"), []
+    cell, joints = make_cell(recipe, fish), []
     cell.arm.declare(Scene(obstacles))
     while not (until(cell.job.state) or cell.job.state.outcome):
         cell.step(Unlogged())
@@ -58,7 +59,7 @@ def test_from_under_or_beside_the_board_the_blade_comes_home_round_it_and_the_fi
     state, joints = run(SIDE, until=lambda state: state.phase != TRAVEL)
     arrival = np.flatnonzero(np.abs(joints - SIDE.home).max(axis=1) < 1e-3)[0]
     along, across, height = np.array([SIDE.board.locate(at) for at in along_the_knife(SIDE, joints[:arrival:3])]).T
-    over_board = (along > START) & (along < SIDE.board.length) & (np.abs(across) < HALF_WIDTH)
+    over_board = (along > START) & (along < SIDE.board.length) & (np.abs(across) < SIDE.board.width / 2)
     assert not state.outcome and not (over_board & (height > -0.015) & (height < SIDE.travel_height - 0.005)).any()
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 OVERRUN = 0.00072  # m that a tool may go on into something rigid, between touching it and slowing
-_OVERSHOOT = 1.0  # of the budget; a force that grows by no more in the reaction time hardly overshoots
+_MOST_OVERSHOOT = 3.0  # times the budget, where the stiffness is known
 _SPEEDING_UP = 0.6  # m/s²; slowing is immediate
 
 
@@ -17,7 +17,8 @@ def meeting_speed(budget: float, stiffness: float, reaction_time: float) -> floa
 
     Give an infinite stiffness where it is not known.
     """
-    return max(OVERRUN, _OVERSHOOT * budget / stiffness) / reaction_time
+    depth = budget / stiffness  # a force that grows by no more than its budget in the reaction time hardly overshoots
+    return (max(depth, min(OVERRUN, _MOST_OVERSHOOT * depth)) or OVERRUN) / reaction_time
 
 
 class Feed:
@@ -76,6 +77,8 @@ class Press:
     def _learn(self, force: float, climb: float, elapsed: float) -> None:
         self._usual_force += (force - self._usual_force) * elapsed / (elapsed + self.SWING)
         self._climbed += (climb - self._climbed / self.SWING) * elapsed
+        if force < self.force / 2:  # off the surface, which says nothing of it
+            return
         self._force_swing += ((force - self._usual_force) ** 2 - self._force_swing / self.MEMORY) * elapsed
         self._height_swing += (self._climbed**2 - self._height_swing / self.MEMORY) * elapsed
         seen = math.sqrt(self._force_swing / max(self._height_swing, 1e-18))

@@ -66,6 +66,8 @@ class Guards:
             return None
         if fault := senses.fault:
             return JobEnded(*fault, Retreat.WITHDRAW)
+        if senses.slip.too_wide:
+            return JobEnded("fish_too_wide", "the fish seems to reach past an end of the edge", Retreat.WITHDRAW)
         if senses.slip.noticed:
             return JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 
+import numpy as np
+
 from fishcut_task.behaviour.estimate import Estimate
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
@@ -19,7 +21,7 @@ from fishcut_task.recipe import Recipe
 from puma560_planner.moves import Move
 
 _GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
-_ROOM = 0.33  # of the blade's width, which a cut leaves behind it for the back to swing out in
+_ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _PAST_TAIL = 0.02  # m in which nothing is felt
 _LEAST_ON_BONE = 0.5  # of a ride that follows it
 
@@ -70,6 +72,9 @@ class Filleting(Procedure):
         length = ride.length - ride.in_air
         if self._strategy.rides_bone and ride.on_bone < _LEAST_ON_BONE * length + radius:
             raise give_up("doubtful_cut", f"the edge was on the backbone for only {in_mm(ride.on_bone)} of {in_mm(length)}")
+        heights = np.array([height for _, height in ride.track[len(ride.track) // 3 :]])
+        if self._strategy.rides_bone and (rise := np.max(heights - np.minimum.accumulate(heights))) > self.estimate.shoulder / 5 + CLEARANCE:
+            raise give_up("doubtful_cut", f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
         return ride
 
     def _turn(self, level: float, wall: float) -> Steps:
