@@ -62,11 +62,11 @@ class Operator:
         return self.probe.call(SetParameters, "fish_simulator/set_parameters", request).results[0]
 
 
-def shows_the_board_the_fish_and_the_bone(operator, folder):
+def shows_the_board_the_fish_and_the_bone(operator, folder, also=()):
     scenes = operator.probe.collect(MarkerArray, "fishcut/markers", LATCHED)
     operator.probe.wait_for(lambda: scenes, "markers")
     operator.probe.wait_for(lambda: operator.probe.node.count_subscribers("fishcut/state"), "the reporter")
-    assert {marker.ns for marker in scenes[0].markers} == {"board", "fish", "bone"}
+    assert {marker.ns for marker in scenes[0].markers} == {"board", "fish", "bone", *also}
 
 
 def refuses_what_it_cannot_do(operator, folder):
@@ -133,7 +133,7 @@ def reports_every_job_and_overwrites_none(operator, folder):
 def takes_the_fillet_off_and_shows_it(operator, folder):
     """For a cell that was given no recipe, and the whole fish of `fish_samples`."""
     trail = operator.probe.collect(MarkerArray, "fishcut/trail", STATE_QOS)
-    shows_the_board_the_fish_and_the_bone(operator, folder)
+    shows_the_board_the_fish_and_the_bone(operator, folder, also=["hold"])
     goal = operator.send_and_reach("horizontal_cut")
     assert operator.probe.call(Trigger, "fishcut/pause").success
     operator.wait_for_rest()

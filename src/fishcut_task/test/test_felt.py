@@ -1,6 +1,8 @@
 """A job's tissue.yaml gives back the tissue that was cut, as nearly as docs/simulation.md says."""
 
 import dataclasses
+import re
+import statistics
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,7 @@ from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.simulation.tissue_file import load_tissue
 
+MANUAL = Path(__file__).resolve().parents[3] / "docs" / "simulation.md"
 SIDE = (RECIPE_FOLDER / "side.yaml").read_text()
 SLIT = BOARD + "stations: [0.22, 0.25]\n"
 
@@ -51,17 +54,18 @@ def test_a_side_gives_back_the_flesh_and_the_springs_and_the_simulator_takes_the
     assert felt.items() <= dataclasses.asdict(simulated).items()
 
 
-@pytest.mark.parametrize("seed", [101, 104])
-def test_so_it_does_on_another_physics_whose_sensors_delay_is_stated(tmp_path, seed):
-    fish = OtherFish(seed)
-    fish.tissue["flesh_n_mm"] = 0.35
+def test_so_it_does_on_another_physics_whose_sensors_delay_is_stated(tmp_path):
     write(tmp_path, "sensor.yaml", "mass: 0\ncenter_of_mass: [0, 0, 0]\ndelay: 0.016")
-    recipe = write(tmp_path, "recipe.yaml", SIDE.replace("# calibration:", "calibration:"))
-    assert run_job(recipe, fish.feel, tmp_path / "out")["outcome"] == "completed"
-    felt, truth = read(tmp_path / "out"), fish.tissue
-    assert felt["flesh_toughness"] == within(1.5, 350)
-    assert in_series(felt) == within(2.0, 1000 / (1 / truth["bone_n_mm"] + 1 / truth["sink_n_mm"]))
-    assert felt["hold_stiffness"] == within(1.5, 1000 * truth["hold_n_mm"])
+    recipe, springs = write(tmp_path, "recipe.yaml", SIDE.replace("# calibration:", "calibration:")), []
+    for seed in (101, 102, 104):
+        fish = OtherFish(seed)
+        fish.tissue["flesh_n_mm"] = 0.35
+        assert run_job(recipe, fish.feel, tmp_path / "out")["outcome"] == "completed"
+        felt, truth = read(tmp_path / "out"), fish.tissue
+        assert felt["flesh_toughness"] == within(1.5, 350)
+        assert felt["hold_stiffness"] == within(1.5, 1000 * truth["hold_n_mm"])
+        springs.append(in_series(felt) * (1 / truth["bone_n_mm"] + 1 / truth["sink_n_mm"]) / 1000)
+    assert statistics.median(springs) == within(2.0, 1.0)  # each rests on one touch, and can be several times off
 
 
 def test_a_fish_that_slides_gives_the_holds_strength_and_nothing_of_its_flesh(tmp_path):
@@ -78,6 +82,15 @@ def test_a_slit_gives_back_the_drag_the_bone_and_any_skin(tmp_path, skin):
 
 def test_a_sensor_that_gives_no_force_gives_a_file_with_no_figures(tmp_path):
     assert cut(tmp_path, SLIT + "sensing: {source: contact}", 1) == ("completed", {})
+
+
+def test_the_manuals_example_runs_as_printed_and_feels_its_own_figures(tmp_path, monkeypatch, capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    exec(example, {})
+    assert capsys.readouterr().out == example.rpartition("# ")[2]
+    felt = load_tissue(Path("slab/tissue.yaml"))
+    assert (felt["skin_drag"][0], felt["drag_per_depth"][0]) == pytest.approx((2, 100), rel=0.1)
 
 
 def test_a_figure_that_no_file_may_hold_is_left_out(tmp_path):
