@@ -9,8 +9,10 @@ from fishcut_task.recipe import load_recipe
 from fishcut_task.sensing.edge import Feeling
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.sensing.slip import Slip
+from fishcut_task.sensing.span import Span
 from fishcut_task.state import Contact
 from puma560_kinematics import Puma560
+from puma560_sensing.learning import Expect
 
 SIDE = load_recipe("side")
 ARM = Puma560.load(SIDE.model, knife_length=SIDE.knife_length)
@@ -24,6 +26,7 @@ def feel(ahead, feed, slicing):
     senses.tare(0.0)
     for sample in range(1, 170):
         time, pose = PERIOD * sample, start.copy()
+        senses.expect(Expect.AIR if time < 0.17 else Expect.TOUCH)
         since = max(time - 0.18, 0.0)
         pose[:3, 3] += since * (feed * start[:3, 0] + slicing * start[:3, 2])
         senses.on_joints(ARM.ik(pose, SIDE.home)[0].q, time)
@@ -35,7 +38,7 @@ def feel(ahead, feed, slicing):
     ("ahead", "feed", "slicing", "contact"),
     [
         (0.0, 0.02, 0.1, Contact.NONE),
-        (5.0, 0.0, 0.1, Contact.FLESH),
+        (5.0, 0.002, 0.1, Contact.FLESH),
         (30.0, 0.0, 0.0, Contact.FLESH),
         (10.0, 0.02, 0.1, Contact.FLESH),
         (10.0, 0.0, 0.1, Contact.BONE),
@@ -67,9 +70,13 @@ def test_the_torque_tells_where_across_the_board_the_force_acts(frame, lever):
     ids=["held", "a hold that gives", "loose", "an end of the edge inside"],
 )
 def test_the_place_of_the_force_tells_what_the_fish_does_in_a_stroke(follows, give, verdict, seed):
-    slip, noise = Slip(), np.random.default_rng(seed)
+    slip, span, noise = Slip(), Span(), np.random.default_rng(seed)
     for time in np.arange(0.0, 2.0, PERIOD):
         across, drag = 0.022 * math.sin(9 * time), -20.0 * math.tanh(3 * math.cos(9 * time))
         acts_at = 0.005 + follows * across - give * drag + noise.normal(0.0, 0.0005)
-        slip.add(Feeling(time, 0.2, across, 0.03, 10.0, 0.0, drag, acts_at, 0.4), 0.0)
-    assert (slip.noticed, slip.too_wide) == verdict
+        feeling = Feeling(time, 0.2, across, 0.03, 10.0, 0.0, drag, acts_at, 0.4, acts_at)
+        slip.add(feeling, 0.0)
+        span.add(feeling)
+        if slip.noticed or span.too_short:
+            break
+    assert (slip.noticed, span.too_short) == verdict

@@ -7,18 +7,19 @@ from __future__ import annotations
 
 import math
 
-OVERRUN = 0.00072  # m that a tool may go on into something rigid, between touching it and slowing
-_MOST_OVERSHOOT = 3.0  # times the budget, where the stiffness is known
+STIFFEST = 76_000.0  # N/m; the most that a contact of unknown stiffness is taken to have
 _SPEEDING_UP = 0.6  # m/s²; slowing is immediate
 
 
-def meeting_speed(budget: float, stiffness: float, reaction_time: float) -> float:
-    """The fastest, in m/s, at which a `Feed` with this `budget` (N) may run into that `stiffness` (N/m).
+def meeting_speed(budget: float, limit: float, stiffness: float, reaction_time: float) -> float:
+    """The fastest, in m/s, at which a `Feed` with this `budget` may run into that `stiffness` and stay within `limit`.
 
-    Give an infinite stiffness where it is not known.
+    Forces are in newtons. The stiffness is in N/m, and infinite if it is not known.
     """
-    depth = budget / stiffness  # a force that grows by no more than its budget in the reaction time hardly overshoots
-    return (max(depth, min(OVERRUN, _MOST_OVERSHOOT * depth)) or OVERRUN) / reaction_time
+    if math.isinf(stiffness):
+        return limit / STIFFEST / reaction_time
+    # A force that grows by no more than its budget in the reaction time hardly overshoots.
+    return max(budget / stiffness, limit / max(STIFFEST, 2.0 * stiffness)) / reaction_time
 
 
 class Feed:

@@ -32,6 +32,7 @@ class Prior:
     back_slope: float = 0.35  # the steepest rise of the skin or the backbone behind it
     cover: float = 0.005  # the most flesh over a skull
     bare: float = 0.75  # of the thickness; a backbone lies lower
+    neck: float = 0.62  # of the thickness further back; the cut end of a headless fish is thicker
     backbone: float = 0.011  # how far its top lies above the fish's middle, as a share of the length
 
 
@@ -115,6 +116,11 @@ class Estimate:
     def backbone(self) -> float:
         """The likeliest height of its top, just behind the skull."""
         return self.shoulder / 2 + self.prior.backbone * self.length
+
+    @property
+    def is_reversed(self) -> bool:
+        """Whether the fish has no skull at the head end, and tapers towards it as a tail does."""
+        return not self.skull and min(self._skins)[1] < self.prior.neck * self.shoulder
 
     def fits_skull(self, tail: float) -> bool:
         """Whether the skull that was found can be that of a fish that ends there."""

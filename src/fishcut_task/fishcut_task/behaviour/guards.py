@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from enum import Enum, auto
 
-from fishcut_task.recipe import Recipe
+from fishcut_task.board import BoardPoint
+from fishcut_task.recipe import Forces, Recipe
 from fishcut_task.sensing.senses import Senses
 from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.geometry import ZERO, Vector
@@ -14,6 +15,7 @@ from puma560_sensing.health import FAULT
 
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
 KNOCK = 20.0  # N by which a single reading may pass the limit, where noise makes the mean a slow one
+_PATIENCE, _LEAST_HEADWAY = 5.0, 0.01  # s in which a cut must make this share of the way that it could
 
 
 class Retreat(Enum):
@@ -66,10 +68,11 @@ class Guards:
             return None
         if fault := senses.fault:
             return JobEnded(*fault, Retreat.WITHDRAW)
-        if senses.slip.too_wide:
-            return JobEnded("fish_too_wide", "the fish seems to reach past an end of the edge", Retreat.WITHDRAW)
         if senses.slip.noticed:
             return JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
+        if senses.span.too_short:
+            detail = "the fish reaches past an end of the edge, or else it slides in its hold"
+            return JobEnded("fish_too_wide", detail, Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
             detail = f"no current reading on fishcut/{self._recipe.sensor} {self._since(senses.sensor_time)}"
@@ -92,3 +95,22 @@ class Guards:
         if last_heard < self._start:
             return now - self._start > DISCOVERY_TIME
         return now - last_heard > self._recipe.sensor_timeout
+
+
+class Headway:
+    """A feed that follows the force could creep for ever. This ends a cut that has all but stopped."""
+
+    def __init__(self, forces: Forces) -> None:
+        self._forces = forces
+        self._since: BoardPoint | None = None
+        self._time = self._most_force = 0.0
+
+    def watch(self, edge: BoardPoint, fastest: float, elapsed: float, force: float) -> None:
+        self._time, self._most_force = self._time + elapsed, max(self._most_force, force)
+        if not self._since or math.dist(edge[::2], self._since[::2]) > _LEAST_HEADWAY * _PATIENCE * fastest:
+            self._since, self._time, self._most_force = edge, 0.0, 0.0
+        elif self._time > _PATIENCE and self._most_force < self._forces.feed / 2:
+            raise JobEnded("planner_silent", "the arm does not follow the cut")
+        elif self._time > _PATIENCE:
+            detail = f"even the slowest cut takes {self._most_force:.0f} N, which forces.feed and forces.cut do not allow"
+            raise JobEnded("excess_force", detail, Retreat.WITHDRAW)

@@ -44,6 +44,11 @@ class Hand:
         self._speed_sent: float | None = None
 
     @property
+    def waits(self) -> bool:
+        """For a person or for a reading."""
+        return self.state.paused or self._guards.must_wait(self.now)
+
+    @property
     def held(self) -> bool:
         return not self._speed_sent
 
@@ -159,7 +164,7 @@ class Hand:
         self.stopping = False
 
     def send_speed(self) -> None:
-        speed = 0.0 if self.state.paused or self._guards.must_wait(self.now) else self.feed
+        speed = 0.0 if self.waits else self.feed
         if speed != self._speed_sent:
             self.motion.set_speed(speed)
             self._speed_sent = speed

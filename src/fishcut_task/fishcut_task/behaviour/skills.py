@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 
 from fishcut_task.behaviour.estimate import Estimate
-from fishcut_task.behaviour.guards import Retreat
+from fishcut_task.behaviour.guards import Headway, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.knives.grip import Grip, Line
 from fishcut_task.behaviour.motion import TICK
@@ -16,7 +16,7 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, VERTICAL_CUT, Contact, Probe
 from puma560_planner.moves import Move
 from puma560_sensing.learning import Expect
-from puma560_sensing.regulators import OVERRUN, Feed, Press, meeting_speed
+from puma560_sensing.regulators import STIFFEST, Feed, Press, meeting_speed
 
 CLEARANCE = 0.003  # m over the highest that the skin can be
 _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back
@@ -42,13 +42,13 @@ class Skills:
         self._recipe, self._hand, self._grip, self._estimate = recipe, hand, grip, estimate
         self._route, self._senses, self._feel, self._knife = grip.route, hand.senses, hand.senses.feel, hand.senses.knife
         self._feed, self._fed = Feed(), hand.now
+        self._headway = Headway(recipe.forces)
 
     @property
     def touch_speed(self) -> float:
         """The fastest at which the knife may meet bare bone head on."""
         recipe, hand = self._recipe, self._hand
-        safe = meeting_speed(recipe.forces.feed, self._estimate.stiffness, hand.reaction_time)
-        return min(safe, recipe.speeds.descent * recipe.speeds.flesh_fraction * hand.pace)
+        return min(self._safe_speed, recipe.speeds.descent * recipe.speeds.flesh_fraction * hand.pace)
 
     @property
     def sunk(self) -> float:
@@ -83,7 +83,7 @@ class Skills:
                 hand.state.phase, hand.feed = VERTICAL_CUT, hand.feed if grip.creep else 1.0
                 senses.expect(Expect.TOUCH if feel.skin is None else Expect.CONTACT)
                 briskly = feel.skin is None and height > bone_below
-                landing = (height - self._route.lowest + OVERRUN / 2) / (2 * hand.reaction_time)
+                landing = (height - self._route.lowest + 2 * _PRESS_DEPTH) / (2 * hand.reaction_time)
                 self.feed(min(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, landing), feel.load)
             yield
         senses.expect(Expect.CONTACT)
@@ -95,8 +95,11 @@ class Skills:
     def feed(self, fastest: float, load: float) -> None:
         """Set the knife's speed by the force against it, as a share of its budget."""
         hand = self._hand
-        speed, self._fed = self._feed.update(load, fastest, min(hand.now - self._fed, 2 * TICK)), hand.now
+        elapsed, self._fed = min(hand.now - self._fed, 2 * TICK), hand.now
+        speed = self._feed.update(load, fastest, elapsed)
         self._grip.speed = max(speed, min(self._grip.creep * hand.pace, fastest)) if load < 1.0 else 0.0
+        if not hand.waits:
+            self._headway.watch(self._knife.edge, fastest, elapsed, self._feel.force)
 
     def stop(self, probe: Probe | None) -> Generator[None, None, float]:
         """End a plunge, and return how far the fish had sunk. The first bone shows its stiffness by springing back."""
@@ -121,7 +124,7 @@ class Skills:
     def ride(self, line: Line, watch: Callable[[Ride], bool], slope: float = 0.0) -> Generator[None, None, Ride]:
         """Cut along the bone, which is expected on the `line`, to its end or until `watch` says that it is done."""
         recipe, hand, feel, grip, ride = self._recipe, self._hand, self._feel, self._grip, Ride()
-        stiffness = min(self._estimate.stiffness, recipe.forces.limit / OVERRUN)
+        stiffness = min(self._estimate.stiffness, STIFFEST)
         press = Press(recipe.forces.bone, stiffness, grip.trail, grip.slopes)
         strategy = STRATEGIES[hand.state.strategy](press, grip.step)
         hand.state.phase, press.slope, before = HORIZONTAL_CUT, slope, hand.now
@@ -132,7 +135,7 @@ class Skills:
             unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
             press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
             excess = (feel.lift - press.force) / recipe.forces.cut * strategy.rides_bone
-            self.feed(min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING), max(min(excess, 0.9), feel.ahead / recipe.forces.cut))
+            self.feed(min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING), max(min(excess, 0.9), feel.resistance / recipe.forces.cut))
             on_bone = feel.contact is Contact.BONE
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])
@@ -163,4 +166,5 @@ class Skills:
 
     @property
     def _safe_speed(self) -> float:
-        return meeting_speed(self._recipe.forces.feed, self._estimate.stiffness, self._hand.reaction_time)
+        forces = self._recipe.forces
+        return meeting_speed(forces.feed, forces.limit, self._estimate.stiffness, self._hand.reaction_time)

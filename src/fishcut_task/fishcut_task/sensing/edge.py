@@ -17,7 +17,7 @@ from puma560_sensing.conditioner import Conditioner, Wrench
 _FILTER, _FILTER_PER_NOISE = 0.002, 0.008  # s, and s for each N; every millisecond is depth in bone
 _PROOF = 0.007  # m of slicing that the force must outlast
 _HEADWAY = 8.0  # m of that which each m of advance takes back, since an edge that advances is still cutting
-_LEVER = 0.08  # m; an error in the force moves its place by the same share of this
+LEVER = 0.08  # m; an error in the force moves its place by the same share of this
 MOST_GIVE = 0.0006  # m/N; a fish that follows the drag further than this is not held
 
 
@@ -33,16 +33,17 @@ class Feeling(NamedTuple):
     drag: float  # along the edge, to the board's left
     acts_at: float  # across the board; NaN if the sensor cannot tell
     doubt: float  # by which the forces may be wrong
+    cuts_at: float = math.nan  # where the force against the edge alone acts
 
     @property
     def error(self) -> float:
         """Of `acts_at`."""
-        return _LEVER * self.doubt / math.hypot(self.ahead, self.flat)
+        return LEVER * self.doubt / math.hypot(self.ahead, self.flat)
 
     @property
     def is_placed(self) -> bool:
         """A sensor that gives no torque, or gives it about another point, puts the force far from any fish."""
-        return math.hypot(self.ahead, self.flat) > self.doubt and abs(self.acts_at) < _LEVER
+        return math.hypot(self.ahead, self.flat) > self.doubt and abs(self.acts_at) < LEVER
 
 
 class EdgeFeel(Feel):
@@ -58,6 +59,10 @@ class EdgeFeel(Feel):
     def lag(self) -> float:
         """The budgets are far above the noise, so the force needs less smoothing than a light touch does."""
         return _FILTER_PER_NOISE * self._sensor.noise.in_motion
+
+    @property
+    def resistance(self) -> float:
+        return self.ahead
 
     def _judge(self, wrench: Wrench, elapsed: float) -> bool:
         share, side = elapsed / (elapsed + _FILTER + self.lag), self._board.far_side
@@ -83,4 +88,6 @@ class EdgeFeel(Feel):
         tip, axis, half = self._board.locate(self._sensor.track.tip_at(wrench.time)), self._knife.axis, self._half_edge
         lever = (about_y * x - about_x * y) / (x * x + y * y) if self._sensor.has_torque and (x or y) else math.nan
         middle = tip.along - half * axis[0], tip.across - half * axis[1], tip.height - half * axis[2]
-        return Feeling(wrench.time, *middle, -x, -side * y, side * z, tip.across + lever * axis[1], self._sensor.threshold)
+        acts_at = tip.across + lever * axis[1]
+        cuts_at = tip.across + about_y / x * axis[1] if self._sensor.has_torque and x else math.nan
+        return Feeling(wrench.time, *middle, -x, -side * y, side * z, acts_at, self._sensor.threshold, cuts_at)

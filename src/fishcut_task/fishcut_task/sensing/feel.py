@@ -39,6 +39,11 @@ class Feel:
         """The averaged force that holds up a knife at rest."""
         return self._upward
 
+    @property
+    def resistance(self) -> float:
+        """Against a cut along the bone, as far as a slower feed would lower it."""
+        return 0.0
+
     def begin_cut(self) -> None:
         self.skin, self.blocked = None, False
 

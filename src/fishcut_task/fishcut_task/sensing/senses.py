@@ -12,6 +12,7 @@ from fishcut_task.sensing.feel import Feel
 from fishcut_task.sensing.first_touch import FirstTouch
 from fishcut_task.sensing.point import PointFeel
 from fishcut_task.sensing.slip import Slip
+from fishcut_task.sensing.span import Span
 from fishcut_task.state import Contact
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.frames import Frames
@@ -36,7 +37,7 @@ class Senses:
         self.feel: Feel = self.edge if recipe.has_blade else self.point
         self.in_air = Touch(self.sensor, recipe.forces.flesh * (_BLADE_IN_AIR if recipe.has_blade else 1.0))
         self._first_touch = FirstTouch(self.sensor, recipe.forces.flesh)
-        self.slip = Slip()
+        self.slip, self.span = Slip(), Span()
         self._flesh = recipe.forces.flesh
         self._bad_state: SensorFault | None = None
 
@@ -100,6 +101,7 @@ class Senses:
             self.feel.update(wrench)
             if self.edge.feeling:
                 self.slip.add(self.edge.feeling, self.sensor.noise.window / 2)
+                self.span.add(self.edge.feeling)
             if learning.expected is not Expect.AIR:
                 self._first_touch.update(wrench)
             elif learning.back_in_air:

@@ -1,8 +1,7 @@
-"""Whether the fish stays where it is while the blade slices, and whether the edge spans it.
+"""Whether the fish stays where it is while the blade slices.
 
 The force of a fish that is held stays at its place on the board, and that of a loose one follows the whole stroke. A
-hold that gives lets it follow too, but only while the drag changes. If an end of the edge is inside the fish, the force
-follows half of the stroke.
+hold that gives lets it follow too, but only while the drag changes.
 """
 
 from __future__ import annotations
@@ -12,10 +11,9 @@ import math
 from fishcut_task.sensing.edge import MOST_GIVE, Feeling
 
 _CARRIED, _GIVEN = 0.006, 0.0015  # m of a stroke that count as a slip, and that a hold's give may explain of them
-_WHOLE, _HALF = (0.75, 1.3), 0.3  # shares of the stroke
+_WHOLE = (0.75, 1.3)  # the shares of the stroke that a loose fish may seem to follow
 _SURE = 0.4  # the most by which such a share may be wrong
 _TURNED = 0.15  # rad; a force that turns further has met something else, such as one side of the skull
-_MEMORY = 0.05  # m of strokes, over which the usual share is taken
 
 
 class Slip:
@@ -23,12 +21,7 @@ class Slip:
 
     def __init__(self) -> None:
         self._recent: list[Feeling] = []
-        self._usual_share = 0.0
         self.noticed = False
-
-    @property
-    def too_wide(self) -> bool:
-        return self._usual_share > _HALF
 
     def add(self, feeling: Feeling, period: float) -> None:
         """Feelings that are less than a `period` apart share their noise."""
@@ -40,17 +33,17 @@ class Slip:
             recent.append(feeling)
             while not _is_like(recent[0], feeling):
                 del recent[0]
-            if abs(feeling.across - recent[0].across) > _CARRIED:
-                self._judge(step)
+            # A force on the flat may be the skull's wall, which a blade meets now here and now there.
+            on_flat = abs(feeling.flat) / math.hypot(feeling.ahead, feeling.flat)
+            if abs(feeling.across - recent[0].across) > _CARRIED * (1.0 + 1.5 * on_flat):
+                self.noticed |= self._follows()
 
-    def _judge(self, step: float) -> None:
+    def _follows(self) -> bool:
         points = [(feeling.error**-2, feeling.across, feeling.acts_at) for feeling in self._recent]
         middle = sum(weight * blade for weight, blade, _ in points) / sum(weight for weight, _, _ in points)
         spread = sum(weight * (blade - middle) ** 2 for weight, blade, _ in points)
         share = sum(weight * (blade - middle) * fish for weight, blade, fish in points) / spread
-        if 1.0 / math.sqrt(spread) < _SURE and not self.noticed:
-            self.noticed = _WHOLE[0] < share < _WHOLE[1]
-            self._usual_share += (min(max(share, -1.0), 1.0) - self._usual_share) * step / (step + _MEMORY)
+        return _WHOLE[0] < share < _WHOLE[1] and 1.0 / math.sqrt(spread) < _SURE
 
 
 def _is_like(earlier: Feeling, now: Feeling) -> bool:

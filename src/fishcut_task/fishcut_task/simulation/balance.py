@@ -19,10 +19,15 @@ _ATTEMPTS = 30
 
 
 def balance(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tuple[Vector, Vector]:
-    """The edge's travel, and the force on it. Without a force it would travel by `unloaded`.
+    """The edge's travel, and the force on it. Without a force it would travel by `unloaded`."""
+    found = _newton(load, springs, unloaded, guess)
+    if found[0] > _TOLERANCE:  # a guess that lands deep in a bone can be a dead end
+        found = min(found, _newton(load, springs, unloaded, (0.0, 0.0, 0.0)))
+    return found[1]
 
-    This is Newton's method. A step that makes things worse is halved, since contacts come and go.
-    """
+
+def _newton(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tuple[float, tuple[Vector, Vector]]:
+    """Also returns the force that is left over. A step that makes things worse is halved, since contacts come and go."""
     travel, least, step = guess, math.inf, (0.0, 0.0, 0.0)
     best = guess, step
     for _ in range(_ATTEMPTS):
@@ -37,7 +42,7 @@ def balance(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tup
         else:
             step = step[0] / 2, step[1] / 2, step[2] / 2
         travel = best[0][0] + step[0], best[0][1] + step[1], best[0][2] + step[2]
-    return best
+    return least, best
 
 
 def times(matrix: Matrix, vector: Vector) -> Vector:

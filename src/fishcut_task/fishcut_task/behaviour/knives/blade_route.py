@@ -16,6 +16,7 @@ from puma560_planner.moves import Line, Move
 SLOPES = (-0.7, 0.35)  # that the blade may lie along, towards the tail
 _HOLDER = 0.017  # m; its radius, with some room
 _STROKES, _SPARE_EDGE = (0.01, 0.03), 0.008  # m either way; and m at each end that a fish as wide as the board leaves
+_MODELLED_WIDTH = 0.022  # m, of the blade that the planner keeps off obstacles
 _MOST_YAW = math.radians(6.0)
 _BACK_OFF = 0.003  # m
 _BLEND = 0.03  # m, at corners in the air
@@ -37,6 +38,8 @@ class BladeRoute(Route):
         spare = _HOLDER if self._holder_room < 0.0 else _BACK_OFF
         self.lowest = max(recipe.lowest_height, _HOLDER * (self._holder_room < 0.0))
         self.start = recipe.hold.reach + spare if recipe.hold else 0.0  # the first place at which it can cut
+        self.back = max(recipe.knife_width, _MODELLED_WIDTH) if recipe.hold else 1e-9  # that must clear the hold
+        self.first_turn = self.start + self.back / 2
 
     def yaw_at(self, along: float) -> float:
         """Near the hold there is less room for it."""

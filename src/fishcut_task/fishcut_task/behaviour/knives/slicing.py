@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 
-from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.mid_line import MidLine
 from fishcut_task.behaviour.motion import clamp
 from fishcut_task.recipe import Recipe
@@ -21,7 +20,6 @@ _ARM_LAG = 0.015  # s
 _RATIOS = (0.02, 0.3)  # of the feed to the slicing: the least, and the first
 _ADAPTING = 0.3  # the ratio's change in one reaction time, for each budget that the force is off
 _TARGET, _MOST = 0.85, 1.2  # of the budget: where the force is kept, and where the feed stops
-_PATIENCE = 3.0  # s
 
 
 class Slicing:
@@ -29,7 +27,7 @@ class Slicing:
         self._mid_line, self._feed, self._drag = mid_line, 0.0, 0.0
         self._senses, self._fastest, self._budget = senses, recipe.speeds.slice, recipe.forces.cut
         self._ratio, self._way = _RATIOS[1], 1.0
-        self._speed = self._stuck_for = self._offset = 0.0
+        self._speed = 0.0
         self._begun = False
         self._feed_budget, self._vigour = recipe.forces.feed, _GENTLY
         self.ease = 1.0  # with which the blade can now be turned or lifted in the flesh, from 0 where the stroke turns
@@ -65,15 +63,5 @@ class Slicing:
         weight = slicing / self._fastest if load < _TARGET else 3.0
         self._ratio *= math.exp(_ADAPTING * weight * (_TARGET - load) * elapsed / reaction)
         self._ratio = clamp(self._ratio, _RATIOS[0], max(3.0 * feed / self._fastest, _RATIOS[1]))
-        self._check_headway(abs(offset - self._offset), load, elapsed)
-        self._offset = offset
         self._feed = min(feed, self._ratio * slicing * clamp((_MOST - load) / (_MOST - _TARGET), 0.0, 1.0))
         return self._feed, self._speed
-
-    def _check_headway(self, moved: float, load: float, elapsed: float) -> None:
-        self._stuck_for = self._stuck_for + elapsed if not moved or self._ratio < 1.5 * _RATIOS[0] else 0.0
-        if self._stuck_for > _PATIENCE and not moved:
-            raise JobEnded("planner_silent", "the arm does not follow the cut")
-        if self._stuck_for > _PATIENCE and load > _TARGET:
-            detail = f"even the slowest cut takes more than the {self._budget:g} N of forces.cut"
-            raise JobEnded("excess_force", detail, Retreat.WITHDRAW)

@@ -62,7 +62,8 @@ class Filleting(Procedure):
             if knife.edge.height > highest and ride.length > radius and self._strategy.rides_bone:
                 raise JobEnded("fish_reversed", f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW)
             if ride.stuck and ride.length > radius:
-                raise JobEnded("unexpected_bone", f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
+                outcome = "unexpected_bone" if self.estimate.skull else "fish_reversed"
+                raise JobEnded(outcome, f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
@@ -84,6 +85,7 @@ class Filleting(Procedure):
         def heading() -> float:
             pulled = self.estimate.mid_line.give * feel.ahead * math.cos(grip.heading)
             room = (grip.along - pulled - wall) / self._recipe.knife_width
+            room = min(room, (grip.along - self.route.start) / self.route.back)
             on_arc = 1.0 if feel.blocked or room > 1.0 else 1.0 - (skills.height - level) / radius
             return math.acos(clamp(min(room, on_arc), 0.0, 1.0))
 

@@ -13,8 +13,8 @@ from fishcut_task.state import Probe
 class Portions(Filleting):
     def run(self) -> Steps:
         recipe, estimate = self._recipe, self.estimate
-        places = [station.along for station in recipe.stations if station.along > self.route.start]
-        yield from self._begin(max(recipe.stations[0].along, self.route.start))
+        places = [station.along for station in recipe.stations if station.along > self.route.first_turn]
+        yield from self._begin(min(places, default=self.route.first_turn))
         points: list[Probe] = []  # on the backbone
         for done, along in enumerate(places):
             probe = yield from self.skills.plunge(self._way_to(along), along)

@@ -9,6 +9,7 @@ from fishcut_task.behaviour.skills import CLEARANCE
 from fishcut_task.state import Probe
 
 _MOST_LEFT = 0.026  # of the fish's length, between the skull and the cut; that holds about 9% of the fillet
+_MOST_TOUCHES = 12
 _BLIND = 0.7  # of the thickness: a cut that cannot feel the backbone stays above it
 _ARCH, _HEADLESS_ARCH = 1.3, 1.8  # how many times higher than at the shoulder a backbone may be further back
 
@@ -20,11 +21,15 @@ class Side(Filleting):
         while not estimate.is_found(max(_MOST_LEFT * estimate.length - self._room_to_turn, CLEARANCE)):
             if estimate.on_skull > estimate.longest_skull - estimate.prior.misplacement:
                 raise give_up("fish_too_large", f"the skull goes on past {in_mm(estimate.on_skull)} along the board")
+            if len(self._state.probes) >= _MOST_TOUCHES:
+                raise give_up("doubtful_cut", f"{_MOST_TOUCHES} touches did not agree on where the skull ends")
             yield from self._touch_head(estimate.next_touch())
             self._progress(0.0, 0.4, len(self._state.probes) / 6)
 
+        if estimate.is_reversed:
+            raise give_up("fish_reversed", "there is no skull at the head end, and the fish tapers towards it")
         wall = estimate.behind_skull if estimate.skull else self.route.start
-        along = wall + self._room_to_turn
+        along = max(wall + self._room_to_turn, self.route.first_turn)
         line = [(along, estimate.backbone), (estimate.length, self.route.lowest)]
         if not self._strategy.feels_bone:
             line = [(along, _BLIND * estimate.shoulder)]
@@ -50,3 +55,5 @@ class Side(Filleting):
         # Light flesh may go unfelt, but a skull does not.
         probe = probe or Probe(along, estimate.shoulder, self._knife.edge.height, bone=False)
         estimate.note(probe, (yield from skills.stop(probe)))
+        if probe.along - along > CLEARANCE / 3:  # it slid down the skull's wall
+            estimate.on_skull = max(estimate.on_skull, along)
