@@ -54,13 +54,13 @@ def test_the_torque_tells_where_across_the_board_the_force_acts(frame, lever):
     senses = Senses(SIDE)
     senses.on_joints(SIDE.home, 0.0)
     senses.tare(0.0)
-    force = np.array([-8.0, 3.0, 0.0])
+    force = np.array([-8.0, -3.0, 0.0])
     for sample in range(60):
         load = force * (sample > 40)
         senses.on_wrench(load + 2.0, np.cross((0, 0, lever), load) + 0.3, frame, PERIOD * sample)
     feeling = senses.edge.feeling
-    # At home the edge faces down and the blade points along -across, so its +y is towards the head.
-    assert (feeling.ahead, feeling.flat, feeling.acts_at) == pytest.approx((8.0, 3.0, -0.01), abs=1e-3)
+    # At home the edge faces down and the blade points along -across, so its +y is towards the tail.
+    assert (feeling.ahead, feeling.flat, feeling.acts_at) == pytest.approx((8.0, -3.0, -0.01), abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -54,7 +54,7 @@ class Press:
         self.force, self._stiffest, self._trail, self._slopes = force, stiffness, trail, slopes
         self.stiffness, self._usual_force, self._climbed = stiffness, force, 0.0
         self._force_swing, self._height_swing = force**2 * self.SWING, (force / stiffness) ** 2 * self.SWING
-        self.slope = self._lost = 0.0
+        self.slope = self._usual_slope = self._lost = 0.0
 
     def update(self, force: float, speed: float, elapsed: float, quickness: float = 1.0) -> float:
         """Returns how fast to climb, beyond the `slope`, at that `speed` of travel.
@@ -68,6 +68,9 @@ class Press:
             self._lost = min(self._lost + (2.0 * share - 1.0) * speed * elapsed / self.LOST, self.MOST_LOST)
             self._lost = max(self._lost, 0.0)
             depth = -share * max(self.force / self.stiffness, self.GAP) * (1.0 + self._lost)
+        self._usual_slope += (self.slope - self._usual_slope) * speed * elapsed / (3.0 * self._trail)
+        if force < self.force / 2:  # whatever turned it up was a bump, and is behind it
+            self.slope = min(self.slope, self._usual_slope)
         climb = self.RATE * quickness * depth
         if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
             climb = -min(-climb, speed * math.tan(0.15))

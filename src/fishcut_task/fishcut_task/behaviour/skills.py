@@ -31,8 +31,8 @@ class Ride:
     """How a cut along the bone has gone so far."""
 
     track: list[tuple[float, float]] = field(default_factory=list)  # places and heights
+    on_bone: list[bool] = field(default_factory=list)  # at each of those but the first
     length: float = 0.0  # m of travel
-    on_bone: float = 0.0  # and of that, on the bone
     in_air: float = 0.0  # and the last of it, in which nothing was felt
     stuck: bool = False  # against bone that it cannot climb
 
@@ -144,7 +144,8 @@ class Skills:
             along, _, height = self._knife.edge
             if (travel := abs(along - ride.track[-1][0])) > _TRACK_SPACING:
                 ride.track.append((along, height))
-                ride.length, ride.on_bone = ride.length + travel, ride.on_bone + travel * on_bone
+                ride.on_bone.append(on_bone)
+                ride.length += travel
                 ride.in_air = 0.0 if feel.contact else ride.in_air + travel
             if watch(ride):
                 break

@@ -17,6 +17,7 @@ from puma560_sensing.conditioner import Conditioner, Wrench
 _FILTER, _FILTER_PER_NOISE = 0.002, 0.008  # s, and s for each N; every millisecond is depth in bone
 _PROOF = 0.007  # m of slicing that the force must outlast
 _HEADWAY = 8.0  # m of that which each m of advance takes back, since an edge that advances is still cutting
+_STEEP = -0.3  # the sine of the edge's pitch
 LEVER = 0.08  # m; an error in the force moves its place by the same share of this
 MOST_GIVE = 0.0006  # m/N; a fish that follows the drag further than this is not held
 
@@ -88,6 +89,8 @@ class EdgeFeel(Feel):
         tip, axis, half = self._board.locate(self._sensor.track.tip_at(wrench.time)), self._knife.axis, self._half_edge
         lever = (about_y * x - about_x * y) / (x * x + y * y) if self._sensor.has_torque and (x or y) else math.nan
         middle = tip.along - half * axis[0], tip.across - half * axis[1], tip.height - half * axis[2]
-        acts_at = tip.across + lever * axis[1]
+        # The skull's wall pushes a steep blade towards the tail, now at one side of the fish and now at the other.
+        on_wall = self._knife.facing[2] < _STEEP and -side * y > -x / 4
+        acts_at = math.nan if on_wall else tip.across + lever * axis[1]
         cuts_at = tip.across + about_y / x * axis[1] if self._sensor.has_torque and x else math.nan
         return Feeling(wrench.time, *middle, -x, -side * y, side * z, acts_at, self._sensor.threshold, cuts_at)

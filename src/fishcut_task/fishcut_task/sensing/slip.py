@@ -12,6 +12,7 @@ from fishcut_task.sensing.edge import MOST_GIVE, Feeling
 
 _CARRIED, _GIVEN = 0.006, 0.0015  # m of a stroke that count as a slip, and that a hold's give may explain of them
 _WHOLE = (0.75, 1.3)  # the shares of the stroke that a loose fish may seem to follow
+_HELD = 0.7  # of the most drag so far; the hold has been seen to bear that much
 _SURE = 0.4  # the most by which such a share may be wrong
 _TURNED = 0.15  # rad; a force that turns further has met something else, such as one side of the skull
 
@@ -21,21 +22,20 @@ class Slip:
 
     def __init__(self) -> None:
         self._recent: list[Feeling] = []
+        self._most_drag = 0.0
         self.noticed = False
 
     def add(self, feeling: Feeling, period: float) -> None:
         """Feelings that are less than a `period` apart share their noise."""
-        recent = self._recent
+        recent, self._most_drag = self._recent, max(self._most_drag, abs(feeling.drag))
         step = abs(feeling.across - recent[-1].across) if recent else math.inf
-        if not feeling.is_placed:
+        if not feeling.is_placed or abs(feeling.drag) < _HELD * self._most_drag - feeling.doubt:
             recent.clear()
         elif not recent or (feeling.time - recent[-1].time > period and step > _GIVEN / 4):
             recent.append(feeling)
             while not _is_like(recent[0], feeling):
                 del recent[0]
-            # A force on the flat may be the skull's wall, which a blade meets now here and now there.
-            on_flat = abs(feeling.flat) / math.hypot(feeling.ahead, feeling.flat)
-            if abs(feeling.across - recent[0].across) > _CARRIED * (1.0 + 1.5 * on_flat):
+            if abs(feeling.across - recent[0].across) > _CARRIED:
                 self.noticed |= self._follows()
 
     def _follows(self) -> bool:

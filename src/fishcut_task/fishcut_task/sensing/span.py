@@ -10,6 +10,7 @@ from fishcut_task.sensing.edge import LEVER, Feeling
 
 _PERIOD, _MEMORY = 0.02, 2.0  # s between readings that count, and for how long they do
 _FOLLOWS, _SURE = 0.25, 2.0  # a share of the stroke, and standard deviations
+_LEAST_ERROR = 0.014  # m; a greater force is no better evidence, since it may be a bone's
 _SPREAD = np.array([0.02, 1.0, 0.001])  # before any touch, of the place in m, that share, and the hold's give in m/N
 
 
@@ -25,7 +26,8 @@ class Span:
         if feeling.time - self._time < _PERIOD or not is_clear:
             return
         self._time = feeling.time
-        row = np.array([1.0, feeling.across, feeling.drag, feeling.cuts_at]) * feeling.ahead / (LEVER * feeling.doubt)
+        error = max(LEVER * feeling.doubt / feeling.ahead, _LEAST_ERROR)
+        row = np.array([1.0, feeling.across, feeling.drag, feeling.cuts_at]) / error
         self._sums += np.outer(row[:3], row) - self._sums * _PERIOD / _MEMORY
         covariance = np.linalg.inv(self._sums[:, :3] + np.diag(_SPREAD**-2))
         self.too_short |= bool(covariance[1] @ self._sums[:, 3] > _FOLLOWS + _SURE * math.sqrt(covariance[1, 1]))

@@ -87,7 +87,7 @@ class BladeGrip(Grip):
             yield
             if feeling := self._feel.feeling:
                 # Until the blade is past the skull's end, that can push on its flat and its back, off the mid-line.
-                if self._turned_at < feeling.along or (self.heading > 0.9 * DOWN and feeling.flat < 0.3 * feeling.ahead):
+                if self._turned_at < feeling.along or self.heading > 0.9 * DOWN:
                     self._mid_line.add(feeling)
             elapsed = hand.now - self._steered
             if elapsed < _TICK and self.speed > 0.7 * self._feed:

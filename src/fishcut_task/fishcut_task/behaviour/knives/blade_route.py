@@ -13,7 +13,7 @@ from fishcut_task.knife import Knife
 from fishcut_task.recipe import WRIST_CLEARANCE, Recipe, with_room_to_turn
 from puma560_planner.moves import Line, Move
 
-SLOPES = (-0.7, 0.35)  # that the blade may lie along, towards the tail
+SLOPES = (-0.7, 0.18)  # that the blade may lie along, towards the tail
 _HOLDER = 0.017  # m; its radius, with some room
 _STROKES, _SPARE_EDGE = (0.01, 0.03), 0.008  # m either way; and m at each end that a fish as wide as the board leaves
 _MODELLED_WIDTH = 0.022  # m, of the blade that the planner keeps off obstacles

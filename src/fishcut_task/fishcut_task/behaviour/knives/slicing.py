@@ -18,7 +18,8 @@ _TURNING_BACK = 0.015  # m/s; about what the stroke's speed changes by between t
 _GENTLY = 0.45  # of the stroke's speed, until it drags; a loose fish is then carried less far
 _ARM_LAG = 0.015  # s
 _RATIOS = (0.02, 0.3)  # of the feed to the slicing: the least, and the first
-_ADAPTING = 0.3  # the ratio's change in one reaction time, for each budget that the force is off
+_FORGETTING = 0.8  # budgets a second
+_ADAPTING = 0.2  # the ratio's change in one reaction time, for each budget that the force is off
 _TARGET, _MOST = 0.85, 1.2  # of the budget: where the force is kept, and where the feed stops
 
 
@@ -27,7 +28,7 @@ class Slicing:
         self._mid_line, self._feed, self._drag = mid_line, 0.0, 0.0
         self._senses, self._fastest, self._budget = senses, recipe.speeds.slice, recipe.forces.cut
         self._ratio, self._way = _RATIOS[1], 1.0
-        self._speed = 0.0
+        self._speed = self._peak = 0.0
         self._begun = False
         self._feed_budget, self._vigour = recipe.forces.feed, _GENTLY
         self.ease = 1.0  # with which the blade can now be turned or lifted in the flesh, from 0 where the stroke turns
@@ -59,9 +60,8 @@ class Slicing:
         slicing = max(abs(self._speed) - _TURNING_BACK, 0.0)
         self.ease = min(2.0 * slicing / (self._vigour * self._fastest), 1.0)
         slicing = max(slicing - max(following, 0.0), 0.0)
-        # The force is low where the stroke turns, whatever the ratio.
-        weight = slicing / self._fastest if load < _TARGET else 3.0
-        self._ratio *= math.exp(_ADAPTING * weight * (_TARGET - load) * elapsed / reaction)
+        self._peak = max(load, self._peak - _FORGETTING * elapsed)  # the force is low where the stroke turns
+        self._ratio *= math.exp(_ADAPTING * (1.0 - self._peak) * elapsed / reaction)
         self._ratio = clamp(self._ratio, _RATIOS[0], max(3.0 * feed / self._fastest, _RATIOS[1]))
         self._feed = min(feed, self._ratio * slicing * clamp((_MOST - load) / (_MOST - _TARGET), 0.0, 1.0))
         return self._feed, self._speed

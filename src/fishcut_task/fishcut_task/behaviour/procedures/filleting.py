@@ -23,7 +23,7 @@ from puma560_planner.moves import Move
 _GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _PAST_TAIL = 0.02  # m in which nothing is felt
-_LEAST_ON_BONE = 0.5  # of a ride that follows it
+_LEAST_ON_BONE = 0.65  # of a ride that follows it
 
 
 class Filleting(Procedure):
@@ -70,13 +70,18 @@ class Filleting(Procedure):
         ride = yield from skills.ride(line, watch, -0.1)
         if not ride.in_air:
             raise JobEnded("fish_too_large", "the fish goes on past the board's end", Retreat.WITHDRAW)
-        length = ride.length - ride.in_air
-        if self._strategy.rides_bone and ride.on_bone < _LEAST_ON_BONE * length + radius:
-            raise give_up("doubtful_cut", f"the edge was on the backbone for only {in_mm(ride.on_bone)} of {in_mm(length)}")
-        heights = np.array([height for _, height in ride.track[len(ride.track) // 3 :]])
-        if self._strategy.rides_bone and (rise := np.max(heights - np.minimum.accumulate(heights))) > self.estimate.shoulder / 5 + CLEARANCE:
-            raise give_up("doubtful_cut", f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
+        if self._strategy.rides_bone:
+            self._check(ride)
         return ride
+
+    def _check(self, ride: Ride) -> None:
+        """Most of a fillet lies over the front of the backbone, and behind that the bone only falls."""
+        front = ride.on_bone[: round(len(ride.on_bone) * (1.0 - ride.in_air / ride.length) * 2 / 3)]
+        if not front or np.mean(front) < _LEAST_ON_BONE:
+            raise give_up("doubtful_cut", f"the edge was on the backbone for only {np.mean(front or [0]):.0%} of the way")
+        heights = np.array([height for _, height in ride.track[len(ride.track) // 3 :]])
+        if (rise := np.max(heights - np.minimum.accumulate(heights))) > self.estimate.shoulder / 5 + CLEARANCE:
+            raise give_up("doubtful_cut", f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
 
     def _turn(self, level: float, wall: float) -> Steps:
         """On from a plunge, along an arc that levels out at that height, but no faster than the back has room."""
