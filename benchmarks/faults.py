@@ -17,6 +17,7 @@ from fishcut_task.lockstep.cell import SERVO_PERIOD, LockstepCell
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Setup
+from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 
 RUNS_PER_FISH = 50
@@ -115,7 +116,10 @@ def suffer(fault, cell, log, recipe, results):
 
 def runs_on_fish(seed, faults):
     recipe, fish, forking = load_recipe("fillet"), load_fish(str(seed)), multiprocessing.get_context("fork")
-    cell, log = LockstepCell(recipe, fish, "follow"), JobLog(Setup(recipe, fish, "mock", "lockstep"))
+    cell, log = (
+        LockstepCell(recipe, SimulatedSensor(fish, recipe), "follow"),
+        JobLog(Setup(recipe, fish, "mock", "lockstep")),
+    )
     moments, results = np.sort(np.random.default_rng(seed).uniform(*MOMENTS, len(faults))), forking.SimpleQueue()
     for fault, moment in zip(faults, moments, strict=True):
         while cell.arm.now < moment or not cell.arm.loop.moving:  # a pause at rest is no fault

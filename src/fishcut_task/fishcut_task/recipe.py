@@ -138,7 +138,7 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
         home=(),
         strategy=document.text("strategy", STRATEGIES[0], choices=STRATEGIES),
         board=board,
-        hold=_hold(document, blade),
+        hold=_hold(document, blade, travel_height),
         tissue=_named_file(document, "tissue", path, "tissue file", "every job writes one beside its report"),
         stations=stations,
         knife_length=length,
@@ -208,10 +208,10 @@ def _blade(knife: Section) -> tuple[float, float, float]:
     return heel, length, knife.number("width", 0.012, low=0.002, high=0.06, unit="m")
 
 
-def _hold(document: Section, blade: bool) -> Hold | None:
-    """A slit's fish is headless, so only a blade's has a clamp unasked."""
+def _hold(document: Section, blade: bool, travel_height: float) -> Hold | None:
+    """A slit's fish is headless, so only a blade's has a clamp unasked, and that is one which the travel clears."""
     if "hold" not in document:
-        return Hold() if blade else None
+        return Hold(height=min(Hold.height, travel_height - 0.01)) if blade else None
     if not document.is_section("hold"):
         return Hold() if document.text("hold", choices=("clamp", "none")) == "clamp" else None
     section = document.section("hold").allow("reach", "height")
@@ -258,7 +258,9 @@ def with_room_to_turn(recipe: Recipe, joints: Sequence[float]) -> tuple[float, .
 def _board(section: Section, stations: tuple[Station, ...], blade: bool) -> Board:
     section.allow("position", "yaw_deg", "length", "width")
     last = stations[-1].along if stations else 0.0
-    length = section.number("length", WHOLE_FISH_LENGTH if blade else max(MIN_LENGTH, last - START), low=0.2, high=5.1, unit="m")
+    length = section.number(
+        "length", WHOLE_FISH_LENGTH if blade else max(MIN_LENGTH, last - START), low=0.2, high=5.1, unit="m"
+    )
     if length < last:
         raise section.error(f"ends before the last station, at {last:g} m", "length")
     x, y, z = section.numbers("position", 3, low=-5.0, high=5.0, unit="m")

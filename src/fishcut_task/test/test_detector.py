@@ -86,7 +86,7 @@ def test_drag_on_a_cut_that_slopes_down_is_not_bone():
 
 def test_a_force_that_hovers_at_a_threshold_does_not_chatter():
     bench = Bench()
-    assert bench.run(2.0, (0, 0, 0), lambda: (0.8, 0, 0))in ([Contact.FLESH], [Contact.NONE, Contact.FLESH])
+    assert bench.run(2.0, (0, 0, 0), lambda: (0.8, 0, 0)) in ([Contact.FLESH], [Contact.NONE, Contact.FLESH])
     assert bench.run(2.0, (0, 0, 0), lambda: (0, 0, 1.5)) == [Contact.FLESH, Contact.BONE]
     assert bench.run(0.2, (0, 0, 0), lambda: (0, 0, 0)) == [Contact.BONE, Contact.FLESH, Contact.NONE]
 

@@ -1,4 +1,4 @@
-"""Speeds that keep a force within a budget: `Feed` pushes a tool into something, and `Press` holds it against a surface.
+"""Speeds that keep a force within a budget: `Feed` pushes a tool into something, and `Press` holds it on a surface.
 
 Neither knows the arm or the tool. Give each the measured force at every tick, and move at the speed that it returns.
 """
@@ -74,7 +74,10 @@ class Press:
         climb = self.RATE * quickness * depth
         if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
             climb = -min(-climb, speed * math.tan(0.15))
-        self.slope = min(max(self.slope + climb * elapsed / (self._trail * (1.5 if climb > 0 else 1.0)), self._slopes[0]), self._slopes[1])
+        self.slope = min(
+            max(self.slope + climb * elapsed / (self._trail * (1.5 if climb > 0 else 1.0)), self._slopes[0]),
+            self._slopes[1],
+        )
         self._learn(force, climb, elapsed)
         return climb
 

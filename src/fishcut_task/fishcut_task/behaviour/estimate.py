@@ -110,7 +110,11 @@ class Estimate:
     @property
     def shoulder(self) -> float:
         """The fish's thickness where the skull ends."""
-        return self.skull[-1][1] + self.prior.cover / 2 if self.skull else max((skin for _, skin in self._skins), default=0.0)
+        return (
+            self.skull[-1][1] + self.prior.cover / 2
+            if self.skull
+            else max((skin for _, skin in self._skins), default=0.0)
+        )
 
     @property
     def backbone(self) -> float:

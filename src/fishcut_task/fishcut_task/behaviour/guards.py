@@ -112,5 +112,7 @@ class Headway:
         elif self._time > _PATIENCE and self._most_force < self._forces.feed / 2:
             raise JobEnded("planner_silent", "the arm does not follow the cut")
         elif self._time > _PATIENCE:
-            detail = f"even the slowest cut takes {self._most_force:.0f} N, which forces.feed and forces.cut do not allow"
+            detail = (
+                f"even the slowest cut takes {self._most_force:.0f} N, which forces.feed and forces.cut do not allow"
+            )
             raise JobEnded("excess_force", detail, Retreat.WITHDRAW)

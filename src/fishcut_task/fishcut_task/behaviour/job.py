@@ -22,7 +22,6 @@ from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import JUMPED
 from puma560_sensing.learning import Expect
 
-
 _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE: Side, PORTIONS: Portions}
 
 

@@ -1,4 +1,4 @@
-"""What any knife can do in a fish: plunge, ride the bone, and withdraw. Each feeds the knife by the force that it feels."""
+"""What any knife can do in a fish: plunge, ride the bone, and withdraw. Each feeds the knife by force."""
 
 from __future__ import annotations
 
@@ -40,7 +40,12 @@ class Ride:
 class Skills:
     def __init__(self, recipe: Recipe, hand: Hand, grip: Grip, estimate: Estimate) -> None:
         self._recipe, self._hand, self._grip, self._estimate = recipe, hand, grip, estimate
-        self._route, self._senses, self._feel, self._knife = grip.route, hand.senses, hand.senses.feel, hand.senses.knife
+        self._route, self._senses, self._feel, self._knife = (
+            grip.route,
+            hand.senses,
+            hand.senses.feel,
+            hand.senses.knife,
+        )
         self._feed, self._fed = Feed(), hand.now
         self._headway = Headway(recipe.forces)
 
@@ -61,7 +66,11 @@ class Skills:
         return self._knife.edge.height + self.sunk
 
     def plunge(
-        self, approach: Sequence[Move], along: float, deep_enough: Callable[[], bool] = lambda: False, bone_below: float = math.inf
+        self,
+        approach: Sequence[Move],
+        along: float,
+        deep_enough: Callable[[], bool] = lambda: False,
+        bone_below: float = math.inf,
     ) -> Generator[None, None, Probe | None]:
         """Come by `approach`, and cut down until bone blocks the knife. None if nothing was felt at all.
 
@@ -84,7 +93,9 @@ class Skills:
                 senses.expect(Expect.TOUCH if feel.skin is None else Expect.CONTACT)
                 briskly = feel.skin is None and height > bone_below
                 landing = (height - self._route.lowest + 2 * _PRESS_DEPTH) / (2 * hand.reaction_time)
-                self.feed(min(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, landing), feel.load)
+                self.feed(
+                    min(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, landing), feel.load
+                )
             yield
         senses.expect(Expect.CONTACT)
         height = self._knife.edge.height
@@ -135,7 +146,10 @@ class Skills:
             unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
             press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
             excess = (feel.lift - press.force) / recipe.forces.cut * strategy.rides_bone
-            self.feed(min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING), max(min(excess, 0.9), feel.resistance / recipe.forces.cut))
+            self.feed(
+                min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING),
+                max(min(excess, 0.9), feel.resistance / recipe.forces.cut),
+            )
             on_bone = feel.contact is Contact.BONE
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])

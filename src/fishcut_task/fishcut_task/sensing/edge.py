@@ -1,7 +1,7 @@
 """What a flat blade feels. Flesh and skin give way to slicing, however tough they are. What does not is bone.
 
-So no figure about tissue is needed: the feed stalls at the recipe's `forces.feed`, and the blade goes on slicing. If the
-force against the edge stays, the edge is on bone.
+So no figure about tissue is needed: the feed stalls at the recipe's `forces.feed`, and the blade goes on slicing. If
+the force against the edge stays, the edge is on bone.
 """
 
 from __future__ import annotations

@@ -27,7 +27,7 @@ def balance(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tup
 
 
 def _newton(load: Load, springs: Matrix, unloaded: Vector, guess: Vector) -> tuple[float, tuple[Vector, Vector]]:
-    """Also returns the force that is left over. A step that makes things worse is halved, since contacts come and go."""
+    """Also returns the force left over. A step that makes things worse is halved, since contacts come and go."""
     travel, least, step = guess, math.inf, (0.0, 0.0, 0.0)
     best = guess, step
     for _ in range(_ATTEMPTS):

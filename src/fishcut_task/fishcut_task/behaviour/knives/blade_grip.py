@@ -85,10 +85,10 @@ class BladeGrip(Grip):
         hand = self._hand
         while goes_on():
             yield
-            if feeling := self._feel.feeling:
-                # Until the blade is past the skull's end, that can push on its flat and its back, off the mid-line.
-                if self._turned_at < feeling.along or self.heading > 0.9 * DOWN:
-                    self._mid_line.add(feeling)
+            # Until the blade is past the skull's end, that can push on its back, off the mid-line.
+            feeling = self._feel.feeling
+            if feeling and (self._turned_at < feeling.along or self.heading > 0.9 * DOWN):
+                self._mid_line.add(feeling)
             elapsed = hand.now - self._steered
             if elapsed < _TICK and self.speed > 0.7 * self._feed:
                 continue

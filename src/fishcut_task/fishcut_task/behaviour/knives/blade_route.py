@@ -20,7 +20,6 @@ _MODELLED_WIDTH = 0.022  # m, of the blade that the planner keeps off obstacles
 _MOST_YAW = math.radians(6.0)
 _BACK_OFF = 0.003  # m
 _BLEND = 0.03  # m, at corners in the air
-_TURNING = {"angular_speed": 4.0, "angular_acceleration": 20.0}
 _AT_HOME = 0.02  # rad
 
 
@@ -56,7 +55,7 @@ class BladeRoute(Route):
         """With the blade drawn `out` along its own length, towards the arm."""
         reach, yaw = self._board.far_side * (self._half_edge - out), self.yaw_at(along)
         tip = BoardPoint(along - reach * math.sin(yaw), self.middle(along, height) + reach * math.cos(yaw), height)
-        return replace(self._line(tip, self._board.blade_orientation(pitch, yaw), speed), **_TURNING)
+        return _turning(self._line(tip, self._board.blade_orientation(pitch, yaw), speed))
 
     def over(self, along: float, height: float, clearance: float) -> list[Move]:
         """Up out of a cut, along above the `clearance`, and down to that `height`."""
@@ -110,7 +109,10 @@ class BladeRoute(Route):
             ("the board's tail end", [self.to(end, low, pitch=level, out=by) for by in strokes]),
             (
                 "the way out of the fish",
-                [self.to(*place, pitch=level, out=out) for place in ((end, low), (first, low), (first, top), (end, top))],
+                [
+                    self.to(*place, pitch=level, out=out)
+                    for place in ((end, low), (first, low), (first, top), (end, top))
+                ],
             ),
             ("the way home", self._home_by(self._to_home())),
         ]
@@ -120,4 +122,8 @@ class BladeRoute(Route):
         return abs(self._knife.axis[1]) > 0.9 and self._knife.edge.height >= 0.0
 
     def _to_home(self) -> Line:
-        return replace(self._line(self._over_home, self._board.blade_orientation(DOWN)), **_TURNING)
+        return _turning(self._line(self._over_home, self._board.blade_orientation(DOWN)))
+
+
+def _turning(line: Line) -> Line:
+    return replace(line, angular_speed=4.0, angular_acceleration=20.0)

@@ -46,4 +46,5 @@ class Grip(ABC):
 
 
 def height_on(line: Line, along: float) -> float:
-    return float(np.interp(along, *zip(*line, strict=True)))
+    places, heights = zip(*line, strict=True)
+    return float(np.interp(along, places, heights))

@@ -50,14 +50,20 @@ class PointRoute(Route):
 
     def go_home(self, tip: BoardPoint | None = None) -> list[Move]:
         rise = self.rise(self._recipe.travel_height, tip=tip)
-        return [rise, replace(rise, quaternion=self._orientation(0.0)), *self._home_by(self._through_air(self._over_home))]
+        return [
+            rise,
+            replace(rise, quaternion=self._orientation(0.0)),
+            *self._home_by(self._through_air(self._over_home)),
+        ]
 
     def rehearsal(self) -> Parts:
         places, low = [station.along for station in self._recipe.stations], self.lowest
         names = [self._recipe.describe_station(along) for along in places]
         bottoms = [BoardPoint(along, 0.0, low) for along in places]
         ways = [self.approach(places[0])]
-        ways += [self.hop(along, self._recipe.travel_height, tip) for along, tip in zip(places[1:], bottoms, strict=False)]
+        ways += [
+            self.hop(along, self._recipe.travel_height, tip) for along, tip in zip(places[1:], bottoms, strict=False)
+        ]
         return [
             ("the way up from the start", self.get_clear()),
             *((name, [*way, self.to(along, low)]) for name, way, along in zip(names, ways, places, strict=True)),

@@ -1,4 +1,4 @@
-"""The ways through the air that every knife has, as the planner's moves. Only geometry: nothing here senses or decides."""
+"""The ways through the air that every knife has, as the planner's moves. Nothing here senses or decides."""
 
 from __future__ import annotations
 
@@ -83,7 +83,12 @@ class Route(ABC):
 
     def _line(self, tip: BoardPoint, quaternion: Sequence[float] | None = None, speed: float = 0.0) -> Line:
         speeds = self._recipe.speeds
-        return Line(self._board.point(tip.along, tip.height, tip.across), quaternion, speed or speeds.travel, speeds.acceleration)
+        return Line(
+            self._board.point(tip.along, tip.height, tip.across),
+            quaternion,
+            speed or speeds.travel,
+            speeds.acceleration,
+        )
 
 
 def blended(line: Line, blend: float) -> Line:

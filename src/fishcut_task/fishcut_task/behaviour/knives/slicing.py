@@ -47,7 +47,10 @@ class Slicing:
             return feed, 0.0
         if not self._begun:
             self._begun, self._way = True, -self._way
-        if self._way * (offset + speed * _ARM_LAG) + speed * speed / (2.0 * _ACCELERATION) > stroke and self._way * speed >= 0.0:
+        if (
+            self._way * (offset + speed * _ARM_LAG) + speed * speed / (2.0 * _ACCELERATION) > stroke
+            and self._way * speed >= 0.0
+        ):
             self._way = -self._way
         change = max(_ACCELERATION * elapsed - max(self._feed - feed, 0.0), 0.0)  # braking the feed comes first
         self._vigour = clamp(abs(feel.drag) / self._feed_budget, self._vigour, 1.0)

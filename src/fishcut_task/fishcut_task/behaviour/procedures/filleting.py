@@ -1,4 +1,4 @@
-"""What a blade's jobs share: one cut that goes down, turns, and rides the backbone to the tail, as a person makes it."""
+"""What a blade's jobs share: one cut that goes down, turns, and rides the backbone to the tail."""
 
 from __future__ import annotations
 
@@ -60,7 +60,9 @@ class Filleting(Procedure):
         def watch(ride: Ride) -> bool:
             place = f"{in_mm(knife.edge.along)} along the board"
             if knife.edge.height > highest and ride.length > radius and self._strategy.rides_bone:
-                raise JobEnded("fish_reversed", f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW)
+                raise JobEnded(
+                    "fish_reversed", f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW
+                )
             if ride.stuck and ride.length > radius:
                 outcome = "unexpected_bone" if self.estimate.skull else "fish_reversed"
                 raise JobEnded(outcome, f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
@@ -77,8 +79,8 @@ class Filleting(Procedure):
     def _check(self, ride: Ride) -> None:
         """Most of a fillet lies over the front of the backbone, and behind that the bone only falls."""
         front = ride.on_bone[: round(len(ride.on_bone) * (1.0 - ride.in_air / ride.length) * 2 / 3)]
-        if not front or np.mean(front) < _LEAST_ON_BONE:
-            raise give_up("doubtful_cut", f"the edge was on the backbone for only {np.mean(front or [0]):.0%} of the way")
+        if (share := sum(front) / max(len(front), 1)) < _LEAST_ON_BONE:
+            raise give_up("doubtful_cut", f"the edge was on the backbone for only {share:.0%} of the way")
         heights = np.array([height for _, height in ride.track[len(ride.track) // 3 :]])
         if (rise := np.max(heights - np.minimum.accumulate(heights))) > self.estimate.shoulder / 5 + CLEARANCE:
             raise give_up("doubtful_cut", f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
@@ -105,5 +107,5 @@ class Filleting(Procedure):
 
     @property
     def _radius(self) -> float:
-        """Of the turn. A wider one leaves more of the corner on the fish, and a tighter one swings the back out further."""
+        """Of the turn. A wider one leaves more of the corner behind, and a tighter one swings the back out further."""
         return min(self._recipe.knife_width, 0.4 * self.estimate.shoulder)

@@ -42,5 +42,7 @@ class Portions(Filleting):
         ride = yield from self._cut_to_tail(line, highest, points[0].along - self._room_to_turn)
         for point in points[1:] if self._strategy.rides_bone else ():
             if point.along > ride.track[-1][0] or height_on(ride.track, point.along) > point.height + CLEARANCE:
-                raise give_up("doubtful_cut", f"the cut missed the end of the slit {in_mm(point.along)} along the board")
+                raise give_up(
+                    "doubtful_cut", f"the cut missed the end of the slit {in_mm(point.along)} along the board"
+                )
         yield from self.skills.go_home()

@@ -47,7 +47,9 @@ class Side(Filleting):
 
         def is_past_skull() -> bool:
             below = max(lowest - CLEARANCE / 2, (feel.skin or 0.0) - estimate.prior.cover - CLEARANCE / 2)
-            return feel.load < 0.5 and self._knife.edge.height + 2.0 * skills.sunk < below - CLEARANCE * (not estimate.skull)
+            return feel.load < 0.5 and self._knife.edge.height + 2.0 * skills.sunk < below - CLEARANCE * (
+                not estimate.skull
+            )
 
         probe = yield from skills.plunge(self._way_to(along), along, is_past_skull)
         if probe is None and not self._state.probes:

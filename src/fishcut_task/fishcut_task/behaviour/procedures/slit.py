@@ -36,7 +36,9 @@ class Slit(Procedure):
         if not any(probe.bone for probe in probes):
             raise give_up("no_bone", f"no station has bone above {route.lowest * 1000:g} mm")
         if not self._through_skin:
-            raise give_up("doubtful_cut", "no probe went deeper than a tough skin can dent, so each may have stopped on it")
+            raise give_up(
+                "doubtful_cut", "no probe went deeper than a tough skin can dent, so each may have stopped on it"
+            )
         yield from self._horizontal_cut(probes)
         yield from self.skills.go_home()
 
