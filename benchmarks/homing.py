@@ -26,7 +26,7 @@ from puma560_hw_interface.backends.linuxcnc import rehearsal_card
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED, load_calibration
 from puma560_hw_interface.backends.linuxcnc.homing.recording import recording, sweep_ends
 from puma560_hw_interface.backends.linuxcnc.pins import import_hal
-from puma560_hw_interface.servo_thread import ServoThread
+from puma560_hw_interface.loop.servo_thread import ServoThread
 
 MODEL = load_model("paul")
 CHECKER = CollisionChecker(MODEL)

@@ -16,7 +16,7 @@ from fishcut_task.simulation.tissue_file import load_tissue
 from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
 from puma560_common import InputError
 from puma560_description import load_model
-from puma560_hw_interface.plugins import hardware_class
+from puma560_hw_interface.backends.plugins import hardware_class
 
 
 def default_recipe(fish: str, arm: ArmOptions) -> str:

@@ -7,7 +7,7 @@ import time
 from hw_lockstep import MODEL, make_goal
 
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.servo_thread import ServoThread
+from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.testing import PATIENT
 
 

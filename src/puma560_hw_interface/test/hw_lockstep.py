@@ -7,7 +7,7 @@ import numpy as np
 from puma560_common import Trajectory
 from puma560_description import load_model
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.goal import Goal, Tolerance
+from puma560_hw_interface.trajectories.goal import Goal, Tolerance
 
 MODEL = load_model("kang")
 PERIOD = 0.002

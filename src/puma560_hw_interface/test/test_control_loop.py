@@ -5,7 +5,7 @@ from hw_lockstep import MODEL, Lockstep, fastest_move, limit_use, make_goal, thr
 from puma560_common import InputError, Refused
 from puma560_description import MODEL_NAMES, load_model
 from puma560_hw_interface import ControlLoop, Fault, HardwareComponent, HardwareInfo, Settings
-from puma560_hw_interface.goal import Outcome
+from puma560_hw_interface.trajectories.goal import Outcome
 
 MODELS = [load_model(name) for name in MODEL_NAMES]
 

@@ -59,7 +59,7 @@ def test_the_core_and_every_back_end_import_without_ros():
     script = """
 import sys
 sys.modules["rclpy"] = sys.modules["sensor_msgs"] = None
-from puma560_hw_interface.plugins import hardware_class
+from puma560_hw_interface.backends.plugins import hardware_class
 print(*(hardware_class(name).__name__ for name in ("mock", "mujoco", "linuxcnc", "topics")))
 """
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout

@@ -6,7 +6,7 @@ from puma560_common import InputError
 from puma560_description import MODEL_NAMES, load_model
 from puma560_hw_interface import HardwareInfo
 from puma560_hw_interface.backends.mujoco import build_physics
-from puma560_hw_interface.goal import Outcome
+from puma560_hw_interface.trajectories.goal import Outcome
 
 mujoco = pytest.importorskip("mujoco")
 

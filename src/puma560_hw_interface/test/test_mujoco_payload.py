@@ -7,7 +7,7 @@ from hw_lockstep import MODEL, PERIOD, Lockstep, fastest_move, make_goal
 from puma560_common import Refused
 from puma560_description import load_model, robot_description
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.goal import Outcome
+from puma560_hw_interface.trajectories.goal import Outcome
 
 pytest.importorskip("mujoco")
 pin = pytest.importorskip("pinocchio")

@@ -9,8 +9,8 @@ from scipy.interpolate import BPoly
 from scipy.spatial import KDTree
 
 from puma560_common import Refused
-from puma560_hw_interface.controller import ended_at_rest
-from puma560_hw_interface.goal import Outcome
+from puma560_hw_interface.trajectories.controller import ended_at_rest
+from puma560_hw_interface.trajectories.goal import Outcome
 from puma560_kinematics import Puma560
 
 ARM = Puma560.load("kang")

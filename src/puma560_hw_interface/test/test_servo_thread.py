@@ -4,7 +4,7 @@ import time
 from hw_lockstep import MODEL
 
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.servo_thread import ServoThread
+from puma560_hw_interface.loop.servo_thread import ServoThread
 
 
 def test_if_the_thread_dies_the_motors_go_off_and_the_cause_is_kept():

@@ -3,7 +3,7 @@ import pytest
 from hw_lockstep import through
 from scipy.interpolate import BPoly
 
-from puma560_hw_interface.spline import Spline
+from puma560_hw_interface.trajectories.spline import Spline
 
 
 @pytest.mark.parametrize("derivatives", [1, 2, 3], ids=["linear", "cubic", "quintic"])

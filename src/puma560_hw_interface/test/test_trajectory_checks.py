@@ -5,9 +5,9 @@ from scipy.interpolate import BPoly
 
 from puma560_collision import Obstacle
 from puma560_common import Refused, Trajectory
-from puma560_hw_interface.checks import MAX_POINTS, JointLimits
-from puma560_hw_interface.goal import Outcome
-from puma560_hw_interface.spline import Spline
+from puma560_hw_interface.trajectories.checks import MAX_POINTS, JointLimits
+from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.spline import Spline
 
 J2, J3 = np.eye(6)[1:3]
 

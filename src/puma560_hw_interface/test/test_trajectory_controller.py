@@ -6,7 +6,7 @@ from hw_lockstep import MODEL, PERIOD, Lockstep, fastest_move, limit_use, make_g
 from scipy.interpolate import CubicHermiteSpline
 
 from puma560_common import Refused
-from puma560_hw_interface.goal import Outcome
+from puma560_hw_interface.trajectories.goal import Outcome
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from fishcut_task.state import COMPLETED, JobState
 from puma560_collision import Scene
 from puma560_common import InputError, Trajectory
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.plugins import hardware_class
+from puma560_hw_interface.backends.plugins import hardware_class
 from puma560_kinematics import Puma560
 from puma560_planner import MoveRefused, Planner, PlannerSettings
 from puma560_planner.moves import Move

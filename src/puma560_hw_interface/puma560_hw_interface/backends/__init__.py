@@ -1,1 +1,1 @@
-"""The hardware components that come with the suite."""
+"""The hardware components that come with the suite, and finding one by its name."""

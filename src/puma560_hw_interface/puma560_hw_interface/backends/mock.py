@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import copysign, nan, sqrt
 
 from puma560_hw_interface.backends.simulated import SimulatedHardware, SimulatedOptions
-from puma560_hw_interface.component import JOINT_COUNT, Joints
+from puma560_hw_interface.joints import JOINT_COUNT, Joints
 from puma560_hw_interface.settings import setting
 
 

@@ -14,7 +14,8 @@ from puma560_common.errors import InputError, require
 from puma560_common.trajectory import FloatArray
 from puma560_description import robot_description
 from puma560_hw_interface.backends.simulated import SimulatedHardware, SimulatedOptions
-from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareInfo, Joints
+from puma560_hw_interface.hardware.component import HardwareInfo
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
 from puma560_hw_interface.settings import setting
 
 _SLIDING = 0.002  # rad/s of commanded speed at which the servo expects the full Coulomb friction

@@ -8,9 +8,10 @@ from math import ceil, copysign, isfinite
 from typing import Any
 
 from puma560_common.errors import InputError
-from puma560_hw_interface.component import AT_REST, JOINT_COUNT, HardwareComponent, HardwareInfo, Joints
+from puma560_hw_interface.hardware.component import HardwareComponent, HardwareInfo
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
 from puma560_hw_interface.settings import Settings, setting
-from puma560_hw_interface.spline import Sample
+from puma560_hw_interface.joints import Sample
 
 _LONGEST_CATCH_UP = 1.0  # s; any brake has stopped its joint by then
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from puma560_common.errors import Refused
-from puma560_hw_interface.component import Fault, HardwareComponent, HardwareInfo
+from puma560_hw_interface.hardware.component import Fault, HardwareComponent, HardwareInfo
 from puma560_hw_interface.settings import Settings, setting
 
 

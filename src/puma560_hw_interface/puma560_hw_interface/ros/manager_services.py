@@ -10,7 +10,7 @@ from controller_manager_msgs.msg import ControllerState, HardwareInterface
 from rclpy.node import Node
 
 from puma560_description.ros import arm_names
-from puma560_hw_interface.control_loop import ControlLoop
+from puma560_hw_interface.loop.control_loop import ControlLoop
 from puma560_hw_interface.ros.messages import build
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
 

@@ -12,7 +12,7 @@ from puma560_common.ros.cdr import write_joint_state
 from puma560_common.ros.node import NodeClock, declare
 from puma560_description.ros import arm_names
 from puma560_hw_interface.ros.messages import build, error_point, point_from
-from puma560_hw_interface.servo_thread import ServoThread
+from puma560_hw_interface.loop.servo_thread import ServoThread
 
 _LINGER = 1.0  # s after a motion for which the full rate is kept, as in a pause
 _CREEP = 0.05  # rad/s; an arm that is moved by hand counts as moving too

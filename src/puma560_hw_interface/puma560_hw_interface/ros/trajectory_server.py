@@ -18,10 +18,10 @@ from puma560_common.ros.cdr import read_piece
 from puma560_common.ros.node import NodeClock, stamp_nanoseconds
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description.ros import arm_names
-from puma560_hw_interface.controller import Expired, ended_at_rest
-from puma560_hw_interface.goal import Goal, Outcome
+from puma560_hw_interface.trajectories.controller import Expired, ended_at_rest
+from puma560_hw_interface.trajectories.goal import Goal, Outcome
 from puma560_hw_interface.ros.messages import build, error_point, goal_from_message, point_from, trajectory_from_message
-from puma560_hw_interface.servo_thread import ServoThread
+from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.settings import GoalSettings
 
 _FEEDBACK_PERIOD = 0.05  # s

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from puma560_common.errors import MissingDependency, Refused
 from puma560_common.process.locks import claim
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running
-from puma560_hw_interface.component import JOINT_COUNT
+from puma560_hw_interface.joints import JOINT_COUNT
 
 _DEBIAN_MODULES = "/usr/lib/python3/dist-packages"
 _PREFIX = "puma560-"

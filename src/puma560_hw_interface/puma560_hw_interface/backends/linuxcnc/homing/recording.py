@@ -14,7 +14,7 @@ from puma560_hw_interface.backends.linuxcnc.calibration import Calibration
 from puma560_hw_interface.backends.linuxcnc.homing.encoders import EncoderPins
 from puma560_hw_interface.backends.linuxcnc.homing.table import MIN_READINGS, HomingTable, Potentiometer
 from puma560_hw_interface.backends.linuxcnc.pins import FEEDBACK, HOMING, connect
-from puma560_hw_interface.component import JOINT_COUNT
+from puma560_hw_interface.joints import JOINT_COUNT
 
 _INSIDE = np.radians(0.5)  # of each range, for a sweep
 _STEP = 0.5  # motor turns between a table's readings

@@ -10,12 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.settings import Settings
 
-if TYPE_CHECKING:
-    from puma560_hw_interface.homing import Reference
-
-JOINT_COUNT = len(JOINT_NAMES)
-Joints = Sequence[float]
-AT_REST: Joints = (0.0,) * JOINT_COUNT
+from puma560_hw_interface.hardware.homing import Reference
+from puma560_hw_interface.joints import AT_REST, Joints
 
 
 class Fault(Exception):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from puma560_common.trajectory import FloatArray
-from puma560_hw_interface.controller import TrajectoryController
+from puma560_hw_interface.trajectories.controller import TrajectoryController
 
 CREEP_SPEED = 0.1  # rad/s: the most for an arm that does not know where it is
 JOG_TIMEOUT = 0.2  # s

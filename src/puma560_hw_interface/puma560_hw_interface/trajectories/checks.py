@@ -10,8 +10,8 @@ import numpy as np
 from puma560_common.errors import Refused
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description import JOINT_NAMES, Model
-from puma560_hw_interface.component import JOINT_COUNT, Joints
-from puma560_hw_interface.spline import HERMITE, Spline, monomials
+from puma560_hw_interface.joints import JOINT_COUNT, Joints
+from puma560_hw_interface.trajectories.spline import HERMITE, Spline, monomials
 
 MAX_POINTS = 10_000
 MAX_DURATION = 86_400.0  # s

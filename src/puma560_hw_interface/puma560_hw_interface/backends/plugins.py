@@ -8,7 +8,7 @@ from typing import Any
 
 from puma560_common.errors import InputError, MissingDependency, suggest
 from puma560_description import Model
-from puma560_hw_interface.component import HardwareComponent, HardwareInfo
+from puma560_hw_interface.hardware.component import HardwareComponent, HardwareInfo
 
 GROUP = "puma560.hardware"
 

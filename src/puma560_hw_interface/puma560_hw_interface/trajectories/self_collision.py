@@ -10,8 +10,8 @@ import numpy as np
 from puma560_collision import CollisionChecker, Obstacle, Scene
 from puma560_common.errors import Refused
 from puma560_description import Model
-from puma560_hw_interface.component import JOINT_COUNT
-from puma560_hw_interface.spline import HERMITE, Spline
+from puma560_hw_interface.joints import JOINT_COUNT
+from puma560_hw_interface.trajectories.spline import HERMITE, Spline
 
 # Both are kinder than the planner's, so that nothing which it has passed is refused here.
 _MARGIN, _SLACK = 5e-4, 2e-5  # m

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from types import TracebackType
 
-from puma560_hw_interface.control_loop import ControlLoop
+from puma560_hw_interface.loop.control_loop import ControlLoop
 
 _SHORTEST_SLEEP = 0.0001  # s; even when a back end is too slow, an emergency stop must get the lock
 

@@ -8,9 +8,8 @@ from math import inf
 import numpy as np
 
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_hw_interface.component import AT_REST, JOINT_COUNT, Joints
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints, Sample
 
-Sample = tuple[Joints, Joints]  # positions and velocities
 
 
 def monomials(fractions: FloatArray, terms: int, derivative: int = 0) -> FloatArray:

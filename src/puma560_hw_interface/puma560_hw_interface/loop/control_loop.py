@@ -8,15 +8,16 @@ from math import inf
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES, Model
-from puma560_hw_interface.checks import JointLimits
-from puma560_hw_interface.component import AT_REST, Fault, HardwareComponent, Joints
-from puma560_hw_interface.controller import TrajectoryController
-from puma560_hw_interface.feedback import Feedback
-from puma560_hw_interface.following import Following
-from puma560_hw_interface.goal import Goal, Outcome
-from puma560_hw_interface.homing import CREEP_SPEED, JOG_TIMEOUT, Homing, IsClear, Mover
+from puma560_hw_interface.trajectories.checks import JointLimits
+from puma560_hw_interface.hardware.component import Fault, HardwareComponent
+from puma560_hw_interface.joints import AT_REST, Joints
+from puma560_hw_interface.trajectories.controller import TrajectoryController
+from puma560_hw_interface.loop.feedback import Feedback
+from puma560_hw_interface.loop.following import Following
+from puma560_hw_interface.trajectories.goal import Goal, Outcome
+from puma560_hw_interface.hardware.homing import CREEP_SPEED, JOG_TIMEOUT, Homing, IsClear, Mover
 from puma560_hw_interface.settings import LoopSettings
-from puma560_hw_interface.spline import Sample
+from puma560_hw_interface.joints import Sample
 
 _SETTLING_TIME = 0.05  # s from the command's rest until the motors go off
 _STANDSTILL = 0.05  # rad/s
@@ -35,7 +36,7 @@ class ControlLoop:
 
     def __init__(self, model: Model, hardware: HardwareComponent, **settings: float) -> None:
         # It loads Numba, which a program that only wants a back end's name need not wait for.
-        from puma560_hw_interface.self_collision import SelfCollision
+        from puma560_hw_interface.trajectories.self_collision import SelfCollision
 
         _check_interfaces(hardware)
         self.model = model

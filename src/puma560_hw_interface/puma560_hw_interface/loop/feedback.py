@@ -6,7 +6,8 @@ from math import inf, isfinite
 from operator import add
 
 from puma560_description import JOINT_NAMES
-from puma560_hw_interface.component import AT_REST, JOINT_COUNT, Fault, HardwareComponent, Joints
+from puma560_hw_interface.hardware.component import Fault, HardwareComponent
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
 from puma560_hw_interface.settings import LoopSettings
 
 _DIFFERENTIATION_TIME = 0.02  # s; over one cycle, a single encoder step would read as 0.05 rad/s

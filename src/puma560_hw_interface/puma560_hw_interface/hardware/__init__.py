@@ -1,0 +1,1 @@
+"""What the control loop and a back end agree on."""

@@ -1,0 +1,1 @@
+"""The cycle of read, update and write, what it watches for, and the thread that runs it."""
