@@ -25,16 +25,16 @@ from puma560_common.ros.node import NodeClock, declare, run_node
 from puma560_description import MODEL_NAMES, load_model
 from puma560_description.ros import arm_names
 from puma560_description.urdf import MAX_KNIFE_LENGTH
+from puma560_hw_interface.backends.plugins import create_hardware, hardware_class
 from puma560_hw_interface.hardware.component import HardwareComponent
 from puma560_hw_interface.loop.control_loop import ControlLoop
-from puma560_hw_interface.backends.plugins import create_hardware, hardware_class
+from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.ros.health_publisher import HealthPublisher
 from puma560_hw_interface.ros.homing_server import HomingServer
 from puma560_hw_interface.ros.manager_services import ManagerServices
 from puma560_hw_interface.ros.parameters import declare_settings, follow_parameters
 from puma560_hw_interface.ros.state_publisher import StatePublisher
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
-from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.settings import GoalSettings, LoopSettings
 
 _STOP_TIMEOUT = 3.0  # s; braking takes a quarter of a second, unless simulated time stands still
@@ -187,7 +187,7 @@ class ControllerNode(LifecycleNode):
 
     def _wait_while_stopping(self) -> None:
         deadline = time.monotonic() + _STOP_TIMEOUT
-        while self._loop.powered and not self._loop.running and time.monotonic() < deadline:
+        while self._loop.powered and (self._loop.fault or not self._loop.active) and time.monotonic() < deadline:
             time.sleep(0.005)
 
     def _after_cycle(self, now: float) -> None:

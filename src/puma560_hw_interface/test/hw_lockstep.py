@@ -62,7 +62,7 @@ class Lockstep:
         if powered:
             self.sent.append(self.hardware.command["position"])
         self.commands.append(self.loop.command)
-        self.references.append(self.loop.reference[0])
+        self.references.append(self.loop.controller.reference[0] if self.loop.controller else self.loop.position)
         self.positions.append(getattr(self.hardware, "position", self.loop.position))
         self.velocities.append(getattr(self.hardware, "velocity", self.loop.velocity))
 

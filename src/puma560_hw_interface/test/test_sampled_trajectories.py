@@ -37,7 +37,7 @@ def play(times, *columns, examined=False):
     arm, trajectory = Lockstep(start=tuple(columns[0][0])), through(times, *columns)
     arm.run(0.1)
     if examined:
-        arm.loop.examine(trajectory)
+        arm.loop.controller.examine(trajectory)
     assert arm.finish(arm.submit(trajectory, make_goal(path=0.05))) is Outcome.SUCCEEDED
     assert arm.now - 0.1 < times[-1] + 0.2
     speed, acceleration = limit_use(arm.commands)

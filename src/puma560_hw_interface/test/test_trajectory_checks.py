@@ -117,8 +117,8 @@ def test_refuses_just_those_curves_that_scipy_finds_beyond_a_limit(derivatives):
 def test_a_trajectory_that_was_examined_ahead_still_has_its_lead_in_checked():
     arm, beyond = Lockstep(knife_length=0.15), np.radians([107, -18, -29, 88, 13, 134])
     with pytest.raises(Refused, match="would hit"):
-        arm.loop.examine(through([0, 5], [0, beyond], [0, 0]))
+        arm.loop.controller.examine(through([0, 5], [0, beyond], [0, 0]))
     at_rest_there = through([5, 6], [beyond, beyond], [0, 0])
-    arm.loop.examine(at_rest_there)
+    arm.loop.controller.examine(at_rest_there)
     with pytest.raises(Refused, match="would hit"):
         arm.submit(at_rest_there)

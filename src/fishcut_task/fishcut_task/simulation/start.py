@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from fishcut_task.recipe import Recipe
-from puma560_hw_interface.backends.simulated import SimulatedOptions
 from puma560_hw_interface.backends.plugins import hardware_class
+from puma560_hw_interface.backends.simulated import SimulatedOptions
 
 
 def start_options(recipe: Recipe, hardware: str) -> dict[str, Any]:

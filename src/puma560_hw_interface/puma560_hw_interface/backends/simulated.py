@@ -9,9 +9,8 @@ from typing import Any
 
 from puma560_common.errors import InputError
 from puma560_hw_interface.hardware.component import HardwareComponent, HardwareInfo
-from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints, Sample
 from puma560_hw_interface.settings import Settings, setting
-from puma560_hw_interface.joints import Sample
 
 _LONGEST_CATCH_UP = 1.0  # s; any brake has stopped its joint by then
 

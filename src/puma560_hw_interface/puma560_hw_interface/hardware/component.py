@@ -5,13 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
-from puma560_description import JOINT_NAMES, Model
-from puma560_hw_interface.settings import Settings
-
+from puma560_description import Model
 from puma560_hw_interface.hardware.homing import Reference
 from puma560_hw_interface.joints import AT_REST, Joints
+from puma560_hw_interface.settings import Settings
 
 
 class Fault(Exception):

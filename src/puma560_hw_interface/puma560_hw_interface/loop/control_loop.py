@@ -8,16 +8,15 @@ from math import inf
 from puma560_common.errors import InputError, Refused
 from puma560_common.trajectory import Trajectory
 from puma560_description import JOINT_NAMES, Model
-from puma560_hw_interface.trajectories.checks import JointLimits
 from puma560_hw_interface.hardware.component import Fault, HardwareComponent
-from puma560_hw_interface.joints import AT_REST, Joints
-from puma560_hw_interface.trajectories.controller import TrajectoryController
+from puma560_hw_interface.hardware.homing import CREEP_SPEED, JOG_TIMEOUT, Homing, IsClear, Mover
+from puma560_hw_interface.joints import AT_REST, Joints, Sample
 from puma560_hw_interface.loop.feedback import Feedback
 from puma560_hw_interface.loop.following import Following
-from puma560_hw_interface.trajectories.goal import Goal, Outcome
-from puma560_hw_interface.hardware.homing import CREEP_SPEED, JOG_TIMEOUT, Homing, IsClear, Mover
 from puma560_hw_interface.settings import LoopSettings
-from puma560_hw_interface.joints import Sample
+from puma560_hw_interface.trajectories.checks import JointLimits
+from puma560_hw_interface.trajectories.controller import TrajectoryController
+from puma560_hw_interface.trajectories.goal import Goal, Outcome
 
 _SETTLING_TIME = 0.05  # s from the command's rest until the motors go off
 _STANDSTILL = 0.05  # rad/s
@@ -47,7 +46,7 @@ class ControlLoop:
         self.fault: Fault | None = None
         self.configured = False
         self.active = False
-        self._controller: TrajectoryController | None = None  # there while the motors are on
+        self.controller: TrajectoryController | None = None  # there while the motors are on
         self._following = Following(self.settings)
         self._homing: Homing | None = None
         self._last_cycle = -inf
@@ -67,27 +66,12 @@ class ControlLoop:
     @property
     def command(self) -> Joints:
         """The position sent to the drives, or the measured one while they are off."""
-        return self.output[0]
-
-    @property
-    def output(self) -> Sample:
-        """The positions and velocities sent to the drives."""
-        return self._controller.output if self._controller else (self.position, AT_REST)
-
-    @property
-    def reference(self) -> Sample:
-        """The positions and velocities that the trajectory asks for."""
-        return self._controller.reference if self._controller else self.output
+        return self.controller.output[0] if self.controller else self.position
 
     @property
     def ready(self) -> bool:
         """Whether trajectories are taken."""
         return not self.why_not_ready()
-
-    @property
-    def running(self) -> bool:
-        """Whether the motors are to stay on."""
-        return self.active and self.fault is None
 
     @property
     def referenced(self) -> bool:
@@ -98,12 +82,12 @@ class ControlLoop:
     @property
     def powered(self) -> bool:
         """Whether the motors are on. They stay on to brake after deactivation or a fault."""
-        return self._controller is not None
+        return self.controller is not None
 
     @property
     def moving(self) -> bool:
         """Whether the command has yet to come to rest."""
-        return self._controller is not None and self._controller.moving
+        return self.controller is not None and self.controller.moving
 
     def configure(self) -> None:
         """Connect to the hardware."""
@@ -129,7 +113,7 @@ class ControlLoop:
 
     def deactivate(self, now: float) -> None:
         """Abort any goal and switch the motors off. A moving arm brakes first, so keep stepping while `powered`."""
-        if self._controller and self.running:
+        if self.controller and self._running:
             self._abort(Outcome.INTERRUPTED, "the controller was deactivated", now)
             if not self.moving and now - self._last_motion >= _SETTLING_TIME:
                 self._power_off()
@@ -137,7 +121,7 @@ class ControlLoop:
 
     def cleanup(self) -> None:
         """Disconnect. If the motors are still on they go off at once."""
-        if self._controller:
+        if self.controller:
             self._abort(Outcome.INTERRUPTED, "the controller was shut down", self._last_cycle)
             self._power_off()
         if self.configured:
@@ -177,30 +161,17 @@ class ControlLoop:
         self._homing = Homing(mover, reference.search(mover, at_marks))
         return self._homing
 
-    def examine(self, trajectory: Trajectory) -> None:
-        """Before `submit`, so that a long trajectory need not hold up `step`. May raise `Refused`."""
-        if controller := self._controller:
-            controller.examine(trajectory)
-
     def cancel(self, goal: Goal, now: float) -> None:
         """Brake, if `goal` is still running."""
-        if self._controller:
-            self._check_overrun(self._controller, now)
-            self._controller.cancel(goal, now)
+        if self.controller:
+            self._check_overrun(self.controller, now)
+            self.controller.cancel(goal, now)
 
     def brake(self, why: str, now: float) -> None:
         """Abort whatever runs, and hold with the motors on."""
-        if self._controller:
-            self._check_overrun(self._controller, now)
+        if self.controller:
+            self._check_overrun(self.controller, now)
             self._abort(Outcome.INTERRUPTED, why, now)
-
-    def reference_at(self, time: float) -> Sample:
-        """What `reference` will be then, unless another trajectory comes."""
-        return self._controller.reference_at(time) if self._controller else self.output
-
-    def trajectory_time(self, now: float) -> float:
-        """How far the trajectory's own clock has come, which is behind `now` if it had to be slowed."""
-        return self._controller.trajectory_time(now) if self._controller else now
 
     def emergency_stop(self, now: float) -> None:
         """Brake as hard as the limits allow, switch the motors off, and refuse to move until `reset`."""
@@ -225,19 +196,24 @@ class ControlLoop:
         """One cycle: read, update, write. Nothing that the hardware raises gets out."""
         if not self.configured:
             return
-        if self._controller:
-            self._check_overrun(self._controller, now)
+        if self.controller:
+            self._check_overrun(self.controller, now)
         self._read(now)
         if self._homing:
             self._advance_homing(self._homing, now)
-        if controller := self._controller:
+        if controller := self.controller:
             controller.update(now, (self.feedback.position, self.feedback.velocity))
             self._write(controller.output, now)
             if controller.moving:
                 self._last_motion = now
-            elif not self.running and not 0.0 <= now - self._last_motion < _SETTLING_TIME:
+            elif not self._running and not 0.0 <= now - self._last_motion < _SETTLING_TIME:
                 self._power_off()
         self._last_cycle = now
+
+    @property
+    def _running(self) -> bool:
+        """Whether the motors are to stay on."""
+        return self.active and self.fault is None
 
     @property
     def _creep_speed(self) -> float:
@@ -245,13 +221,13 @@ class ControlLoop:
 
     def _take_control(self, now: float) -> TrajectoryController:
         """For a new motion."""
-        if self._controller:
-            self._check_overrun(self._controller, now)
-        if not (self._controller and self.running):
+        if self.controller:
+            self._check_overrun(self.controller, now)
+        if not (self.controller and self._running):
             raise Refused(self.why_not_ready())
-        if not self._controller.moving:
+        if not self.controller.moving:
             self._last_command = now
-        return self._controller
+        return self.controller
 
     def _advance_homing(self, homing: Homing, now: float) -> None:
         try:
@@ -269,15 +245,15 @@ class ControlLoop:
         if self._homing:
             self._homing.fail(why)
             self._homing = None
-        if self._controller:
-            self._controller.abort(outcome, why, now)
+        if self.controller:
+            self.controller.abort(outcome, why, now)
 
     def _read(self, now: float) -> None:
         try:
-            if self.feedback.read(now, now - self._last_cycle) and self._controller:
-                self._following.check(self._controller.output, self.position, now)
+            if self.feedback.read(now, now - self._last_cycle) and self.controller:
+                self._following.check(self.controller.output, self.position, now)
         except Exception as error:
-            if self._controller:  # with the motors off there is nothing to stop, and activation reads anew
+            if self.controller:  # with the motors off there is nothing to stop, and activation reads anew
                 self._trip(_as_fault(error), now)
 
     def _write(self, output: Sample, now: float) -> None:
@@ -311,7 +287,7 @@ class ControlLoop:
         self._abort(outcome, str(fault), now)
 
     def _power_on(self, now: float) -> None:
-        if self._controller:
+        if self.controller:
             raise Refused("the arm is still stopping")
         _refuse_on_error(lambda: self.feedback.read(now, 0.0))
         if max(map(abs, self.velocity)) > _STANDSTILL:
@@ -326,14 +302,14 @@ class ControlLoop:
 
     def _hold(self, position: Joints, now: float) -> TrajectoryController:
         limits = JointLimits(self.model, self.hardware.speed_scale, position)
-        self._controller = TrajectoryController(limits, self.self_collision, position, now)
+        self.controller = TrajectoryController(limits, self.self_collision, position, now)
         self._following = Following(self.settings)
-        return self._controller
+        return self.controller
 
     def _power_off(self) -> None:
-        if not self._controller:
+        if not self.controller:
             return
-        self._controller = None
+        self.controller = None
         try:
             if self.fault and self.fault.name != "emergency_stop":
                 self.hardware.error()

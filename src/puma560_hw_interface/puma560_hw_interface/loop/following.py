@@ -7,9 +7,8 @@ from math import dist, inf
 
 from puma560_description import JOINT_NAMES
 from puma560_hw_interface.hardware.component import Fault
-from puma560_hw_interface.joints import JOINT_COUNT, Joints
+from puma560_hw_interface.joints import JOINT_COUNT, Joints, Sample
 from puma560_hw_interface.settings import LoopSettings
-from puma560_hw_interface.joints import Sample
 
 _LAGS = 1.5  # so many of `following_lag` after its command, a drive has as good as answered
 _LONGEST_STEP = 0.02  # s; a longer gap between two measurements is the computer's, and not the joint's

@@ -8,9 +8,9 @@ from std_msgs.msg import Bool
 
 from puma560_common.ros.node import LATCHED
 from puma560_description.ros import arm_names
+from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.ros.manager_services import interface_names
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
-from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_interfaces.msg import HardwareStatus
 
 _DIAGNOSTICS_PERIOD = 1.0  # s

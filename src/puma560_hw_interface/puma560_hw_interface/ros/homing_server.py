@@ -14,8 +14,8 @@ from puma560_common.errors import InputError, Refused
 from puma560_common.ros.node import NodeClock
 from puma560_description.ros import arm_names, jog_rates
 from puma560_hw_interface.hardware.homing import JOG_TIMEOUT, Homing
-from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
 from puma560_hw_interface.loop.servo_thread import ServoThread
+from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
 
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # a jog that comes late must not be played
 _POLL_PERIOD = 0.02  # s

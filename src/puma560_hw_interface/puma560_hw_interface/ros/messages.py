@@ -15,11 +15,10 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from puma560_common.errors import Refused
 from puma560_common.ros.node import from_duration
 from puma560_common.trajectory import FloatArray, Trajectory
-from puma560_hw_interface.trajectories.checks import check_point_count
-from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
-from puma560_hw_interface.trajectories.goal import Goal, Tolerance
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints, Sample
 from puma560_hw_interface.settings import GoalSettings
-from puma560_hw_interface.joints import Sample
+from puma560_hw_interface.trajectories.checks import check_point_count
+from puma560_hw_interface.trajectories.goal import Goal, Tolerance
 
 
 def build(kind: Any, **fields: Any) -> Any:

@@ -11,8 +11,9 @@ from sensor_msgs.msg import JointState
 from puma560_common.ros.cdr import write_joint_state
 from puma560_common.ros.node import NodeClock, declare
 from puma560_description.ros import arm_names
-from puma560_hw_interface.ros.messages import build, error_point, point_from
+from puma560_hw_interface.joints import AT_REST
 from puma560_hw_interface.loop.servo_thread import ServoThread
+from puma560_hw_interface.ros.messages import build, error_point, point_from
 
 _LINGER = 1.0  # s after a motion for which the full rate is kept, as in a pause
 _CREEP = 0.05  # rad/s; an arm that is moved by hand counts as moving too
@@ -60,7 +61,8 @@ class StatePublisher:
     def _publish_controller_state(self, now: float) -> None:
         loop = self._servo.loop
         with self._servo:
-            reference, actual, output = loop.reference, (loop.position, loop.velocity), loop.output
+            actual, held = (loop.position, loop.velocity), (loop.position, AT_REST)
+            reference, output = (loop.controller.reference, loop.controller.output) if loop.controller else (held, held)
         message = build(
             JointTrajectoryControllerState,
             joint_names=self._joints,

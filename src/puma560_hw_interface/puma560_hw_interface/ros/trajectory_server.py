@@ -18,11 +18,11 @@ from puma560_common.ros.cdr import read_piece
 from puma560_common.ros.node import NodeClock, stamp_nanoseconds
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description.ros import arm_names
+from puma560_hw_interface.loop.servo_thread import ServoThread
+from puma560_hw_interface.ros.messages import build, error_point, goal_from_message, point_from, trajectory_from_message
+from puma560_hw_interface.settings import GoalSettings
 from puma560_hw_interface.trajectories.controller import Expired, ended_at_rest
 from puma560_hw_interface.trajectories.goal import Goal, Outcome
-from puma560_hw_interface.ros.messages import build, error_point, goal_from_message, point_from, trajectory_from_message
-from puma560_hw_interface.loop.servo_thread import ServoThread
-from puma560_hw_interface.settings import GoalSettings
 
 _FEEDBACK_PERIOD = 0.05  # s
 _LONG = 100  # points; without Numba, checking more for collisions under the lock would make the loop late
@@ -141,8 +141,9 @@ class TrajectoryServer:
         self.require_open()
         if self._settings.allow_nonzero_velocity_at_trajectory_end:
             trajectory = ended_at_rest(trajectory, self._servo.loop.model)
-        if len(trajectory.times) > _LONG or trajectory.accelerations is not None:  # and those take long to slow
-            self._servo.loop.examine(trajectory)
+        is_long = len(trajectory.times) > _LONG or trajectory.accelerations is not None  # those take long to slow
+        if is_long and (controller := self._servo.loop.controller):
+            controller.examine(trajectory)
         with self._servo as now:
             trajectory.stamp = self._clock.from_nanoseconds(stamp) if stamp else now
             self._servo.loop.submit(trajectory, now, goal)
@@ -154,7 +155,9 @@ class TrajectoryServer:
         loop, asked = self._servo.loop, self._clock.from_stamp(request.time)
         with self._servo as now:
             response.message = self.objection or loop.why_not_ready()
-            (position, velocity), (_, soon) = loop.reference_at(asked), loop.reference_at(asked + _INSTANT)
+            if not (controller := loop.controller):
+                return response
+            (position, velocity), (_, soon) = controller.reference_at(asked), controller.reference_at(asked + _INSTANT)
         if now - asked > _JUST_MISSED:
             response.message = response.message or f"that was {now - asked:.3f} s ago, and the past is not kept"
         if not response.message:
@@ -199,7 +202,10 @@ class TrajectoryServer:
     def _send_feedback(self) -> None:
         loop = self._servo.loop
         with self._servo as now:
-            desired, actual, reached = loop.reference, (loop.position, loop.velocity), loop.trajectory_time(now)
+            if not (controller := loop.controller):  # then every goal has ended
+                return
+            desired, reached = controller.reference, controller.trajectory_time(now)
+            actual = loop.position, loop.velocity
         for entry in self._accepted.values():
             if not entry.goal.outcome:
                 feedback = build(

@@ -10,13 +10,12 @@ import numpy as np
 from puma560_common.errors import Refused
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description import JOINT_NAMES, Model
+from puma560_hw_interface.joints import AT_REST, Joints, Sample
 from puma560_hw_interface.trajectories.checks import MAX_DURATION, JointLimits, check_form, final_velocity
-from puma560_hw_interface.joints import AT_REST, Joints
 from puma560_hw_interface.trajectories.goal import Goal, Outcome
 from puma560_hw_interface.trajectories.motions import Brake, Creep, Escort, Motion, Pursuit, Rejoin, coincide
 from puma560_hw_interface.trajectories.slowing import Slowed
 from puma560_hw_interface.trajectories.spline import Spline
-from puma560_hw_interface.joints import Sample
 
 if TYPE_CHECKING:
     from puma560_hw_interface.trajectories.self_collision import SelfCollision

@@ -7,8 +7,7 @@ from enum import Enum, auto
 from math import inf
 
 from puma560_description import JOINT_NAMES
-from puma560_hw_interface.joints import JOINT_COUNT, Joints
-from puma560_hw_interface.joints import Sample
+from puma560_hw_interface.joints import JOINT_COUNT, Joints, Sample
 
 _UNCHECKED = (inf,) * JOINT_COUNT
 

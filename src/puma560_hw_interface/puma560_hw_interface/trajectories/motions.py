@@ -6,9 +6,8 @@ from abc import ABC, abstractmethod
 from math import ceil, copysign, dist, inf, sqrt
 from typing import Protocol
 
+from puma560_hw_interface.joints import Joints, Sample
 from puma560_hw_interface.trajectories.checks import JointLimits
-from puma560_hw_interface.joints import Joints
-from puma560_hw_interface.joints import Sample
 
 _LONGEST_STEP = 0.004  # s
 

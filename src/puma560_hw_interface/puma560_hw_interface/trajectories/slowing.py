@@ -13,10 +13,9 @@ from math import ceil
 import numpy as np
 
 from puma560_common.trajectory import FloatArray
+from puma560_hw_interface.joints import JOINT_COUNT, Sample
 from puma560_hw_interface.trajectories.checks import JointLimits
-from puma560_hw_interface.joints import JOINT_COUNT
 from puma560_hw_interface.trajectories.spline import HERMITE, Spline, monomials
-from puma560_hw_interface.joints import Sample
 
 _STEP = 0.005  # s
 _SHARE = 0.995  # of the acceleration limits, which are judged only at the ends of each interval

@@ -11,7 +11,6 @@ from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints, Sample
 
 
-
 def monomials(fractions: FloatArray, terms: int, derivative: int = 0) -> FloatArray:
     """That derivative of 1, s, s², ... at each of the `fractions` s, a row each."""
     derivatives = np.polynomial.polynomial.polyder(np.eye(terms), derivative)

@@ -28,8 +28,8 @@ from puma560_hw_interface.backends.linuxcnc.pins import (
 )
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
 from puma560_hw_interface.hardware.component import Fault, HardwareComponent, HardwareInfo
-from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
 from puma560_hw_interface.hardware.homing import CREEP_SPEED
+from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints
 from puma560_hw_interface.settings import Settings
 
 _COMMANDS, _FEEDBACKS = joint_pins("command"), joint_pins("feedback")

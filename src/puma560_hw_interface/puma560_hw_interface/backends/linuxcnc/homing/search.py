@@ -15,8 +15,8 @@ from puma560_hw_interface.backends.linuxcnc.calibration import Calibration, Homi
 from puma560_hw_interface.backends.linuxcnc.homing.encoders import Encoders
 from puma560_hw_interface.backends.linuxcnc.homing.identify import coarse_offset, exact_offset
 from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable
-from puma560_hw_interface.joints import JOINT_COUNT
 from puma560_hw_interface.hardware.homing import Mover, Search
+from puma560_hw_interface.joints import JOINT_COUNT
 
 _TRAVEL = 1.1  # motor turns
 _PAUSE = 0.1  # s
