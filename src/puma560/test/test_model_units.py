@@ -11,7 +11,7 @@ from fishcut_task.recipe import RECIPES, load_recipe
 from puma560_collision import Obstacle, Scene
 from puma560_common import InputError
 from puma560_description import load_model, robot_description
-from puma560_description.model import DATA_DIRECTORY
+from puma560_description.model_file import DATA_DIRECTORY
 from puma560_description.model_text import model_text
 from puma560_kinematics import Puma560
 

@@ -15,9 +15,9 @@ import numpy as np
 from puma560_common.errors import InputError
 from puma560_common.trajectory import FloatArray
 from puma560_description.dynamics import RigidBodies
+from puma560_description.macro import expand_macro
 from puma560_description.model import Model
 from puma560_description.names import JOINT_NAMES
-from puma560_description.urdf import robot_description
 
 _KNIFE_LENGTH = 0.3  # m; a model does not know its knife, so it allows for the longest that is usual
 _USABLE = 0.98  # of each torque; the rest is for poses that the search misses
@@ -47,7 +47,7 @@ class _Demand(NamedTuple):
 
 def laden_limits(model: Model, place: str) -> tuple[FloatArray, FloatArray]:
     """`max_velocity` and `max_acceleration`, none above the model's. An error names `place`."""
-    bodies = RigidBodies(robot_description(model, knife_length=_KNIFE_LENGTH, ros2_control=False))
+    bodies = RigidBodies(expand_macro(model, {}, knife_length=_KNIFE_LENGTH, ros2_control=False))
     random = np.random.default_rng(0)
     poses = random.uniform(model.lower, model.upper, (_FIRST_POSES, 6))
     demand = _demand(model, bodies, poses)

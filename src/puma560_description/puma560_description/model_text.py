@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import yaml
 
-from puma560_description.model import MODEL_NAMES, Model, load_model
+from puma560_description.model import Model
+from puma560_description.model_file import MODEL_NAMES, read_model
 from puma560_description.names import JOINT_NAMES
 
 
@@ -18,7 +19,7 @@ def model_text(model: Model, decimals: int = 15) -> str:
     def rounded(values: Any) -> Any:
         return (np.round(values, decimals) + 0.0).tolist()
 
-    usual, rows = load_model(MODEL_NAMES[0]), {}
+    usual, rows = read_model(MODEL_NAMES[0])[0], {}
     for i, name in enumerate(JOINT_NAMES):
         rows[name] = {
             "alpha_deg": rounded(math.degrees(model.alpha[i])),

@@ -1,25 +1,21 @@
-"""Expanding the xacro macro into a URDF, with or without ROS."""
+"""A model's URDF, from arguments that are checked first."""
 
 from __future__ import annotations
 
 import os
 import re
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
-import yaml
-
-from puma560_common.errors import InputError, require
+from puma560_common.errors import InputError
 from puma560_common.inputs.arguments import vector
-from puma560_description.model import DATA_DIRECTORY, Model, load_model
-from puma560_description.model_text import model_text
+from puma560_description.loading import load_model
+from puma560_description.macro import expand_macro
+from puma560_description.model import Model
 from puma560_description.names import Names
 
 MAX_KNIFE_LENGTH = 1.0  # m
 KNIFE_HEEL = "From the flange to the edge of a flat blade, m; 0 for a pointed knife."  # describes a parameter
 
-_XACRO_FILE = DATA_DIRECTORY / "urdf" / "puma560.urdf.xacro"
 _MAX_PARAMETERS = 100  # the macro recurses over them
 _HARDWARE = re.compile(r"[A-Za-z][\w/:.-]*", re.ASCII)
 
@@ -51,25 +47,17 @@ def robot_description(
             f"{knife_heel:g} does not lie between the flange and the tip, {knife_length:g} m", "knife_heel"
         )
 
-    xacro = require("xacro", "The URDF")
-    with tempfile.TemporaryDirectory() as directory:
-        # xacro reads fewer encodings and number forms than `load_model` does, so it gets a clean copy.
-        table = Path(directory) / "model.yaml"
-        table.write_text(model_text(load_model(model)))
-        tag = Path(directory) / "tag.yaml"
-        start = [0.0] * 6 if initial_positions is None else list(vector(initial_positions, "initial_positions", 6))
-        tag.write_text(yaml.safe_dump({"hardware_parameters": parameters, "initial_positions": start}))
-        arguments = {
-            "model": str(table),
-            "tf_prefix": Names(tf_prefix).prefix,
-            "knife_length": str(float(knife_length)),
-            "knife_heel": str(float(knife_heel)),
-            "hardware_plugin": _plugin_class(hardware),
-            "hardware_file": str(tag),
-            "ros2_control": str(bool(ros2_control)),
-        }
-        document = xacro.process_file(str(_XACRO_FILE), mappings=arguments)
-    return '<?xml version="1.0"?>\n' + str(document.documentElement.toprettyxml(indent="  "))
+    model = load_model(model)
+    start = [0.0] * 6 if initial_positions is None else list(vector(initial_positions, "initial_positions", 6))
+    return expand_macro(
+        model,
+        {"hardware_file": {"hardware_parameters": parameters, "initial_positions": start}},
+        tf_prefix=Names(tf_prefix).prefix,
+        knife_length=float(knife_length),
+        knife_heel=float(knife_heel),
+        hardware_plugin=_plugin_class(hardware),
+        ros2_control=bool(ros2_control),
+    )
 
 
 def check_knife_length(knife_length: float) -> None:

@@ -15,7 +15,7 @@ from scipy.spatial.transform import Rotation
 from puma560_common import Refused
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model
-from puma560_description.model import MAX_SHIFT, MAX_TURN
+from puma560_description.model_file import MAX_SHIFT, MAX_TURN
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.calibration.fitting import Fit, error_gain, fit_points
 from puma560_kinematics.calibration.tool import with_flange_moved

@@ -9,7 +9,7 @@ import numpy as np
 from puma560_common import Refused
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model
-from puma560_description.model import MAX_SHIFT
+from puma560_description.model_file import MAX_SHIFT
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.calibration.fitting import Fit, error_gain, fit_points
