@@ -12,6 +12,8 @@ from puma560_common.errors import InputError
 from puma560_common.trajectory import FloatArray
 from puma560_description.payload import Payload
 
+_X, _Y, _Z = range(3)
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -57,11 +59,9 @@ class Model:
     def base_pose(self) -> FloatArray:
         """The table's first frame in base_link, 4 x 4."""
         roll, pitch, yaw = self.base_rpy
-        cos, sin = np.cos(pitch), np.sin(pitch)
-        about_y = np.array([[cos, 0, sin, 0], [0, 1, 0, 0], [-sin, 0, cos, 0], [0, 0, 0, 1]])
-        foot = _screw_z(yaw, 0.0) @ about_y @ _screw_x(roll, 0.0)
+        foot = _screw(_Z, yaw) @ _screw(_Y, pitch) @ _screw(_X, roll)
         foot[:3, 3] = self.base_position
-        return foot @ _screw_z(0.0, self.pedestal)
+        return foot @ _screw(_Z, 0.0, self.pedestal)
 
     @property
     def flange_pose(self) -> FloatArray:
@@ -75,11 +75,18 @@ class Model:
         angles = np.asarray(q, dtype=float)
         if angles.shape != (6,):
             raise InputError(f"expected 6 joint angles, not an array of shape {angles.shape}", "q")
-        frames = [self.base_pose]
-        for theta, d, alpha, a in zip(angles + self.theta_offset, self.d, self.alpha, self.a, strict=True):
-            joint, link = _screw_z(theta, d), _screw_x(alpha, a)
-            frames.append(frames[-1] @ (joint @ link if self.convention == "standard" else link @ joint))
-        return np.array(frames)
+        return table_frames(self, angles)
+
+
+def table_frames(model: Model, q: FloatArray) -> FloatArray:
+    """`Model.link_frames` for one configuration or a stack of them, unchecked: (..., 7, 4, 4)."""
+    joints, links = _screw(_Z, q + model.theta_offset, model.d), _screw(_X, model.alpha, model.a)
+    rows = joints @ links if model.convention == "standard" else links @ joints
+    frames = np.empty((*q.shape[:-1], 7, 4, 4))
+    frames[..., 0, :, :] = model.base_pose
+    for row in range(6):
+        frames[..., row + 1, :, :] = frames[..., row, :, :] @ rows[..., row, :, :]
+    return frames
 
 
 def unladen_limits(model: Model) -> Model:
@@ -93,11 +100,12 @@ def table_place(model: Model, joint: int, key: str) -> str:
     return f"{model._row_places[joint]}.{key}"
 
 
-def _screw_z(angle: float, length: float) -> FloatArray:
-    c, s = np.cos(angle), np.sin(angle)
-    return np.array([[c, -s, 0, 0], [s, c, 0, 0], [0, 0, 1, length], [0, 0, 0, 1]])
-
-
-def _screw_x(angle: float, length: float) -> FloatArray:
-    c, s = np.cos(angle), np.sin(angle)
-    return np.array([[1, 0, 0, length], [0, c, -s, 0], [0, s, c, 0], [0, 0, 0, 1]])
+def _screw(axis: int, angle: ArrayLike, length: ArrayLike = 0.0) -> FloatArray:
+    """A turn about an axis and a shift along it, 4 x 4 for each angle."""
+    first, second, cos, sin = (axis + 1) % 3, (axis + 2) % 3, np.cos(angle), np.sin(angle)
+    pose = np.zeros((*cos.shape, 4, 4))
+    pose[..., first, first] = pose[..., second, second] = cos
+    pose[..., second, first], pose[..., first, second] = sin, -sin
+    pose[..., axis, axis] = pose[..., 3, 3] = 1.0
+    pose[..., axis, 3] = length
+    return pose

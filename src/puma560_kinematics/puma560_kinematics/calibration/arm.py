@@ -15,6 +15,7 @@ from scipy.spatial.transform import Rotation
 from puma560_common import Refused
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model
+from puma560_description.model import table_frames
 from puma560_description.model_file import MAX_SHIFT, MAX_TURN
 from puma560_kinematics.arm import Puma560
 from puma560_kinematics.calibration.fitting import Fit, error_gain, fit_points
@@ -94,16 +95,7 @@ def _changed(model: Model, values: FloatArray) -> Model:
 
 
 def _tips(model: Model, knife_length: float, joints: FloatArray) -> FloatArray:
-    """The table's product for all rows at once, from the tip inwards."""
-    x, y, z = np.repeat(model.flange_pose[:3, 3:] + [[0.0], [0.0], [knife_length]], len(joints), axis=1)
-    for i in reversed(range(6)):
-        theta, alpha = joints[:, i] + model.theta_offset[i], model.alpha[i]
-        for about_z in (False, True) if model.convention == "standard" else (True, False):
-            if about_z:
-                x, y, z = x * np.cos(theta) - y * np.sin(theta), x * np.sin(theta) + y * np.cos(theta), z + model.d[i]
-            else:
-                x, y, z = x + model.a[i], y * np.cos(alpha) - z * np.sin(alpha), y * np.sin(alpha) + z * np.cos(alpha)
-    return np.column_stack([x, y, z + model.pedestal])
+    return table_frames(model, joints)[:, -1, :3] @ (model.flange_pose @ (0.0, 0.0, knife_length, 1.0))
 
 
 def _align(tips: FloatArray, points: FloatArray) -> tuple[Rotation, FloatArray]:
