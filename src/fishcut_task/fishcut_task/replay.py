@@ -5,8 +5,8 @@ from __future__ import annotations
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import Contact
+from puma560_common.geometry import Vector
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import Vector
 from puma560_sensing.health import SensorFault
 from puma560_sensing.learning import Expect
 from puma560_sensing.replay.recording import Recording

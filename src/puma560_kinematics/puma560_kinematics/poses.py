@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from puma560_common.geometry import quaternion_multiples, rotation_of_unit
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import checks
 
@@ -119,26 +120,12 @@ def _rotation() -> Any:
 
 def _from_quaternion(quaternion: FloatArray, name: str) -> FloatArray:
     """Quaternions are the usual form, and importing SciPy takes longer than converting a long table of them."""
-    x, y, z, w = checks.quaternions(quaternion, name).T
-    rows = (
-        *(1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)),
-        *(2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)),
-        *(2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)),
-    )
-    return np.stack(rows, axis=-1).reshape(*np.shape(x), 3, 3)
+    rows = np.array(rotation_of_unit(*checks.quaternions(quaternion, name).T))
+    return rows.swapaxes(0, 1).T
 
 
 def _to_quaternion(matrix: FloatArray) -> FloatArray:
-    """Shepperd's method: each row below is the quaternion times one of its parts, and the largest is the most exact."""
-    (xx, yx, zx), (xy, yy, zy), (xz, yz, zz) = matrix.T
-    rows = np.array(
-        [
-            [1 + xx - yy - zz, xy + yx, xz + zx, zy - yz],
-            [xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx],
-            [xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy],
-            [zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz],
-        ]
-    )
+    rows = np.array(quaternion_multiples(matrix.T.swapaxes(0, 1)))
     quaternion = np.choose(rows.diagonal().argmax(axis=-1), rows).T
     quaternion = quaternion / np.linalg.norm(quaternion, axis=-1, keepdims=True)
     # At half a turn w is rounding error, and must not choose the sign: the largest part is positive.

@@ -11,6 +11,7 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 
 from puma560_collision import CollisionChecker, Scene
 from puma560_common import Refused
+from puma560_common.geometry import rotation_of_unit
 from puma560_common.inputs.arguments import ROUNDED_QUATERNION
 from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
@@ -182,13 +183,8 @@ def _matrix(pose: Pose, index: int) -> tuple[float, ...]:
     if not (abs(length - 1.0) <= ROUNDED_QUATERNION and math.hypot(p.x, p.y, p.z) <= MAX_MAGNITUDE):
         checks.numbers([p.x, p.y, p.z], f"poses[{index}].position", (3,))
         checks.quaternions([x, y, z, w], f"poses[{index}].orientation")
-    s = 2.0 / (length * length)
-    return (
-        *(1.0 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w), p.x),
-        *(s * (x * y + z * w), 1.0 - s * (x * x + z * z), s * (y * z - x * w), p.y),
-        *(s * (x * z - y * w), s * (y * z + x * w), 1.0 - s * (x * x + y * y), p.z),
-        *(0.0, 0.0, 0.0, 1.0),
-    )
+    first, second, third = rotation_of_unit(x / length, y / length, z / length, w / length)
+    return (*first, p.x, *second, p.y, *third, p.z, 0.0, 0.0, 0.0, 1.0)
 
 
 def _append_solutions(response: SolveIk.Response, solutions: Solutions, count: int, jump: str) -> None:

@@ -7,9 +7,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from puma560_description.names import TOOL_FRAMES
-from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import (
+from puma560_common.geometry import (
     GRAVITY,
     IDENTITY,
     ZERO,
@@ -22,6 +20,8 @@ from puma560_sensing.geometry import (
     turn,
     turn_back,
 )
+from puma560_description.names import TOOL_FRAMES
+from puma560_sensing.frames import Frames
 from puma560_sensing.health import CALIBRATE, FAULT, Health, SensorFault
 from puma560_sensing.learning import Expect, Learning, Sample
 from puma560_sensing.sensor_file import Sensor

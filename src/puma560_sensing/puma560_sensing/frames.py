@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from puma560_common.geometry import Placement, rotation_of
 from puma560_description.names import Names
-from puma560_sensing.geometry import Placement, rotation_of
 
 MAX_FRAMES = 10_000
 

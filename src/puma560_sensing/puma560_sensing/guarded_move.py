@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from puma560_common.geometry import ZERO, Placement, Vector, turn
 from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.geometry import ZERO, Placement, Vector, turn
 from puma560_sensing.health import FAULT, JUMPED
 from puma560_sensing.learning import Expect
 from puma560_sensing.touch import Touch, Verdict

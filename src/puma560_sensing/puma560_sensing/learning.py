@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puma560_sensing.geometry import ZERO, Vector
+from puma560_common.geometry import ZERO, Vector
 from puma560_sensing.health import CALIBRATE, JUMPED, REVERSED, SensorFault
 from puma560_sensing.load import Load
 from puma560_sensing.noise import Noise

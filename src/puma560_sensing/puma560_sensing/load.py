@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from puma560_common.geometry import Vector
 from puma560_common.trajectory import FloatArray
-from puma560_sensing.geometry import Vector
 from puma560_sensing.sensor_file import Sensor
 
 _BIAS, _DRIFT, _WEIGHT, _INERTIA, _MOMENT = slice(0, 6), slice(6, 12), 12, 13, slice(14, 17)

@@ -7,8 +7,8 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from puma560_common.geometry import ZERO, Vector
 from puma560_common.inputs.yaml_files import Section, read_yaml
-from puma560_sensing.geometry import ZERO, Vector
 
 FORMAT_VERSION = 1
 MAX_MASS = 10.0  # kg; four times the arm's payload

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.errors import InputError
+from puma560_common.geometry import rotation_of
 from puma560_common.inputs.csv_files import whole
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import pose_from
 from puma560_kinematics.tables.columns import ComponentTable
 from puma560_kinematics.tables.vocabulary import FORCE, JOINTS, MATRIX, QUATERNION, ROTVEC, RPY, TORQUE
 from puma560_kinematics.tables.vocabulary import TIME as TIME
-from puma560_sensing.geometry import rotation_of
 
 _GROUPS = (FORCE, TORQUE, TIME, MATRIX, QUATERNION, JOINTS)
 _LAST_RESORTS = {RPY: "rpy", ROTVEC: "rotvec"}  # for the orientation

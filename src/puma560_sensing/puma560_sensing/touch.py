@@ -11,8 +11,8 @@ from collections import deque
 from enum import Enum
 from itertools import pairwise
 
+from puma560_common.geometry import ZERO, Vector, dot, turn
 from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.geometry import ZERO, Vector, dot, turn
 
 LASTING = 0.06  # s, beyond the time for which the mean remembers a knock
 _RELEASE = 0.6  # of the threshold

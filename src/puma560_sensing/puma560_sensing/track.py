@@ -6,7 +6,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from puma560_sensing.geometry import IDENTITY, ZERO, Rotation, Vector, add, turn
+from puma560_common.geometry import IDENTITY, ZERO, Rotation, Vector, add, turn
 
 STENCIL = 0.02  # s; over less, an encoder's steps would swamp the acceleration
 _UNSEEN = 0.5  # m/s²; what those steps still leave in it

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from puma560_common.geometry import Placement
 from puma560_sensing.conditioner import Conditioner
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import Placement
 from puma560_sensing.learning import Expect
 from puma560_sensing.sensor_file import Sensor
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 from sensing_rig import CENTRE, KNIFE, MOUNTING, ORIGIN, conditioner, feed, gliding, noise, raw_wrenches, swinging
 
+from puma560_common.geometry import Placement
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import Placement, quaternion_of, rotation_of
 from puma560_sensing.learning import Expect
 from puma560_sensing.sensor_file import Sensor
 from puma560_sensing.touch import Touch, Verdict
@@ -176,9 +176,3 @@ def test_a_frame_is_found_through_any_chain_of_fixed_transforms():
     assert rotation == pytest.approx((turns[0].inv() * turns[1] * turns[2]).as_matrix())
     assert position == pytest.approx(turns[0].inv().apply(shifts[1] + turns[1].apply(shifts[2]) - shifts[0]))
     assert (frames.on_tool("a"), frames.on_tool("camera")) == (None, None)
-
-
-def test_quaternions_agree_with_scipys():
-    for turn in [*Rotation.random(50, 2), Rotation.from_rotvec([np.pi, 0, 0])]:
-        assert rotation_of(turn.as_quat()) == pytest.approx(turn.as_matrix())
-        assert abs(turn.as_quat() @ quaternion_of(turn.as_matrix())) == pytest.approx(1.0)

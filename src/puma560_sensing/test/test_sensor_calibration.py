@@ -4,11 +4,11 @@ from scipy.spatial.transform import Rotation
 from sensing_rig import BIAS, CENTRE, KNIFE, MOUNTING, ORIGIN, noise, raw_wrenches
 
 from puma560_common import InputError, Refused
+from puma560_common.geometry import IDENTITY, Placement
 from puma560_kinematics import Puma560
 from puma560_sensing.calibration.fit import Poses, fit_sensor
 from puma560_sensing.calibration.motion import Run, fit_run
 from puma560_sensing.calibration.poses import wrist_poses
-from puma560_sensing.geometry import IDENTITY, Placement
 from puma560_sensing.sensor_file import Sensor, load_sensor, sensor_text
 
 

@@ -8,8 +8,8 @@ from enum import Enum, auto
 from fishcut_task.board import BoardPoint
 from fishcut_task.recipe import Forces, Recipe
 from fishcut_task.sensing.senses import Senses
+from puma560_common.geometry import ZERO, Vector
 from puma560_common.ros.discovery import DISCOVERY_TIME
-from puma560_sensing.geometry import ZERO, Vector
 from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import FAULT
 

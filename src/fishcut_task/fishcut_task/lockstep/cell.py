@@ -20,13 +20,13 @@ from fishcut_task.simulation.touch import Give
 from fishcut_task.state import COMPLETED, JobState
 from puma560_collision import Scene
 from puma560_common import InputError, Trajectory
+from puma560_common.geometry import Placement, rotation_of
 from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.backends.plugins import hardware_class
 from puma560_kinematics import Puma560
 from puma560_planner import MoveRefused, Planner, PlannerSettings
 from puma560_planner.moves import Move
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import Placement, rotation_of
 
 SERVO_PERIOD = 0.002
 SERVO_CYCLES_PER_SAMPLE = 2  # joint_states and the sensor run at 250 Hz

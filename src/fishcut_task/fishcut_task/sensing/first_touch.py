@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from puma560_common.geometry import dot
 from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.geometry import dot
 from puma560_sensing.health import CALIBRATE, REVERSED, SensorFault
 from puma560_sensing.touch import Touch, Verdict
 

@@ -14,8 +14,8 @@ from fishcut_task.board import Vector
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.feel import RINGING, Feel
 from fishcut_task.state import Contact
+from puma560_common.geometry import ZERO, turn
 from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.geometry import ZERO, turn
 
 SKIN_DEPTH = 0.0095  # m; a point that has gone further is through the skin
 _FILTER = 0.003  # s; every millisecond is depth in bone

@@ -28,9 +28,9 @@ def sensor(args: argparse.Namespace) -> tuple[str, Summary]:
 
 
 def _from_table(path: str, columns: str, model: str | None) -> Fit:
+    from puma560_common.geometry import IDENTITY
     from puma560_kinematics import Puma560
     from puma560_sensing.calibration.fit import Poses, fit_sensor
-    from puma560_sensing.geometry import IDENTITY
     from puma560_sensing.tables import POSE_COLUMNS, read_columns
 
     table = read_columns(path, MAX_ROWS, columns)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.errors import Refused
+from puma560_common.geometry import GRAVITY, ZERO, Rotation, Vector, quaternion_of
 from puma560_common.trajectory import FloatArray
-from puma560_sensing.geometry import GRAVITY, ZERO, Rotation, Vector, quaternion_of
 from puma560_sensing.sensor_file import MAX_LEVER, MAX_MASS, Sensor
 
 LEAST_POSES = 5

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.geometry import GRAVITY, IDENTITY, Placement, quaternion_of, rotation_of
 from puma560_common.trajectory import FloatArray
 from puma560_sensing.calibration.fit import Fit, Poses, fit_sensor
-from puma560_sensing.geometry import GRAVITY, IDENTITY, Placement, quaternion_of, rotation_of
 from puma560_sensing.sensor_file import MAX_DELAY
 
 _STEP, _STENCIL = 0.001, 0.03  # s

@@ -9,10 +9,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from puma560_common.geometry import ZERO, Vector, placement_of
 from puma560_kinematics import Puma560
 from puma560_sensing.conditioner import Conditioner
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import ZERO, Vector, placement_of
 from puma560_sensing.health import SensorFault
 from puma560_sensing.learning import Expect
 from puma560_sensing.replay.recording import Recording

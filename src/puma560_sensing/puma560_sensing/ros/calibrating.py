@@ -14,6 +14,7 @@ from rclpy.task import Future
 from std_msgs.msg import Empty
 
 from puma560_common.errors import Refused
+from puma560_common.geometry import Vector
 from puma560_common.ros.node import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_interfaces.action import Move
@@ -24,7 +25,6 @@ from puma560_sensing.calibration.fit import Fit
 from puma560_sensing.calibration.motion import Run, fit_run
 from puma560_sensing.calibration.poses import wrist_poses
 from puma560_sensing.conditioner import BASE
-from puma560_sensing.geometry import Vector
 from puma560_sensing.health import Health
 from puma560_sensing.ros.listening import Listener, frames_from_tf
 

@@ -11,12 +11,12 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
+from puma560_common.geometry import Vector
 from puma560_common.ros.cdr import read_joint_state, read_stamped
 from puma560_common.ros.node import NodeClock
 from puma560_common.ros.polling import PolledSubscription
 from puma560_description.ros import arm_names
 from puma560_sensing.frames import Frames
-from puma560_sensing.geometry import Vector
 from puma560_sensing.names import check_topic
 
 STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

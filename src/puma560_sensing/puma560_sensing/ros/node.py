@@ -11,6 +11,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from puma560_common.geometry import Vector, placement_of
 from puma560_common.kernels.plain_python import skip_compilation
 from puma560_common.ros.cdr import write_stamped
 from puma560_common.ros.node import NodeClock, declare, run_node
@@ -18,7 +19,6 @@ from puma560_description.ros import arm_names
 from puma560_description.urdf import MAX_KNIFE_LENGTH
 from puma560_kinematics import Puma560
 from puma560_sensing.conditioner import Conditioner
-from puma560_sensing.geometry import Vector, placement_of
 from puma560_sensing.names import DEFAULT_TOPIC
 from puma560_sensing.ros.listening import Listener, frames_from_tf
 from puma560_sensing.ros.until_force import UntilForceServer

@@ -13,11 +13,11 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import Empty, Float64
 
+from puma560_common.geometry import Vector, quaternion_of
 from puma560_common.ros.node import NodeClock
 from puma560_description.ros import arm_names
 from puma560_interfaces.action import Move, MoveUntilForce
 from puma560_sensing.conditioner import Conditioner
-from puma560_sensing.geometry import Vector, quaternion_of
 from puma560_sensing.guarded_move import NO_CONTACT, TOUCHED, Ending, GuardedMove
 from puma560_sensing.touch import Verdict
 

@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import math
 
+from puma560_common.geometry import Quaternion
 from puma560_description import Model
-
-Quaternion = tuple[float, float, float, float]
 
 _MOST_LEAN = math.radians(2.0)  # beyond that the slit would be askew, and a refusal is better
 
@@ -22,14 +21,3 @@ def lean_of(model: Model) -> Quaternion:
         return 0.0, 0.0, 0.0, 1.0
     norm = math.sqrt(2.0 * (1.0 + z))
     return -y / norm, x / norm, 0.0, norm / 2.0
-
-
-def turned(orientation: Quaternion, turn: Quaternion) -> Quaternion:
-    """`turn` is about the axes of base_link."""
-    (x, y, z, w), (a, b, c, d) = orientation, turn
-    return (
-        d * x + a * w + b * z - c * y,
-        d * y + b * w + c * x - a * z,
-        d * z + c * w + a * y - b * x,
-        d * w - a * x - b * y - c * z,
-    )

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fishcut_task.behaviour.knives.lean import Quaternion, lean_of, turned
+from fishcut_task.behaviour.knives.lean import lean_of
 from fishcut_task.behaviour.knives.route import Parts, Route, blended
 from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
+from puma560_common.geometry import Quaternion, quaternion_product
 from puma560_planner.moves import Line, Move
 
 _CUT_BLEND = 0.008  # m; below half the least spacing of stations
@@ -72,7 +73,7 @@ class PointRoute(Route):
         ]
 
     def _orientation(self, tilt: float) -> Quaternion:
-        return turned(self._board.knife_orientation(tilt), self._lean)
+        return quaternion_product(self._lean, self._board.knife_orientation(tilt))
 
     def _through_air(self, end: BoardPoint, orientation: Quaternion | None = None) -> Line:
         return replace(self._line(end, orientation), orientation_tolerance=_AIR_TOLERANCE)

@@ -1,16 +1,18 @@
-"""Vectors and rotations in plain floats: for one reading, NumPy's overhead would be most of the work."""
+"""Vectors, rotations and quaternions in plain floats.
+
+For one of them NumPy's overhead would be most of the work, and importing SciPy would add half a second to a start.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from puma560_common.trajectory import FloatArray
 
 Vector = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]  # x, y, z, w
 Rotation = Sequence[Sequence[float]]  # by rows
 
 ZERO: Vector = (0.0, 0.0, 0.0)
@@ -61,7 +63,13 @@ def turn_back(rotation: Rotation, vector: Sequence[float]) -> Vector:
 
 def rotation_of(quaternion: Sequence[float]) -> Rotation:
     """From x, y, z, w, of any length but zero."""
-    x, y, z, w = (part / math.hypot(*quaternion) for part in quaternion)
+    x, y, z, w = quaternion
+    length = math.hypot(x, y, z, w)
+    return rotation_of_unit(x / length, y / length, z / length, w / length)
+
+
+def rotation_of_unit(x: Any, y: Any, z: Any, w: Any) -> Rotation:
+    """From the parts of a unit quaternion, which may be arrays."""
     return (
         (1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)),
         (2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)),
@@ -69,17 +77,42 @@ def rotation_of(quaternion: Sequence[float]) -> Rotation:
     )
 
 
-def quaternion_of(rotation: Rotation) -> tuple[float, ...]:
-    """x, y, z, w. It is the nearest one, if `rotation` is not quite a rotation."""
-    (a, b, c), (d, e, f), (g, h, i) = rotation
-    symmetric = [
-        [a - e - i, b + d, c + g, h - f],
-        [0, e - a - i, f + h, c - g],
-        [0, 0, i - a - e, d - b],
-        [0, 0, 0, a + e + i],
-    ]
-    quaternion = np.linalg.eigh(symmetric, UPLO="U")[1][:, -1]
-    return tuple((quaternion * math.copysign(1.0, quaternion[3])).tolist())
+def quaternion_of(rotation: Iterable[Sequence[float]]) -> Quaternion:
+    """Of unit length, with w >= 0."""
+    multiples = quaternion_multiples(rotation)
+    x, y, z, w = multiples[max(range(4), key=lambda part: multiples[part][part])]
+    length = math.copysign(math.hypot(x, y, z, w), w)
+    return x / length, y / length, z / length, w / length
+
+
+def quaternion_multiples(rotation: Iterable[Any]) -> tuple[Quaternion, ...]:
+    """Shepperd's method: the quaternion times four times each of its parts, of which the longest is the most exact.
+
+    The rotation's entries may be arrays.
+    """
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation
+    return (
+        (1 + xx - yy - zz, xy + yx, xz + zx, zy - yz),
+        (xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx),
+        (xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy),
+        (zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz),
+    )
+
+
+def quaternion_about(axis: Vector, angle: float) -> Quaternion:
+    scale = math.sin(angle / 2) / math.hypot(*axis)
+    return axis[0] * scale, axis[1] * scale, axis[2] * scale, math.cos(angle / 2)
+
+
+def quaternion_product(outer: Quaternion, inner: Quaternion) -> Quaternion:
+    """The turn by `inner` and then by `outer`, both about fixed axes."""
+    (a, b, c, d), (x, y, z, w) = outer, inner
+    return (
+        d * x + a * w + b * z - c * y,
+        d * y + b * w + c * x - a * z,
+        d * z + c * w + a * y - b * x,
+        d * w - a * x - b * y - c * z,
+    )
 
 
 def placement_of(pose: FloatArray) -> Placement:
