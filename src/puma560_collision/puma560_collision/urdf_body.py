@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 from puma560_collision.solids import Solid
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model, robot_description
-from puma560_description.urdf_frames import joint_origins, origin_of, place_link
+from puma560_description.urdf_frames import LinkFrames, origin_of
+from puma560_description.urdf_joints import attribute, vector
 
 KNIFE = "knife"
 
@@ -30,25 +31,18 @@ class Body(NamedTuple):
 
 def read_body(model: Model, knife_length: float, knife_heel: float) -> Body:
     root = ElementTree.fromstring(robot_description(model, knife_length=knife_length, knife_heel=knife_heel))
+    frames = LinkFrames(root)
     solids = [
-        _solid(link.attrib["name"], *place_link(root, link.attrib["name"]), collision)
+        _solid(link.attrib["name"], *frames.place(link.attrib["name"]), collision)
         for link in root.findall("link")
         for collision in link.findall("collision")
     ]
-    return Body(joint_origins(root), tuple(sorted(solids, key=lambda solid: solid.link)), place_link(root, "tool0")[1])
+    return Body(frames.joint_origins(), tuple(sorted(solids, key=lambda solid: solid.link)), frames.place("tool0")[1])
 
 
 def _solid(name: str, link: int, frame: FloatArray, collision: ElementTree.Element) -> Solid:
     solid = Solid(name, _WORDS.get(name, f"the {name}"), link, frame @ origin_of(collision))
     if collision.find("geometry/box") is not None:
-        return solid._replace(halves=[size / 2.0 for size in _numbers(collision, "geometry/box", "size")])
-    length, radius = (float(_attribute(collision, "geometry/cylinder", key)) for key in ("length", "radius"))
+        return solid._replace(halves=[size / 2.0 for size in vector(attribute(collision, "geometry/box", "size"))])
+    length, radius = (float(attribute(collision, "geometry/cylinder", key)) for key in ("length", "radius"))
     return solid._replace(halves=(0.0, 0.0, length / 2.0), disc=radius)
-
-
-def _attribute(element: ElementTree.Element, path: str, key: str) -> str:
-    return element.findall(path)[0].attrib[key]
-
-
-def _numbers(element: ElementTree.Element, path: str, key: str) -> list[float]:
-    return [float(word) for word in _attribute(element, path, key).split()]

@@ -11,11 +11,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from puma560_common.geometry import GRAVITY
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import JOINT_NAMES
-from puma560_description.urdf_frames import joint_origins, origin_of, place_link
+from puma560_description.urdf_frames import LinkFrames, origin_of
 
-_UPWARDS = np.array([0.0, 0.0, 0.0, 0.0, 0.0, 9.81])  # gravity, as an acceleration of the base
+_UPWARDS = np.array([0.0, 0.0, 0.0, 0.0, 0.0, GRAVITY])  # gravity, as an acceleration of the base
 _I, _J, _K = np.indices((6, 6, 6))
 
 
@@ -32,10 +33,11 @@ class RigidBodies:
 
     def __init__(self, urdf: str) -> None:
         root = ElementTree.fromstring(urdf)
-        self._origins = joint_origins(root)
+        frames = LinkFrames(root)
+        self._origins = frames.joint_origins()
         self._inertias = np.zeros((6, 6, 6))
         for link in root.findall("link"):
-            joints_before, pose = place_link(root, link.attrib["name"])
+            joints_before, pose = frames.place(link.attrib["name"])
             for inertial in link.findall("inertial") if joints_before else ():
                 self._inertias[joints_before - 1] += _moved(_own_inertia(inertial), pose @ origin_of(inertial))
 

@@ -1,0 +1,59 @@
+"""The one reader of a URDF's joints and origins. A number that it cannot read raises `ValueError`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+from puma560_common.geometry import Quaternion, Vector, quaternion_about, quaternion_product
+
+
+@dataclass(frozen=True)
+class UrdfJoint:
+    """The child link's frame in the parent's."""
+
+    name: str
+    parent: str
+    child: str
+    translation: Vector  # m
+    origin_rotation: Quaternion
+    axis: Vector | None  # None if fixed
+    kind: str = "fixed"
+
+    def rotation(self, angle: float) -> Quaternion:
+        """The child's orientation in the parent's frame, with a revolute joint at `angle` (rad)."""
+        if self.axis is None:
+            return self.origin_rotation
+        return quaternion_product(self.origin_rotation, quaternion_about(self.axis, angle))
+
+
+def read_joints(urdf: str | ElementTree.Element) -> list[UrdfJoint]:
+    robot = ElementTree.fromstring(urdf) if isinstance(urdf, str) else urdf
+    return [_read_joint(element) for element in robot.findall("joint")]
+
+
+def read_origin(element: ElementTree.Element) -> tuple[Vector, Quaternion]:
+    """Of a joint, a shape or an inertia."""
+    roll, pitch, yaw = vector(attribute(element, "origin", "rpy", "0 0 0"))
+    tilt = quaternion_product(quaternion_about((0, 1, 0), pitch), quaternion_about((1, 0, 0), roll))
+    turn = quaternion_product(quaternion_about((0, 0, 1), yaw), tilt)
+    return vector(attribute(element, "origin", "xyz", "0 0 0")), turn
+
+
+def attribute(element: ElementTree.Element, path: str, name: str, default: str = "") -> str:
+    found = element.find(path)
+    return default if found is None else found.get(name, default)
+
+
+def vector(text: str) -> Vector:
+    numbers = [float(word) for word in text.split()]
+    if len(numbers) != 3 or not all(map(math.isfinite, numbers)):
+        raise ValueError(f"expected 3 finite numbers, not {text[:40]!r}")
+    return numbers[0], numbers[1], numbers[2]
+
+
+def _read_joint(joint: ElementTree.Element) -> UrdfJoint:
+    parent, child = attribute(joint, "parent", "link"), attribute(joint, "child", "link")
+    kind, axis = joint.get("type", "fixed"), vector(attribute(joint, "axis", "xyz", "1 0 0"))
+    return UrdfJoint(joint.get("name", ""), parent, child, *read_origin(joint), None if kind == "fixed" else axis, kind)
