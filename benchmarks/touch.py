@@ -14,19 +14,19 @@ from fishcut_task.lockstep.study import Trial, run_trials
 from fishcut_task.recipe import load_recipe
 from fishcut_task.simulation.envelope import draw_conditions
 from fishcut_task.simulation.sources import load_fish
+from fishcut_task.simulation.tissue_file import BLADE_ENVELOPE
 from puma560.main import main as puma560
 from puma560_sensing.sensor_file import Sensor
 
 GOOD_YIELD, DEEP = 0.85, 1.5  # and mm
 # One of these replaces the drawn figure. A recipe takes those that its knife has.
 TISSUE_BEYOND = [
-    ("skin_strength", 17.0, 40.0),
+    ("skin_strength", 17.0, 80.0),
     ("skin_dent", 0.009, 0.015),
     ("small_bone_strength", 7.0, 15.0),
     ("bone_stiffness", 3_000.0, 9_000.0),
     ("bone_stiffness", 70_000.0, 200_000.0),
-    ("drag", 5.0, 25.0),
-    ("drag", 170.0, 350.0),
+    ("flesh_toughness", 1300.0, 2400.0),
     ("skin_drag", 0.1, 0.8),
     ("drag_per_depth", 250.0, 600.0),
 ]
@@ -49,9 +49,10 @@ def trial(name, seed, beyond):
     tissue, flaws = draw_conditions(fish, for_blade=recipe.has_blade, corner=seed % 5 == 0 and not beyond)
     flaws = dataclasses.replace(flaws, knocks=0.2 * (seed % 5 == 1), sign=chance.choice((1, -1)) if seed % 2 else 1)
     if beyond:
-        figure, low, high = chance.choice([entry for entry in TISSUE_BEYOND if entry[0] in tissue] + SENSOR_BEYOND)
+        own = BLADE_ENVELOPE if recipe.has_blade else tissue
+        figure, low, high = chance.choice([entry for entry in TISSUE_BEYOND if entry[0] in own] + SENSOR_BEYOND)
         value = chance.uniform(low, high)
-        if figure in tissue:
+        if figure in own:
             tissue[figure] = value
         else:
             value = tuple(value * np.array(flaws.drift) / np.linalg.norm(flaws.drift)) if figure == "drift" else value

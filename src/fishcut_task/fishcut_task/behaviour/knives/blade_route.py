@@ -59,9 +59,12 @@ class BladeRoute(Route):
 
     def over(self, along: float, height: float, clearance: float) -> list[Move]:
         """Up out of a cut, along above the `clearance`, and down to that `height`."""
-        blend = clamp(abs(along - self._knife.edge.along) / 5, _BACK_OFF / 2, _BLEND)
-        top = max(clearance + blend / 2, height)
-        return [blended(self.rise(top), blend), blended(self.to(along, top), blend), self.to(along, height)]
+        edge, end = self._knife.edge, self.to(along, height)
+        if edge.height > clearance - _BACK_OFF / 3 and abs(along - edge.along) < _BACK_OFF:
+            return [end]
+        blend = min(abs(along - edge.along) / 5, _BLEND / 5)
+        top = max(clearance + blend / 2, max(height, edge.height) + 2.1 * blend)  # a blend takes at most half a move
+        return [blended(self.rise(top), blend), blended(self.to(along, top), blend), end]
 
     def nod(self, along: float) -> list[Move]:
         """The edge turns to the tail and back, which shows the sensor the knife's weight."""
