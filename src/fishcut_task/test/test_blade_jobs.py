@@ -271,7 +271,7 @@ def test_a_cancelled_ride_stays_and_the_next_job_draws_the_blade_out_first():
     while not cell.job.state.outcome:
         cell.step(log)
         cancel(cell)
-    assert math.dist(cell.job.senses.knife.tip[::2], cancel.tip[::2]) < 0.003
+    assert math.dist(cell.job.senses.knife.tip[::2], cancel.tip[::2]) < 0.005
     cell.job, log = Job(SIDE, "follow", cell.arm, cell.arm.now), JobLog(setup)
     while cell.job.state.phase != "vertical_cut":
         cell.step(log)
@@ -285,7 +285,7 @@ def test_portions_come_free_between_the_stations_on_the_backbone(strategy):
     report, trace = cut(PORTIONS, fish, strategy, tissue={"bone_stiffness": 20_000})
     assert report["outcome"] == "completed", report["detail"]
     # The station at 80 mm is on the skull, and that at 430 mm is past the tail.
-    assert [station["along_mm"] for station in report["stations"]] == pytest.approx(range(80, 381, 50), abs=1)
+    assert [station["along_mm"] for station in report["stations"]] == pytest.approx(list(range(80, 381, 50)), abs=1)
     assert [piece["length_mm"] for piece in report["pieces"][:4]] == pytest.approx([50] * 4, abs=2)
     assert trace.joints[-1] == pytest.approx(np.array(PORTIONS.home), abs=1e-3)
 

@@ -38,7 +38,7 @@ def feel(ahead, feed, slicing):
     ("ahead", "feed", "slicing", "contact"),
     [
         (0.0, 0.02, 0.1, Contact.NONE),
-        (5.0, 0.002, 0.1, Contact.FLESH),
+        (8.0, 0.0, 0.1, Contact.FLESH),
         (30.0, 0.0, 0.0, Contact.FLESH),
         (10.0, 0.02, 0.1, Contact.FLESH),
         (10.0, 0.0, 0.1, Contact.BONE),

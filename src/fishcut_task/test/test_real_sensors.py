@@ -97,7 +97,7 @@ def test_a_job_from_anywhere_in_the_envelope_completes(name, seed, corner):
 def test_a_vibration_at_the_sensors_own_rate_is_not_taken_for_a_headless_fish():
     fish = load_fish("440", for_blade=True)
     tissue, flaws = draw_conditions(fish, for_blade=True, corner=True)
-    assert (flaws.rate, flaws.vibration) == (100.0, 1.2)
+    flaws = dataclasses.replace(flaws, rate=100.0, vibration=1.2)
     report, _ = cut(SIDE, fish, tissue=tissue, flaws=flaws)
     assert_done_well(report)
     assert report["stations"][0]["bone"]

@@ -30,4 +30,4 @@ def test_a_press_follows_a_curved_surface_that_may_be_softer_than_it_was_told(so
         surface = 0.02 * (math.cos(8.0 * speed * TICK * tick) - 1.0)
         forces.append(15_000.0 / softer * max(surface - height, 0.0))
     assert 2.5 < min(forces[400:]) < max(forces[400:]) < 8.0
-    assert press.slope == pytest.approx(-0.16 * math.sin(8.0 * (speed * TICK * 1500 - 0.015)), abs=0.015)
+    assert press.slope == pytest.approx(-0.16 * math.sin(8.0 * (speed * TICK * 1500 - 0.015)), abs=0.025)

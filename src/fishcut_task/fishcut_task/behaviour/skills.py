@@ -145,16 +145,18 @@ class Skills:
             # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
             unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
             press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
-            excess = (feel.lift - press.force) / recipe.forces.cut * strategy.rides_bone
+            on_bone = feel.contact is Contact.BONE
+            # Without a force the loop is a relay, which rises faster than it sinks.
+            lift = feel.lift if self._senses.measures_force else 4.0 * press.force * on_bone
+            excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
             self.feed(
                 min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING),
                 max(min(excess, 0.9), feel.resistance / recipe.forces.cut),
             )
-            on_bone = feel.contact is Contact.BONE
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])
             ride.stuck = feel.blocked and (press.slope > 0.9 * grip.slopes[1] or not strategy.rides_bone)
-            grip.slope, grip.climb = strategy.correct(feel.lift, on_bone, grip.speed, elapsed, hand.pace)
+            grip.slope, grip.climb = strategy.correct(lift, on_bone, grip.speed, elapsed, hand.pace)
             along, _, height = self._knife.edge
             if (travel := abs(along - ride.track[-1][0])) > _TRACK_SPACING:
                 ride.track.append((along, height))

@@ -68,8 +68,6 @@ class Feel:
         if self.skin is None and contact:
             self.skin = height
         self.contact, self.blocked = contact, contact is Contact.BONE
-        # A loop that is closed round this is a relay, which rises faster than it sinks.
-        self.lift = 4.0 * self._forces.bone * self.blocked
 
     def _judge(self, wrench: Wrench, elapsed: float) -> bool:
         """Set `ahead`, `load`, `lift` and `blocked`, and say whether the knife is on bone."""

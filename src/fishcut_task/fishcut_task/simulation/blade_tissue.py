@@ -25,7 +25,7 @@ from fishcut_task.simulation.tissue_file import BLADE_ENVELOPE, draw
 from fishcut_task.simulation.touch import NO_FORCE, Touch
 from fishcut_task.state import Contact
 
-LEAST_ACROSS = 0.8  # of the blade's axis; one that lies any other way is not modelled, and feels nothing
+LEAST_ACROSS = 0.8  # of the blade's axis; one that lies any other way, or under the board, feels nothing
 BENDING_LENGTH = 0.13  # m from the heel, at which the blade's stiffness is given
 _LONGEST_STEP = 0.0015  # m; a longer one, as after a lost sample, is made in parts
 
@@ -81,7 +81,7 @@ class BladeTissue:
         springs = self._springs
         self._axes.follow(knife)
         axis_along, axis_across = self._axes.axis
-        if abs(axis_across) < LEAST_ACROSS:
+        if abs(axis_across) < LEAST_ACROSS or knife.edge.height < 0.0:
             self._arm, self._dents = None, []
             self._leave_flesh()
             springs.release()

@@ -75,7 +75,7 @@ class Springs:
         ahead = hold * cos * cos + sinking * sin * sin + _LEAST_COMPLIANCE
         aside = hold * sin * sin + sinking * cos * cos + bending + _LEAST_COMPLIANCE
         both = (sinking - hold) * cos * sin
-        size = ahead * aside - both * both
+        size = (hold + _LEAST_COMPLIANCE) * (sinking + _LEAST_COMPLIANCE) + bending * ahead  # their determinant
         return (
             [[ahead, 0.0, both], [0.0, hold, 0.0], [both, 0.0, aside]],
             [[aside / size, 0.0, -both / size], [0.0, 1.0 / hold, 0.0], [-both / size, 0.0, ahead / size]],

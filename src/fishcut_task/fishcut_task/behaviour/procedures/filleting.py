@@ -52,8 +52,7 @@ class Filleting(Procedure):
         The blade's back keeps behind the `wall`.
         """
         skills, knife, (along, level), radius = self.skills, self._knife, line[0], self._radius
-        probe = yield from skills.plunge(self._way_to(along), along, lambda: skills.height < level + radius)
-        self._state.probes += (probe,) if probe else ()
+        yield from skills.plunge(self._way_to(along), along, lambda: skills.height < level + radius)
         yield from self._turn(level, wall)
         start = self._state.progress
 
