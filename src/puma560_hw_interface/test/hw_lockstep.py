@@ -7,7 +7,7 @@ import numpy as np
 from puma560_common import Trajectory
 from puma560_description import load_model
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.trajectories.goal import Goal, Tolerance
+from puma560_hw_interface.trajectories.goal import Tolerance, TrajectoryGoal
 
 MODEL = load_model("kang")
 PERIOD = 0.002
@@ -37,7 +37,7 @@ def fastest_move(start, end, model=MODEL):
 
 
 def make_goal(path=inf, end=0.001, goal_time=1.0):
-    return Goal(Tolerance([path] * 6), Tolerance([end] * 6, [0.01] * 6), goal_time)
+    return TrajectoryGoal(Tolerance([path] * 6), Tolerance([end] * 6, [0.01] * 6), goal_time)
 
 
 class Lockstep:

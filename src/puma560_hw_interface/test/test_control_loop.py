@@ -5,7 +5,7 @@ from hw_lockstep import MODEL, Lockstep, fastest_move, limit_use, make_goal, thr
 from puma560_common import InputError, Refused
 from puma560_description import MODEL_NAMES, load_model
 from puma560_hw_interface import ControlLoop, Fault, HardwareComponent, HardwareInfo, Settings
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 
 MODELS = [load_model(name) for name in MODEL_NAMES]
 
@@ -169,7 +169,7 @@ def test_a_pause_is_harmless_at_rest_and_when_short():
     goal = arm.submit(fastest_move(np.zeros(6), np.ones(6)), make_goal(path=0.2))
     arm.run(0.1)
     arm.step(0.1)
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
 
 
 @pytest.mark.parametrize("pause", [5.0, -5.0], ids=["pause", "clock set back"])
@@ -229,7 +229,7 @@ def _fault_run(seed):
     arm.run_until(lambda: not arm.hardware.powered and not any(arm.hardware.velocity), seconds=0.4)
 
     assert arm.loop.fault.name == cause
-    assert goal.outcome in (Outcome.INTERRUPTED, Outcome.PATH_TOLERANCE_VIOLATED)
+    assert goal.outcome in (GoalOutcome.INTERRUPTED, GoalOutcome.PATH_TOLERANCE_VIOLATED)
     assert goal.detail.startswith(cause)
     # Not by grace of the mock's end stops: what was commanded is inside too.
     for record in (arm.positions, arm.sent):

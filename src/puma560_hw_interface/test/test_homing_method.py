@@ -9,7 +9,7 @@ from puma560_hw_interface.backends.linuxcnc import rehearsal_card as card
 from puma560_hw_interface.backends.linuxcnc.homing.identify import coarse_offset, exact_offset
 from puma560_hw_interface.backends.linuxcnc.homing.recording import Recorder
 from puma560_hw_interface.trajectories.checks import JointLimits
-from puma560_hw_interface.trajectories.motions import Creep
+from puma560_hw_interface.trajectories.curves import Creep
 
 TURNS = np.array(card.COUNTS_PER_TURN, float)
 

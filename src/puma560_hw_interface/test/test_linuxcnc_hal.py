@@ -15,7 +15,7 @@ from puma560_hw_interface.backends.linuxcnc import session
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running, hal_session
 from puma560_hw_interface.testing import hal_is_busy, require_linuxcnc
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 
 pytestmark = pytest.mark.hal
 
@@ -68,7 +68,7 @@ def test_the_calibration_stands_between_angles_and_the_hal_s_counts(hal, joining
         assert float(halcmd("gets", "puma560.j1.feedback")) == pytest.approx(0, abs=1e-3)
         goal = submit(servo, through([0.5], [[0.1, 0.05, 0, 0, 0.1, 0]], [0]))
         wait_for(lambda: goal.outcome)
-        assert goal.outcome is Outcome.SUCCEEDED
+        assert goal.outcome is GoalOutcome.SUCCEEDED
         counts = [float(halcmd("gets", f"puma560.j{joint}.feedback")) for joint in range(1, 7)]
     # Motor 6 turns so that joint 6 does not.
     assert counts == pytest.approx([0, -0.05 / 72.85e-6, 0, 0, -0.1 / 87.36e-6, -0.0180556 / 163.87e-6], abs=5)
@@ -89,7 +89,7 @@ def test_killing_the_controller_trips_the_watchdog_and_a_new_one_takes_over(hal,
     with controlling(joining) as servo:
         goal = submit(servo, through([0.1], [servo.loop.position]))
         wait_for(lambda: goal.outcome)
-        assert goal.outcome is Outcome.SUCCEEDED
+        assert goal.outcome is GoalOutcome.SUCCEEDED
         assert float(halcmd("gets", "puma560.j3.feedback")) == pytest.approx(stopped, abs=0.1)
 
 
@@ -145,7 +145,7 @@ def test_a_released_hal_and_calibration_still_move_the_arm_and_are_warned_of(tmp
     with controlling(shutil.copy(SIMULATED, tmp_path)) as servo:
         goal = submit(servo, through([0.3], [0.03], [0]))
         wait_for(lambda: goal.outcome)
-        assert goal.outcome is Outcome.SUCCEEDED
+        assert goal.outcome is GoalOutcome.SUCCEEDED
     assert "has no homing keys" in caplog.text
     assert "from an earlier release" in caplog.text
 

@@ -6,7 +6,7 @@ from puma560_common import InputError
 from puma560_description import MODEL_NAMES, load_model
 from puma560_hw_interface import HardwareInfo
 from puma560_hw_interface.backends.mujoco import build_physics
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 
 mujoco = pytest.importorskip("mujoco")
 
@@ -25,7 +25,7 @@ def _tip(q):
 
 def _arm_at(position, **options):
     arm = Lockstep("mujoco", **options)
-    assert arm.finish(arm.submit(through([1], [position], [0]), make_goal())) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(through([1], [position], [0]), make_goal())) is GoalOutcome.SUCCEEDED
     return arm
 
 
@@ -86,5 +86,5 @@ def test_every_model_follows_a_move_at_its_limits_on_uneven_cycles(name):
     )
     while not goal.outcome:
         arm.step(random.choice([0.0002, 0.002, 0.002, 0.005]))
-    assert goal.outcome is Outcome.SUCCEEDED
+    assert goal.outcome is GoalOutcome.SUCCEEDED
     assert np.abs(np.subtract(arm.commands, arm.positions)).max() < 0.001

@@ -7,7 +7,7 @@ from hw_lockstep import MODEL, PERIOD, Lockstep, fastest_move, make_goal
 from puma560_common import Refused
 from puma560_description import load_model, robot_description
 from puma560_hw_interface import ControlLoop, create_hardware
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 
 pytest.importorskip("mujoco")
 pin = pytest.importorskip("pinocchio")
@@ -52,7 +52,7 @@ def test_the_efforts_show_the_payload_and_the_wrist_falls_when_the_motors_go_off
     fallen = np.array(arm.loop.position)
     assert fallen[:4] == pytest.approx(LEVEL[:4], abs=1e-5)
     arm.loop.reset(arm.now)
-    assert arm.finish(arm.submit(fastest_move(fallen, LEVEL, laden), make_goal())) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(fastest_move(fallen, LEVEL, laden), make_goal())) is GoalOutcome.SUCCEEDED
 
 
 def test_the_wrist_waits_for_the_first_activation_and_then_holds_only_what_friction_can(laden, robot):

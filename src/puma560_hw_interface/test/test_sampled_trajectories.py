@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from puma560_common import Refused
 from puma560_hw_interface.trajectories.controller import ended_at_rest
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 from puma560_kinematics import Puma560
 
 ARM = Puma560.load("kang")
@@ -38,7 +38,7 @@ def play(times, *columns, examined=False):
     arm.run(0.1)
     if examined:
         arm.loop.controller.examine(trajectory)
-    assert arm.finish(arm.submit(trajectory, make_goal(path=0.05))) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(trajectory, make_goal(path=0.05))) is GoalOutcome.SUCCEEDED
     assert arm.now - 0.1 < times[-1] + 0.2
     speed, acceleration = limit_use(arm.commands)
     assert speed < 1.025 and acceleration < (1.025 if len(columns) == 3 else 1.35)  # a cubic may have brief peaks

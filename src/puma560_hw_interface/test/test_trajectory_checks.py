@@ -6,7 +6,7 @@ from scipy.interpolate import BPoly
 from puma560_collision import Obstacle
 from puma560_common import Refused, Trajectory
 from puma560_hw_interface.trajectories.checks import MAX_POINTS, JointLimits
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 from puma560_hw_interface.trajectories.spline import Spline
 
 J2, J3 = np.eye(6)[1:3]
@@ -39,7 +39,7 @@ def test_a_refusal_names_its_cause_and_leaves_the_running_goal_alone(reason):
     arm.run(0.1)
     with pytest.raises(Refused, match=reason):
         arm.submit(REFUSALS[reason], make_goal())
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
     assert arm.loop.position == pytest.approx([0.1] * 6, abs=1e-3)
 
 
@@ -51,14 +51,14 @@ def test_a_stamp_must_leave_something_to_do(delay, reason):
 
 def test_a_rounding_error_in_the_final_velocity_counts_as_rest():
     arm = Lockstep()
-    assert arm.finish(arm.submit(through([1], [0.1], [5e-5]), make_goal())) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(through([1], [0.1], [5e-5]), make_goal())) is GoalOutcome.SUCCEEDED
 
 
 def test_the_very_end_of_the_range_is_inside():
     arm = Lockstep()
     for ends in ([0, 1, 1, 0, 0, 0], np.where(J3, 1, MODEL.lower), np.where(J2, 1, MODEL.lower * J3)):
         # Joints 2 and 3 at once would fold the wrist into the pedestal.
-        assert arm.finish(arm.submit(through([5], [ends], [0]), make_goal())) is Outcome.SUCCEEDED
+        assert arm.finish(arm.submit(through([5], [ends], [0]), make_goal())) is GoalOutcome.SUCCEEDED
 
 
 @pytest.mark.parametrize("derivatives", [(), ([0, 0],), ([0, 0], [0, 0])], ids=["linear", "cubic", "quintic"])
@@ -73,11 +73,11 @@ def test_a_way_through_the_arm_itself_is_refused(derivatives):
 def test_a_payload_counts_and_an_arm_in_contact_may_move_out():
     folded = np.radians([0, -10, -10, 0, 0, 0])
     arm = Lockstep()
-    assert arm.finish(arm.submit(through([2], [folded], [0]), make_goal())) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(through([2], [folded], [0]), make_goal())) is GoalOutcome.SUCCEEDED
     arm.loop.self_collision.carry([Obstacle(name="drum", sphere=0.2, position=(0, 0, 0.2))])
     with pytest.raises(Refused, match="the payload 'drum' would hit the pedestal"):
         arm.submit(through([2], [1.5 * folded], [0]))
-    assert arm.finish(arm.submit(through([2], [0], [0]), make_goal())) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(through([2], [0], [0]), make_goal())) is GoalOutcome.SUCCEEDED
 
 
 def test_the_hardware_s_speed_scale_lowers_the_limit():

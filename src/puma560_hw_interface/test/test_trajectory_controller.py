@@ -6,7 +6,7 @@ from hw_lockstep import MODEL, PERIOD, Lockstep, fastest_move, limit_use, make_g
 from scipy.interpolate import CubicHermiteSpline
 
 from puma560_common import Refused
-from puma560_hw_interface.trajectories.goal import Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome
 
 
 @pytest.mark.parametrize(
@@ -19,14 +19,14 @@ def test_interpolates_from_the_present_state_by_what_the_points_give(derivatives
     goal = arm.submit(through([2], [0.4], **derivatives), make_goal())
     arm.run(0.5)
     assert arm.references[-1] == pytest.approx([0.4 * at_a_quarter] * 6)
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
     assert 2.0 <= arm.now < 2.2
 
 
 def test_a_past_stamp_skips_the_points_already_due():
     arm = Lockstep()
     goal = arm.submit(through([1, 2, 3], [-0.5, 0.2, 0.3]), make_goal(), delay=-1.5)
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
     assert np.min(arm.commands) >= 0.0
     assert arm.references[round(0.5 / PERIOD) - 1] == pytest.approx([0.2] * 6)
     assert arm.now == pytest.approx(1.5, abs=0.1)
@@ -37,13 +37,13 @@ def test_a_future_stamp_delays_every_point():
     goal = arm.submit(through([0, 1], [0, 0.2], [0, 0]), make_goal(), delay=1.0)
     arm.run(1.0)
     assert np.abs(arm.commands).max() < 1e-12
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
     assert arm.now == pytest.approx(2.0, abs=0.05)
 
 
 def test_a_single_point_where_the_arm_is_succeeds():
     arm = Lockstep()
-    assert arm.finish(arm.submit(through([0], [0.002]), make_goal())) is Outcome.SUCCEEDED
+    assert arm.finish(arm.submit(through([0], [0.002]), make_goal())) is GoalOutcome.SUCCEEDED
     assert limit_use(arm.commands)[1] <= 1.001
 
 
@@ -53,7 +53,7 @@ def test_corners_and_hard_accelerations_are_smoothed_without_overshoot(seed):
     points = np.vstack([np.zeros(6), random.uniform(-0.15, 0.15, (4, 6))])
     times = np.cumsum(np.max(np.abs(np.diff(points, axis=0)) / MODEL.max_velocity, axis=1)) * 1.51
     goal = arm.submit(through(times, points[1:], [0] * 4 if seed % 2 else None), make_goal())
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
     assert max(limit_use(arm.commands)) <= 1.001
     assert np.all(arm.commands <= points.max(axis=0) + 1e-5)
     assert np.all(arm.commands >= points.min(axis=0) - 1e-5)
@@ -126,8 +126,8 @@ def test_a_new_goal_replaces_the_old_from_the_moving_state(velocities):
     first = arm.submit(through([1], [0.6], [0]), make_goal())
     arm.run(0.5)
     second = arm.submit(through([2], [-0.2], velocities), make_goal())
-    assert first.outcome is Outcome.INTERRUPTED
-    assert arm.finish(second) is Outcome.SUCCEEDED
+    assert first.outcome is GoalOutcome.INTERRUPTED
+    assert arm.finish(second) is GoalOutcome.SUCCEEDED
     assert max(limit_use(arm.commands)) <= 1.001
 
 
@@ -136,7 +136,7 @@ def test_a_goal_that_takes_a_fast_arm_to_be_at_rest_is_eased_onto():
     arm.submit(through([1], [0.8], [0]))
     arm.run(0.5)
     goal = arm.submit(through([0, 2], [arm.loop.position, 0], [0, 0]), make_goal())
-    assert arm.finish(goal) is Outcome.SUCCEEDED
+    assert arm.finish(goal) is GoalOutcome.SUCCEEDED
     assert max(limit_use(arm.commands)) <= 1.001
 
 
@@ -146,7 +146,7 @@ def test_cancel_at_peak_speed_brakes_within_the_limits_and_never_reverses():
     arm.run(0.6)
     assert arm.loop.velocity[1] == pytest.approx(MODEL.max_velocity[1])
     arm.loop.cancel(goal, arm.now)
-    assert arm.finish(goal) is Outcome.CANCELED
+    assert arm.finish(goal) is GoalOutcome.CANCELED
     assert np.abs(arm.loop.velocity).max() <= 0.01
     assert arm.now - 0.6 == pytest.approx(1.51 / 6, abs=0.02)
     arm.run(0.2)
@@ -161,7 +161,7 @@ def test_cancel_ends_even_a_goal_that_would_wait_for_ever():
     goal = arm.submit(through([0.5], [0.1]), make_goal(goal_time=np.inf))
     arm.run(2.0)
     arm.loop.cancel(goal, arm.now)
-    assert arm.finish(goal) is Outcome.CANCELED
+    assert arm.finish(goal) is GoalOutcome.CANCELED
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -193,7 +193,7 @@ def test_a_joint_near_its_end_brakes_sooner_than_the_others():
     goal = arm.submit(through([0, 1, 1.4334, 1.5, 1.84], positions, velocities), make_goal())
     arm.run(1.434)
     arm.loop.cancel(goal, arm.now)
-    assert arm.finish(goal) is Outcome.CANCELED
+    assert arm.finish(goal) is GoalOutcome.CANCELED
     assert np.min(arm.commands, axis=0)[4] == pytest.approx(lowest, abs=2e-6)
     assert limit_use(arm.commands)[1] <= 1.001
 
@@ -203,14 +203,14 @@ def test_cancelling_a_goal_that_has_ended_does_not_stop_its_successor():
     first = arm.submit(through([1], [0.1]), make_goal())
     second = arm.submit(through([1], [0.2]), make_goal())
     arm.loop.cancel(first, arm.now)
-    assert (first.outcome, arm.finish(second)) == (Outcome.INTERRUPTED, Outcome.SUCCEEDED)
+    assert (first.outcome, arm.finish(second)) == (GoalOutcome.INTERRUPTED, GoalOutcome.SUCCEEDED)
 
 
 def test_an_offset_beyond_the_goal_tolerance_aborts_after_the_goal_time_and_holds():
     arm = Lockstep()
     arm.hardware.options.offset = 0.01
     goal = arm.submit(through([1], [0.2], [0]), make_goal(end=0.001, goal_time=0.5))
-    assert arm.finish(goal) is Outcome.GOAL_TOLERANCE_VIOLATED
+    assert arm.finish(goal) is GoalOutcome.GOAL_TOLERANCE_VIOLATED
     assert arm.now == pytest.approx(1.5, abs=0.01)
     assert "joint_1 is off by -0.01 rad" in goal.detail
     arm.run(0.5)
@@ -223,7 +223,7 @@ def test_a_path_violation_brakes_and_holds():
     goal = arm.submit(through([2], [0.5], [0]), make_goal(path=0.005))
     arm.run(0.5)
     arm.hardware.options.offset = 0.01
-    assert arm.finish(goal) is Outcome.PATH_TOLERANCE_VIOLATED
+    assert arm.finish(goal) is GoalOutcome.PATH_TOLERANCE_VIOLATED
     arm.run(0.5)
     assert arm.loop.ready
     assert not arm.loop.moving
@@ -234,7 +234,7 @@ def test_a_path_violation_brakes_and_holds():
 def test_a_frozen_joint_never_reports_success(distance):
     arm = Lockstep(frozen_joint=3)
     goal = arm.submit(through([1], [distance], [0]), make_goal())
-    assert arm.finish(goal) in (Outcome.PATH_TOLERANCE_VIOLATED, Outcome.GOAL_TOLERANCE_VIOLATED)
+    assert arm.finish(goal) in (GoalOutcome.PATH_TOLERANCE_VIOLATED, GoalOutcome.GOAL_TOLERANCE_VIOLATED)
     assert "joint_3" in goal.detail
 
 
@@ -253,7 +253,7 @@ def test_deactivation_aborts_the_goal_and_brakes_before_the_motors_go_off():
     goal = arm.submit(through([1], [0.8], [0]), make_goal())
     arm.run(0.5)
     arm.loop.deactivate(arm.now)
-    assert goal.outcome is Outcome.INTERRUPTED
+    assert goal.outcome is GoalOutcome.INTERRUPTED
     arm.run_until(lambda: not arm.hardware.powered)
     assert np.abs(arm.velocities[-1]).max() < 1e-3
     with pytest.raises(Refused, match="not active"):

@@ -9,7 +9,7 @@ from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.health import FAULT, JUMPED
 from puma560_sensing.learning import Expect
-from puma560_sensing.touch import Touch, Verdict
+from puma560_sensing.touch import TouchDetector, Verdict
 
 TOUCHED, NO_CONTACT = "touched", "no_contact"
 # With no reading younger than this the arm waits, so that a hiccup neither ends a move nor lets it go on unfelt.
@@ -26,7 +26,7 @@ class GuardedMove:
     """Give `sensor` the poses, and `on_wrench` what it returns. The arm may start once it is `ready`."""
 
     def __init__(self, sensor: Conditioner, force: float, now: float) -> None:
-        self.sensor, self.touch, self._start = sensor, Touch(sensor, force), now
+        self.sensor, self.touch, self._start = sensor, TouchDetector(sensor, force), now
         self.place = Placement()  # of tcp, when the force passed the threshold
         self.force: Vector = ZERO  # in base_link
         sensor.learning.tare(now)

@@ -25,7 +25,7 @@ class Verdict(Enum):
     CONTACT = "contact"
 
 
-class Touch:
+class TouchDetector:
     """`least` is the force in newtons under which nothing counts, however quiet the sensor."""
 
     def __init__(self, conditioner: Conditioner, least: float) -> None:

@@ -9,7 +9,7 @@ from puma560_common.geometry import Placement
 from puma560_sensing.frames import Frames
 from puma560_sensing.learning import Expect
 from puma560_sensing.sensor_file import Sensor
-from puma560_sensing.touch import Touch, Verdict
+from puma560_sensing.touch import TouchDetector, Verdict
 
 
 def clock(duration, rate=500):
@@ -18,7 +18,7 @@ def clock(duration, rate=500):
 
 def verdicts(readings, times, least=1.0):
     sensor = conditioner()
-    touch, found = Touch(sensor, least), []
+    touch, found = TouchDetector(sensor, least), []
     for wrench in feed(sensor, gliding, times, readings):
         found.append((wrench.time, touch.update(wrench)))
     return touch, found
@@ -44,7 +44,7 @@ def test_without_a_file_the_weight_is_learnt_in_the_air_and_nothing_is_felt(seed
     readings = (
         raw_wrenches(swinging, times, mass) + noise(times, deviation, seed) + np.outer(times, [drift] * 3 + [0] * 3)
     )
-    touch = Touch(sensor, 0.6)
+    touch = TouchDetector(sensor, 0.6)
     assert Verdict.CONTACT not in {touch.update(wrench) for wrench in feed(sensor, swinging, times, readings)}
     assert sensor.learning.load.weight == pytest.approx(mass, abs=0.04)
     assert sensor.fault is None

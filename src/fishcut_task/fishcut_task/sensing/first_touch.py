@@ -7,7 +7,7 @@ import math
 from puma560_common.geometry import dot
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.health import CALIBRATE, REVERSED, SensorFault
-from puma560_sensing.touch import Touch, Verdict
+from puma560_sensing.touch import TouchDetector, Verdict
 
 _UPWARD = 0.3  # the least share of the force; even a steep snout gives more
 _SURE = 3.0  # N; less that acts sideways says nothing
@@ -15,7 +15,7 @@ _SURE = 3.0  # N; less that acts sideways says nothing
 
 class FirstTouch:
     def __init__(self, sensor: Conditioner, flesh: float) -> None:
-        self._touch, self.passed = Touch(sensor, flesh), False
+        self._touch, self.passed = TouchDetector(sensor, flesh), False
         self.fault: SensorFault | None = None
 
     def update(self, wrench: Wrench) -> None:

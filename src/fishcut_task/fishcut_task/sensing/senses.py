@@ -18,7 +18,7 @@ from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.frames import Frames
 from puma560_sensing.health import FAULT, SensorFault
 from puma560_sensing.learning import Expect
-from puma560_sensing.touch import Touch
+from puma560_sensing.touch import TouchDetector
 
 _BLADE_IN_AIR = 3.0  # times the flesh's threshold; a blade travels fast, and what it could run into is large
 _LIGHT_KNIFE = 0.25  # kg; the jolts of a heavier one hide light flesh
@@ -35,7 +35,7 @@ class Senses:
         self.wrench: Wrench | None = None
         self.edge, self.point = EdgeFeel(recipe, self.sensor, self.knife), PointFeel(recipe, self.sensor)
         self.feel: Feel = self.edge if recipe.has_blade else self.point
-        self.in_air = Touch(self.sensor, recipe.forces.flesh * (_BLADE_IN_AIR if recipe.has_blade else 1.0))
+        self.in_air = TouchDetector(self.sensor, recipe.forces.flesh * (_BLADE_IN_AIR if recipe.has_blade else 1.0))
         self._first_touch = FirstTouch(self.sensor, recipe.forces.flesh)
         self.slip, self.span = Slip(), Span()
         self._flesh = recipe.forces.flesh

@@ -16,7 +16,7 @@ from puma560_hw_interface.loop.following import Following
 from puma560_hw_interface.settings import LoopSettings
 from puma560_hw_interface.trajectories.checks import JointLimits
 from puma560_hw_interface.trajectories.controller import TrajectoryController
-from puma560_hw_interface.trajectories.goal import Goal, Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome, TrajectoryGoal
 
 _SETTLING_TIME = 0.05  # s from the command's rest until the motors go off
 _STANDSTILL = 0.05  # rad/s
@@ -114,7 +114,7 @@ class ControlLoop:
     def deactivate(self, now: float) -> None:
         """Abort any goal and switch the motors off. A moving arm brakes first, so keep stepping while `powered`."""
         if self.controller and self._running:
-            self._abort(Outcome.INTERRUPTED, "the controller was deactivated", now)
+            self._abort(GoalOutcome.INTERRUPTED, "the controller was deactivated", now)
             if not self.moving and now - self._last_motion >= _SETTLING_TIME:
                 self._power_off()
         self.active = False
@@ -122,13 +122,13 @@ class ControlLoop:
     def cleanup(self) -> None:
         """Disconnect. If the motors are still on they go off at once."""
         if self.controller:
-            self._abort(Outcome.INTERRUPTED, "the controller was shut down", self._last_cycle)
+            self._abort(GoalOutcome.INTERRUPTED, "the controller was shut down", self._last_cycle)
             self._power_off()
         if self.configured:
             self.configured = self.active = False
             self.hardware.cleanup()
 
-    def submit(self, trajectory: Trajectory, now: float, goal: Goal | None = None) -> None:
+    def submit(self, trajectory: Trajectory, now: float, goal: TrajectoryGoal | None = None) -> None:
         """Follow `trajectory` in place of what runs, or raise `Refused` and leave that alone."""
         controller = self._take_control(now)
         if not self.ready:
@@ -161,7 +161,7 @@ class ControlLoop:
         self._homing = Homing(mover, reference.search(mover, at_marks))
         return self._homing
 
-    def cancel(self, goal: Goal, now: float) -> None:
+    def cancel(self, goal: TrajectoryGoal, now: float) -> None:
         """Brake, if `goal` is still running."""
         if self.controller:
             self._check_overrun(self.controller, now)
@@ -171,7 +171,7 @@ class ControlLoop:
         """Abort whatever runs, and hold with the motors on."""
         if self.controller:
             self._check_overrun(self.controller, now)
-            self._abort(Outcome.INTERRUPTED, why, now)
+            self._abort(GoalOutcome.INTERRUPTED, why, now)
 
     def emergency_stop(self, now: float) -> None:
         """Brake as hard as the limits allow, switch the motors off, and refuse to move until `reset`."""
@@ -235,13 +235,13 @@ class ControlLoop:
                 self.feedback.shift(shift.tolist())
                 homing.mover.controller = self._hold((shift + self.command).tolist(), now)
         except Refused as refusal:
-            self._abort(Outcome.INTERRUPTED, str(refusal), now)
+            self._abort(GoalOutcome.INTERRUPTED, str(refusal), now)
         except Exception as error:
             self._trip(_as_fault(error), now)
         if homing.done:
             self._homing = None
 
-    def _abort(self, outcome: Outcome, why: str, now: float) -> None:
+    def _abort(self, outcome: GoalOutcome, why: str, now: float) -> None:
         if self._homing:
             self._homing.fail(why)
             self._homing = None
@@ -283,7 +283,7 @@ class ControlLoop:
         if self.fault:
             return
         self.fault = fault
-        outcome = Outcome.PATH_TOLERANCE_VIOLATED if fault.name == "following_error" else Outcome.INTERRUPTED
+        outcome = GoalOutcome.PATH_TOLERANCE_VIOLATED if fault.name == "following_error" else GoalOutcome.INTERRUPTED
         self._abort(outcome, str(fault), now)
 
     def _power_on(self, now: float) -> None:

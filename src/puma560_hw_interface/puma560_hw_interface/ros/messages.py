@@ -18,7 +18,7 @@ from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_hw_interface.joints import AT_REST, JOINT_COUNT, Joints, Sample
 from puma560_hw_interface.settings import GoalSettings
 from puma560_hw_interface.trajectories.checks import check_point_count
-from puma560_hw_interface.trajectories.goal import Goal, Tolerance
+from puma560_hw_interface.trajectories.goal import Tolerance, TrajectoryGoal
 
 
 def build(kind: Any, **fields: Any) -> Any:
@@ -49,12 +49,14 @@ def trajectory_from_message(message: JointTrajectory, joints: Sequence[str], hol
     return Trajectory(0.0, times, positions, velocities, accelerations)
 
 
-def goal_from_message(request: FollowJointTrajectory.Goal, joints: Sequence[str], defaults: GoalSettings) -> Goal:
+def goal_from_message(
+    request: FollowJointTrajectory.Goal, joints: Sequence[str], defaults: GoalSettings
+) -> TrajectoryGoal:
     """The tolerances of an action goal."""
     if request.multi_dof_trajectory.points:
         raise Refused("this controller has no multi-DOF joints")
     goal_time = from_duration(request.goal_time_tolerance)
-    return Goal(
+    return TrajectoryGoal(
         path=_tolerance(request.path_tolerance, joints, defaults.path_tolerance or inf, inf),
         end=_tolerance(request.goal_tolerance, joints, defaults.goal_tolerance, defaults.stopped_velocity_tolerance),
         goal_time=_resolve(goal_time, defaults.goal_time, "goal_time_tolerance"),

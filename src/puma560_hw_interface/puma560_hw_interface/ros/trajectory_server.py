@@ -22,7 +22,7 @@ from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.ros.messages import build, error_point, goal_from_message, point_from, trajectory_from_message
 from puma560_hw_interface.settings import GoalSettings
 from puma560_hw_interface.trajectories.controller import Expired, ended_at_rest
-from puma560_hw_interface.trajectories.goal import Goal, Outcome
+from puma560_hw_interface.trajectories.goal import GoalOutcome, TrajectoryGoal
 
 _FEEDBACK_PERIOD = 0.05  # s
 _LONG = 100  # points; without Numba, checking more for collisions under the lock would make the loop late
@@ -32,17 +32,17 @@ _INSTANT = 1e-5  # s over which a change of velocity is taken for the accelerati
 _SWITCHED_OFF = "joint_trajectory_controller has been deactivated; see controller_manager/switch_controller"
 _Result = FollowJointTrajectory.Result
 _ERROR_CODES = {
-    Outcome.SUCCEEDED: _Result.SUCCESSFUL,
-    Outcome.CANCELED: _Result.SUCCESSFUL,
-    Outcome.INTERRUPTED: _Result.INVALID_GOAL,
-    Outcome.PATH_TOLERANCE_VIOLATED: _Result.PATH_TOLERANCE_VIOLATED,
-    Outcome.GOAL_TOLERANCE_VIOLATED: _Result.GOAL_TOLERANCE_VIOLATED,
+    GoalOutcome.SUCCEEDED: _Result.SUCCESSFUL,
+    GoalOutcome.CANCELED: _Result.SUCCESSFUL,
+    GoalOutcome.INTERRUPTED: _Result.INVALID_GOAL,
+    GoalOutcome.PATH_TOLERANCE_VIOLATED: _Result.PATH_TOLERANCE_VIOLATED,
+    GoalOutcome.GOAL_TOLERANCE_VIOLATED: _Result.GOAL_TOLERANCE_VIOLATED,
 }
 
 
 @dataclass(frozen=True)
 class _Accepted:
-    goal: Goal
+    goal: TrajectoryGoal
     times: FloatArray  # of its points
     handle: ServerGoalHandle
     ended: Future
@@ -58,7 +58,7 @@ class TrajectoryServer:
         self._settings = settings
         self._accepted: dict[bytes, _Accepted] = {}  # by goal id, until the result is sent
         self._joints = arm_names(node).joints
-        self._newest: tuple[Goal, FloatArray] | None = None
+        self._newest: tuple[TrajectoryGoal, FloatArray] | None = None
         self.objection = ""  # to every trajectory
         self.last_refusal = ""
         # Each trajectory replaces the last, so a queue would only make the newest late.
@@ -136,7 +136,7 @@ class TrajectoryServer:
         trajectory = trajectory_from_message(message, self._joints, hold)  # may be slow, so not under the lock
         return stamp_nanoseconds(message.header.stamp), trajectory
 
-    def _submit(self, stamp: int, trajectory: Trajectory, goal: Goal | None) -> float:
+    def _submit(self, stamp: int, trajectory: Trajectory, goal: TrajectoryGoal | None) -> float:
         """Returns the time from which its points count."""
         self.require_open()
         if self._settings.allow_nonzero_velocity_at_trajectory_end:
@@ -191,9 +191,9 @@ class TrajectoryServer:
         del self._accepted[_key(handle)]
         if self.idle:
             self._feedback_timer.cancel()
-        if outcome is Outcome.SUCCEEDED:
+        if outcome is GoalOutcome.SUCCEEDED:
             handle.succeed()
-        elif outcome is Outcome.CANCELED:
+        elif outcome is GoalOutcome.CANCELED:
             handle.canceled()
         else:
             handle.abort()

@@ -12,8 +12,8 @@ from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.joints import AT_REST, Joints, Sample
 from puma560_hw_interface.trajectories.checks import MAX_DURATION, JointLimits, check_form, final_velocity
-from puma560_hw_interface.trajectories.goal import Goal, Outcome
-from puma560_hw_interface.trajectories.motions import Brake, Creep, Escort, Motion, Pursuit, Rejoin, coincide
+from puma560_hw_interface.trajectories.curves import Brake, Creep, Curve, Escort, Pursuit, Rejoin, coincide
+from puma560_hw_interface.trajectories.goal import GoalOutcome, TrajectoryGoal
 from puma560_hw_interface.trajectories.slowing import Slowed
 from puma560_hw_interface.trajectories.spline import Spline
 
@@ -46,10 +46,10 @@ class TrajectoryController:
     def __init__(self, limits: JointLimits, body: SelfCollision, position: Joints, now: float) -> None:
         self._limits, self._body = limits, body
         self.output: Sample = (position, AT_REST)
-        self._motion: Motion = Brake(self.output, now, limits)
-        self._reference: Motion = self._motion
+        self._curve: Curve = Brake(self.output, now, limits)
+        self._reference: Curve = self._curve
         self._time = now
-        self._goal: Goal | None = None
+        self._goal: TrajectoryGoal | None = None
         self._canceling = False
         self._examined: Trajectory | None = None
         self._slowed: Slowed | None = None  # that one, from its first point
@@ -57,7 +57,7 @@ class TrajectoryController:
 
     @property
     def reference(self) -> Sample:
-        return self.output if self._reference is self._motion else self._reference.sample(self._time)
+        return self.output if self._reference is self._curve else self._reference.sample(self._time)
 
     def reference_at(self, time: float) -> Sample:
         return self._reference.sample(max(time, self._time))
@@ -70,8 +70,8 @@ class TrajectoryController:
         """Advance `output` to `now`."""
         self._time = now
         if self.moving:
-            self.output = self._motion.sample(now)
-            self.moving = now < self._motion.end
+            self.output = self._curve.sample(now)
+            self.moving = now < self._curve.end
         if self._goal:
             self._judge(self._goal, now, measured)
 
@@ -84,7 +84,7 @@ class TrajectoryController:
         self._slowed = Slowed(spline, spline.times[0], self._limits) if _needs_slowing(spline, is_smooth) else None
         self._examined = trajectory
 
-    def submit(self, trajectory: Trajectory, now: float, measured: Joints, goal: Goal | None = None) -> None:
+    def submit(self, trajectory: Trajectory, now: float, measured: Joints, goal: TrajectoryGoal | None = None) -> None:
         """Replace what runs, or raise `Refused` and leave it alone."""
         check_form(trajectory)
         spline = Spline(trajectory)
@@ -100,7 +100,7 @@ class TrajectoryController:
             target = spline.sample(now)
         is_smooth = self._limits.check(spline)
         self._body.check(spline, 1 if trajectory is self._examined else None)  # a lead-in would be the first segment
-        reference: Motion = spline
+        reference: Curve = spline
         if _needs_slowing(spline, is_smooth):
             if self._slowed and trajectory is self._examined and is_on and now - spline.times[0] < _AT_ONCE:
                 self._slowed.restamp(spline)
@@ -109,28 +109,28 @@ class TrajectoryController:
                 reference = Slowed(spline, now, self._limits)
             target = reference.sample(now)
         if spline.terms == 2:
-            self._motion = Pursuit(spline, start, now, self._limits)
+            self._curve = Pursuit(spline, start, now, self._limits)
         elif not is_smooth and self._limits.may_leave_range(spline):
-            self._motion = Escort(reference, start, now, self._limits)
+            self._curve = Escort(reference, start, now, self._limits)
         else:
-            self._motion = reference if coincide(start, target) else Rejoin(reference, start, now, self._limits)
+            self._curve = reference if coincide(start, target) else Rejoin(reference, start, now, self._limits)
         self._reference = reference
         self.moving = True
-        self._finish(Outcome.INTERRUPTED, "replaced by a new trajectory")
+        self._finish(GoalOutcome.INTERRUPTED, "replaced by a new trajectory")
         self._goal = goal
 
     def creep(self, velocity: Joints, duration: float, now: float) -> None:
         """Move slowly, without any check."""
-        self._motion = self._reference = Creep(self._output_at(now), velocity, duration, now, self._limits)
+        self._curve = self._reference = Creep(self._output_at(now), velocity, duration, now, self._limits)
         self.moving = True
 
-    def cancel(self, goal: Goal, now: float) -> None:
+    def cancel(self, goal: TrajectoryGoal, now: float) -> None:
         """Brake. The goal ends once the arm is at rest."""
         if goal is self._goal and not self._canceling:
             self._brake(now)
             self._canceling = True
 
-    def abort(self, outcome: Outcome, detail: str, now: float) -> None:
+    def abort(self, outcome: GoalOutcome, detail: str, now: float) -> None:
         """Brake, and end any goal at once."""
         self._brake(now)
         self._finish(outcome, detail)
@@ -142,25 +142,27 @@ class TrajectoryController:
         self._brake(now)
 
     def _output_at(self, now: float) -> Sample:
-        return self._motion.sample(now) if self.moving and now != self._time else self.output
+        return self._curve.sample(now) if self.moving and now != self._time else self.output
 
     def _brake(self, now: float) -> None:
-        self._motion = self._reference = Brake(self._output_at(now), now, self._limits)
+        self._curve = self._reference = Brake(self._output_at(now), now, self._limits)
 
-    def _judge(self, goal: Goal, now: float, measured: Sample) -> None:
+    def _judge(self, goal: TrajectoryGoal, now: float, measured: Sample) -> None:
         late = now - self._reference.end
         if self._canceling:
             if late > _CANCELED_TIMEOUT or (late >= 0.0 and max(map(abs, measured[1])) <= _CANCELED_SPEED):
-                self._finish(Outcome.CANCELED, "")
+                self._finish(GoalOutcome.CANCELED, "")
         elif late < 0.0:
             if violation := goal.path.violation(self.reference, measured):
-                self.abort(Outcome.PATH_TOLERANCE_VIOLATED, violation, now)
+                self.abort(GoalOutcome.PATH_TOLERANCE_VIOLATED, violation, now)
         elif not (violation := goal.end.violation(self.reference, measured)):
-            self._finish(Outcome.SUCCEEDED, "")
+            self._finish(GoalOutcome.SUCCEEDED, "")
         elif late > goal.goal_time:
-            self.abort(Outcome.GOAL_TOLERANCE_VIOLATED, f"{goal.goal_time:g} s after the last point, {violation}", now)
+            self.abort(
+                GoalOutcome.GOAL_TOLERANCE_VIOLATED, f"{goal.goal_time:g} s after the last point, {violation}", now
+            )
 
-    def _finish(self, outcome: Outcome, detail: str) -> None:
+    def _finish(self, outcome: GoalOutcome, detail: str) -> None:
         if self._goal:
             self._goal.detail = detail
             self._goal.outcome = outcome  # last, since another thread may be watching it

@@ -12,7 +12,7 @@ from puma560_hw_interface.joints import JOINT_COUNT, Joints, Sample
 _UNCHECKED = (inf,) * JOINT_COUNT
 
 
-class Outcome(Enum):
+class GoalOutcome(Enum):
     SUCCEEDED = auto()
     CANCELED = auto()
     INTERRUPTED = auto()  # by another trajectory, by deactivation or by a fault
@@ -37,7 +37,7 @@ class Tolerance:
 
 
 @dataclass(eq=False)
-class Goal:
+class TrajectoryGoal:
     """`path` must hold up to the last point, and `end` must be met within `goal_time` seconds after it.
 
     `outcome` is None until the goal has ended, and then never changes.
@@ -46,5 +46,5 @@ class Goal:
     path: Tolerance
     end: Tolerance
     goal_time: float
-    outcome: Outcome | None = None
+    outcome: GoalOutcome | None = None
     detail: str = ""

@@ -17,7 +17,7 @@ from puma560_sensing.health import SensorFault
 from puma560_sensing.learning import Expect
 from puma560_sensing.replay.recording import Recording
 from puma560_sensing.sensor_file import Sensor
-from puma560_sensing.touch import Touch, Verdict
+from puma560_sensing.touch import TouchDetector, Verdict
 
 AIR, KNOCK, CONTACT = "air", "knock", "contact"
 
@@ -50,7 +50,7 @@ class ContactJudge:
             sensor = dataclasses.replace(sensor, position=None, quaternion=None)
         self.sensor, self._arm = Conditioner(sensor, frames), arm
         self.moments: list[Moment] = []
-        self._touch = Touch(self.sensor, least)
+        self._touch = TouchDetector(self.sensor, least)
         self.sensor.learning.tare(0.0)
 
     @property

@@ -12,7 +12,7 @@ from puma560_hw_interface.trajectories.checks import JointLimits
 _LONGEST_STEP = 0.004  # s
 
 
-class Motion(Protocol):
+class Curve(Protocol):
     """Joint positions and velocities over time, at rest from `end` on. Sample it at times that do not go back."""
 
     end: float
@@ -72,7 +72,7 @@ class Creep:
 class _Follower(ABC):
     """Steps from `start` towards a spline, within the limits of speed and acceleration, until it has met it."""
 
-    def __init__(self, spline: Motion, start: Sample, now: float, limits: JointLimits) -> None:
+    def __init__(self, spline: Curve, start: Sample, now: float, limits: JointLimits) -> None:
         self._spline = spline
         self._limits = limits
         self._state = start
