@@ -17,7 +17,7 @@ from puma560_common.errors import InputError, suggest
 from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_description import MODEL_NAMES, Model, load_model
 from puma560_kinematics import Puma560, pose_from
-from puma560_sensing.sensor_file import Sensor, load_sensor
+from puma560_sensing.toolkit import Sensor, load_sensor
 
 FORMAT_VERSION = 1
 MAX_STATIONS = 30

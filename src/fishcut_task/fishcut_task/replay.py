@@ -6,11 +6,9 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import Contact
 from puma560_common.geometry import Vector
-from puma560_sensing.frames import Frames
-from puma560_sensing.health import SensorFault
-from puma560_sensing.learning import Expect
 from puma560_sensing.replay.recording import Recording
 from puma560_sensing.replay.verdicts import AIR, Moment
+from puma560_sensing.toolkit import Expect, Frames, SensorFault
 
 _NEARLY = 0.001  # m under the travel height, where the knife still counts as above the fish
 _VERDICTS = {Contact.NONE: AIR, Contact.FLESH: "flesh", Contact.BONE: "bone"}

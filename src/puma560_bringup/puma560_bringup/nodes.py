@@ -19,7 +19,7 @@ from puma560_description import load_model, robot_description
 from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.urdf import check_knife_length
 from puma560_sensing.names import check_topic
-from puma560_sensing.sensor_file import load_sensor
+from puma560_sensing.toolkit import load_sensor
 
 DEFAULT_MODEL = "kang"
 STOCK_MANAGER = "controller_manager"  # ros2_control's package

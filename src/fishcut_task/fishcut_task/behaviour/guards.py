@@ -10,8 +10,7 @@ from fishcut_task.recipe import Forces, Recipe
 from fishcut_task.sensing.senses import Senses
 from puma560_common.geometry import ZERO, Vector
 from puma560_common.ros.discovery import DISCOVERY_TIME
-from puma560_sensing.guarded_move import STALE_AFTER
-from puma560_sensing.health import FAULT
+from puma560_sensing.toolkit import FAULT, STALE_AFTER
 
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
 KNOCK = 20.0  # N by which a single reading may pass the limit, where noise makes the mean a slow one

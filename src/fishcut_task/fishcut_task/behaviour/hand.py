@@ -15,10 +15,7 @@ from fishcut_task.board import Vector
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, JobState
 from puma560_planner.moves import Move
-from puma560_sensing.guarded_move import STALE_AFTER
-from puma560_sensing.health import CALIBRATE, JUMPED, NOISY
-from puma560_sensing.learning import LESSON_TIME, Expect
-from puma560_sensing.touch import Verdict
+from puma560_sensing.toolkit import CALIBRATE, JUMPED, LESSON_TIME, NOISY, STALE_AFTER, Expect, Verdict
 
 Steps = Generator[None, None, None]
 

@@ -17,10 +17,7 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import COMPLETED, TRAVEL, JobState
 from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
-from puma560_sensing.frames import Frames
-from puma560_sensing.guarded_move import STALE_AFTER
-from puma560_sensing.health import JUMPED
-from puma560_sensing.learning import Expect
+from puma560_sensing.toolkit import JUMPED, STALE_AFTER, Expect, Frames
 
 _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE: Side, PORTIONS: Portions}
 

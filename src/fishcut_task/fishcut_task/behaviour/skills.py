@@ -15,8 +15,8 @@ from fishcut_task.behaviour.strategies import STRATEGIES
 from fishcut_task.recipe import Recipe
 from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, VERTICAL_CUT, Contact, Probe
 from puma560_planner.moves import Move
-from puma560_sensing.learning import Expect
 from puma560_sensing.regulators import STIFFEST, Feed, Press, meeting_speed
+from puma560_sensing.toolkit import Expect
 
 CLEARANCE = 0.003  # m over the highest that the skin can be
 _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back

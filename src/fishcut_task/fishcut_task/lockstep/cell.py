@@ -26,7 +26,7 @@ from puma560_hw_interface.backends.plugins import hardware_class
 from puma560_kinematics import Puma560
 from puma560_planner import MoveRefused, Planner, PlannerSettings
 from puma560_planner.moves import Move
-from puma560_sensing.frames import Frames
+from puma560_sensing.toolkit import Frames
 
 SERVO_PERIOD = 0.002
 SERVO_CYCLES_PER_SAMPLE = 2  # joint_states and the sensor run at 250 Hz

@@ -19,7 +19,7 @@ from fishcut_task.simulation.touch import NO_FORCE, Give
 from fishcut_task.state import Contact
 from puma560_common import InputError
 from puma560_common.trajectory import FloatArray
-from puma560_sensing.health import FAULT
+from puma560_sensing.toolkit import FAULT
 
 FeelCallback = Callable[[float, FloatArray], Sequence[float] | FloatArray]
 

@@ -25,7 +25,7 @@ from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import COMPLETED
 from puma560_planner.warmup import warm_up
-from puma560_sensing.sensor_file import Sensor
+from puma560_sensing.toolkit import Sensor
 
 _SUMMARY_COLUMNS = (
     "simulated_fish",

@@ -16,7 +16,7 @@ from fishcut_task.results.recording import Recording
 from fishcut_task.results.report import Report
 from fishcut_task.results.sorter import Share, Wrench
 from puma560_common.ros.node import NodeClock
-from puma560_sensing.frames import Frames
+from puma560_sensing.toolkit import Frames
 
 
 class Scribe:

@@ -16,7 +16,7 @@ from fishcut_task.results.trace import Sample, Trace, csv_header
 from fishcut_task.simulation.touch import Give
 from fishcut_task.state import COMPLETED, JobState
 from puma560_description import robot_description
-from puma560_sensing.frames import Frames
+from puma560_sensing.toolkit import Frames
 
 _FILES = ("report.json", "report.png", "trace.csv", "tissue.yaml", "recording.mcap")
 _BRAKING_TIME = 0.3  # s; a fault ends the job at once, while the controller is still stopping the arm

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.feel import STALLED, Feel
-from puma560_sensing.conditioner import Conditioner, Wrench
+from puma560_sensing.toolkit import Conditioner, Wrench
 
 _FILTER, _FILTER_PER_NOISE = 0.002, 0.008  # s, and s for each N; every millisecond is depth in bone
 _PROOF = 0.007  # m of slicing that the force must outlast

@@ -7,7 +7,7 @@ import math
 from fishcut_task.recipe import Recipe
 from fishcut_task.state import Contact
 from puma560_common.geometry import dot
-from puma560_sensing.conditioner import Conditioner, Wrench
+from puma560_sensing.toolkit import Conditioner, Wrench
 
 RINGING = 0.05  # s after which a knock has died away
 STALLED = 0.85  # of the budget `forces.feed`; from here on the feed has all but stopped

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 
 from puma560_common.geometry import dot
-from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.health import CALIBRATE, REVERSED, SensorFault
-from puma560_sensing.touch import TouchDetector, Verdict
+from puma560_sensing.toolkit import CALIBRATE, REVERSED, Conditioner, SensorFault, TouchDetector, Verdict, Wrench
 
 _UPWARD = 0.3  # the least share of the force; even a steep snout gives more
 _SURE = 3.0  # N; less that acts sideways says nothing

@@ -15,7 +15,7 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.feel import RINGING, Feel
 from fishcut_task.state import Contact
 from puma560_common.geometry import ZERO, turn
-from puma560_sensing.conditioner import Conditioner, Wrench
+from puma560_sensing.toolkit import Conditioner, Wrench
 
 SKIN_DEPTH = 0.0095  # m; a point that has gone further is through the skin
 _FILTER = 0.003  # s; every millisecond is depth in bone

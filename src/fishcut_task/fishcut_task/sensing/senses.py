@@ -14,11 +14,7 @@ from fishcut_task.sensing.point import PointFeel
 from fishcut_task.sensing.slip import Slip
 from fishcut_task.sensing.span import Span
 from fishcut_task.state import Contact
-from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.frames import Frames
-from puma560_sensing.health import FAULT, SensorFault
-from puma560_sensing.learning import Expect
-from puma560_sensing.touch import TouchDetector
+from puma560_sensing.toolkit import FAULT, Conditioner, Expect, Frames, SensorFault, TouchDetector, Wrench
 
 _BLADE_IN_AIR = 3.0  # times the flesh's threshold; a blade travels fast, and what it could run into is large
 _LIGHT_KNIFE = 0.25  # kg; the jolts of a heavier one hide light flesh

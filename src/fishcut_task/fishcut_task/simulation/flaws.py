@@ -10,7 +10,7 @@ from typing import Any
 
 from fishcut_task.board import Vector
 from fishcut_task.simulation.touch import NO_FORCE
-from puma560_sensing.sensor_file import Sensor
+from puma560_sensing.toolkit import Sensor
 
 OWN_FRAME = "ft_link"
 RECORDED_VIBRATION = 1.2  # N rms on the worst axis

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from puma560.calibration.summary import Summary, listed
 from puma560_common import InputError
-from puma560_sensing.sensor_file import sensor_text
+from puma560_sensing.toolkit import sensor_text
 
 if TYPE_CHECKING:
     from puma560_sensing.calibration.fit import Fit

@@ -71,10 +71,9 @@ def _prepare(args: argparse.Namespace) -> tuple[Recording, Judge]:
     from fishcut_task.recipe import load_recipe
     from fishcut_task.replay import KnifeJudge
     from puma560_kinematics import Puma560
-    from puma560_sensing.frames import Frames
     from puma560_sensing.replay.recording import read_recording
     from puma560_sensing.replay.verdicts import ContactJudge
-    from puma560_sensing.sensor_file import Sensor, load_sensor
+    from puma560_sensing.toolkit import Frames, Sensor, load_sensor
 
     if args.force is not None and (args.recipe or not 0.0 < args.force <= 1000.0):
         raise InputError("expected up to 1000 N, and no --recipe, which has its own forces", "--force")
