@@ -7,7 +7,6 @@ by one who may raise it.
 import argparse
 import contextlib
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -16,11 +15,11 @@ from pathlib import Path
 
 from touch import show
 
+from puma560_common.process.testing import WITHOUT_PRIORITY
 from puma560_common.ros.testing import private_domain
 
 SPINNERS = 4
 LOADS = ("none", "spinners", "page")
-WITHOUT_PRIORITY = ["prlimit", "--nice=0", "--rtprio=0"] + ["setpriv", "--bounding-set=-sys_nice"] * (os.geteuid() == 0)
 
 
 @contextlib.contextmanager

@@ -25,7 +25,7 @@ from fishcut_task.choices import RECIPE_FOLDER
 from puma560_bringup.testing import patient_parameters
 from puma560_common.ros.testing import private_domain
 from puma560_description import load_model
-from puma560_hw_interface.testing import require_linuxcnc
+from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 
 pytestmark = [pytest.mark.ros, pytest.mark.alone]
 

@@ -21,7 +21,7 @@ from puma560_common.ros.node import LATCHED
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
-from puma560_hw_interface.testing import require_linuxcnc
+from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner import JointMove
 

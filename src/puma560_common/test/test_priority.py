@@ -1,8 +1,9 @@
-import os
 import subprocess
 import sys
 
 import pytest
+
+from puma560_common.process.testing import WITHOUT_PRIORITY
 
 SCRIPT = """
 import os, threading
@@ -34,7 +35,6 @@ def test_every_thread_is_raised_where_that_is_allowed():
 
 
 def test_nothing_changes_where_it_is_not():
-    forbidding = ["prlimit", "--nice=0"] + ["setpriv", "--bounding-set=-sys_nice"] * (os.geteuid() == 0)
-    if may_raise(*forbidding) or subprocess.run([*forbidding, "true"]).returncode:
+    if may_raise(*WITHOUT_PRIORITY) or subprocess.run([*WITHOUT_PRIORITY, "true"]).returncode:
         pytest.skip("the right cannot be given up here")
-    assert changes(*forbidding) == ["0", "0"]
+    assert changes(*WITHOUT_PRIORITY) == ["0", "0"]

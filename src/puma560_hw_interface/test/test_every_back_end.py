@@ -13,7 +13,7 @@ from action_msgs.msg import GoalStatus
 from hw_client import point, process, running_controller, seconds, trajectory
 
 from puma560_description import JOINT_NAMES
-from puma560_hw_interface.testing import require_linuxcnc
+from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 
 pytestmark = pytest.mark.ros
 

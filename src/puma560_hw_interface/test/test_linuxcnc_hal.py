@@ -14,7 +14,7 @@ from puma560_common import InputError, Refused
 from puma560_hw_interface.backends.linuxcnc import session
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running, hal_session
-from puma560_hw_interface.testing import hal_is_busy, require_linuxcnc
+from puma560_hw_interface.backends.linuxcnc.testing import hal_is_busy, require_linuxcnc
 from puma560_hw_interface.trajectories.goal import GoalOutcome
 
 pytestmark = pytest.mark.hal

@@ -13,7 +13,7 @@ from puma560_hw_interface.backends.linuxcnc import rehearsal_card as card
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable, Potentiometer
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
-from puma560_hw_interface.testing import require_linuxcnc
+from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 
 pytestmark = pytest.mark.hal
 

@@ -9,7 +9,7 @@ from hw_hal import halcmd, wait_for
 
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
-from puma560_hw_interface.testing import require_linuxcnc
+from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 
 pytestmark = pytest.mark.hal
 

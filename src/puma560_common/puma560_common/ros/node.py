@@ -84,6 +84,10 @@ class NodeClock:
         """Simulated time is zero until /clock is first heard, and then leaps. Nothing may be timed before that."""
         return bool(self._clock.get_now().nanoseconds)
 
+    def require_begun(self) -> None:
+        if not self.has_begun:
+            raise Refused("use_sim_time is set, and nothing has come on /clock")
+
     def now(self) -> float:
         return float(self._clock.get_now().nanoseconds - self._epoch) / _NANOSECONDS
 

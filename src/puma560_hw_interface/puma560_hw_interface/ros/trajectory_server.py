@@ -95,8 +95,7 @@ class TrajectoryServer:
         """Raise `Refused` if this node takes no motion now, whatever the state of the arm."""
         if self.objection:
             raise Refused(self.objection)
-        if not self._clock.has_begun:
-            raise Refused("use_sim_time is set, and nothing has come on /clock")
+        self._clock.require_begun()
 
     def after_cycle(self) -> None:
         """On the servo thread: wake the executor when a goal has ended."""

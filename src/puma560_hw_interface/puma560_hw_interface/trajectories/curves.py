@@ -72,6 +72,8 @@ class Creep:
 class _Follower(ABC):
     """Steps from `start` towards a spline, within the limits of speed and acceleration, until it has met it."""
 
+    _STAYS = False  # whether it goes on to the spline's end before it hands over
+
     def __init__(self, spline: Curve, start: Sample, now: float, limits: JointLimits) -> None:
         self._spline = spline
         self._limits = limits
@@ -96,15 +98,12 @@ class _Follower(ABC):
             positions.append(position + (velocity + change / 2.0) * step)
             velocities.append(velocity + change)
         self._state, self._target = (positions, velocities), target
-        if self._may_hand_over() and coincide(self._state, target):
+        if (not self._STAYS or self._time >= self._spline.end) and coincide(self._state, target):
             self.end = max(self._spline.end, self._time)
 
     @abstractmethod
     def _change_of_speed(self, joint: int, position: float, velocity: float, target: Sample, step: float) -> float:
         """For one joint, over a step in which the spline moves from `self._target` to `target`."""
-
-    def _may_hand_over(self) -> bool:
-        return True
 
 
 class Rejoin(_Follower):
@@ -128,8 +127,7 @@ class Rejoin(_Follower):
 class Escort(Rejoin):
     """Stays with a spline to its end, and so keeps the command in range where the spline grazes a limit."""
 
-    def _may_hand_over(self) -> bool:
-        return self._time >= self._spline.end
+    _STAYS = True
 
 
 class Pursuit(_Follower):
@@ -138,15 +136,13 @@ class Pursuit(_Follower):
     Each joint stays its braking distance behind, so it can stop wherever the spline does.
     """
 
+    _STAYS = True
     _BRAKING_SHARE = 0.9  # the rest absorbs uneven steps
 
     def _change_of_speed(self, joint: int, position: float, velocity: float, target: Sample, step: float) -> float:
         limit = self._limits.acceleration[joint]
         wanted = _closing_speed(target[0][joint] - position, velocity, limit * self._BRAKING_SHARE, step)
         return _clamp(_clamp(wanted, self._limits.speed[joint]) - velocity, limit * step)
-
-    def _may_hand_over(self) -> bool:
-        return self._time >= self._spline.end
 
 
 def coincide(first: Sample, second: Sample) -> bool:
