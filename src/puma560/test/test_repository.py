@@ -63,6 +63,14 @@ def test_the_manifest_declares_what_the_code_imports(package):
     assert needed - {package.name} - dependencies(package, ("depend", "exec_depend")) == set()
 
 
+def test_imports_keep_to_the_layers_and_to_what_each_package_shares():
+    if not shutil.which("lint-imports"):
+        pytest.skip("import-linter is not installed")
+    variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, PYTHON_PACKAGES))}
+    result = subprocess.run(["lint-imports", "--no-cache"], cwd=ROOT, env=variables, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
 def test_the_arm_knows_nothing_of_fish():
     arm = [package for package in PACKAGES if package.name.startswith("puma560_")]
     assert [name for package in arm for name in dependencies(package) if name.startswith("fishcut")] == []

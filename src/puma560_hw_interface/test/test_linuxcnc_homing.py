@@ -11,7 +11,7 @@ from puma560_common import Refused
 from puma560_description import load_model
 from puma560_hw_interface.backends.linuxcnc import rehearsal_card as card
 from puma560_hw_interface.backends.linuxcnc.calibration import SIMULATED
-from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable, Potentiometer
+from puma560_hw_interface.backends.linuxcnc.homing_table import HomingTable, Potentiometer
 from puma560_hw_interface.backends.linuxcnc.session import hal_session
 from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 

@@ -17,7 +17,7 @@ from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES, load_model
 from puma560_hw_interface.backends.linuxcnc.calibration import Calibration, load_calibration
 from puma560_hw_interface.backends.linuxcnc.homing.recording import Recorder, recording, sweep_ends
-from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable
+from puma560_hw_interface.backends.linuxcnc.homing_table import HomingTable
 from puma560_planner import JointMove
 
 _LEAST_SWEEP = 10.0  # degrees; two indexes of every motor

@@ -12,7 +12,7 @@ from puma560_common.errors import InputError
 from puma560_common.inputs.yaml_files import Section, read_yaml
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES, Model
-from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable, load_table
+from puma560_hw_interface.backends.linuxcnc.homing_table import HomingTable, load_table
 from puma560_hw_interface.joints import JOINT_COUNT, Joints
 
 SIMULATED = Path(__file__).with_name("simulated.yaml")

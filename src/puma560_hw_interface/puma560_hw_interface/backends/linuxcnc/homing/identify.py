@@ -6,7 +6,7 @@ import numpy as np
 
 from puma560_common.errors import Refused
 from puma560_common.trajectory import FloatArray
-from puma560_hw_interface.backends.linuxcnc.homing.table import Potentiometer
+from puma560_hw_interface.backends.linuxcnc.homing_table import Potentiometer
 
 # All in motor turns. A coarse angle must be wrong by three quarters of a turn before a wrong index is taken.
 _NEAR_AN_INDEX = 0.25

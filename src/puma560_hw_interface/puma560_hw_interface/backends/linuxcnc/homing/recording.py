@@ -12,7 +12,7 @@ from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.backends.linuxcnc.calibration import Calibration
 from puma560_hw_interface.backends.linuxcnc.homing.encoders import EncoderPins
-from puma560_hw_interface.backends.linuxcnc.homing.table import MIN_READINGS, HomingTable, Potentiometer
+from puma560_hw_interface.backends.linuxcnc.homing_table import MIN_READINGS, HomingTable, Potentiometer
 from puma560_hw_interface.backends.linuxcnc.pins import FEEDBACK, HOMING, connect
 from puma560_hw_interface.joints import JOINT_COUNT
 

@@ -14,7 +14,7 @@ from puma560_description import JOINT_NAMES, Model
 from puma560_hw_interface.backends.linuxcnc.calibration import Calibration, HomingKeys, out_of_range
 from puma560_hw_interface.backends.linuxcnc.homing.encoders import Encoders
 from puma560_hw_interface.backends.linuxcnc.homing.identify import coarse_offset, exact_offset
-from puma560_hw_interface.backends.linuxcnc.homing.table import HomingTable
+from puma560_hw_interface.backends.linuxcnc.homing_table import HomingTable
 from puma560_hw_interface.hardware.homing import Mover, Search
 from puma560_hw_interface.joints import JOINT_COUNT
 
