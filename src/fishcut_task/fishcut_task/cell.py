@@ -54,6 +54,12 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions, *, rough: bool = Fals
     ]
     if fish == REAL_FISH and rough:
         raise InputError("is for a simulated fish, not for a real one", "rough")
+    if recipe.has_blade and not recipe.states_width and not _is_simulated(arm):
+        logging.getLogger(__name__).warning(
+            "%s gives no knife.width, so it may have been written for the earlier path. The blade now slices to and "
+            "fro, and cuts from the head to the tail. Stop now unless you have read 'Upgrading' in docs/cutting.md.",
+            recipe.path,
+        )
     if fish != REAL_FISH:
         if arm.wrench_topic != WRENCH_TOPIC:
             raise InputError(f"is for your own sensor, so give the fish as '{REAL_FISH}'", "wrench_topic")

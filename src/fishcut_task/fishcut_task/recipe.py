@@ -79,6 +79,7 @@ class Recipe:
     knife_length: float
     knife_heel: float  # 0 for the pointed knife of a slit
     knife_width: float  # from a blade's edge to its back
+    states_width: bool  # or it is assumed
     travel_height: float
     lowest_height: float
     speeds: Speeds
@@ -144,6 +145,7 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
         knife_length=length,
         knife_heel=heel,
         knife_width=width,
+        states_width="width" in knife,
         travel_height=travel_height,
         lowest_height=heights.number(
             "lowest", 0.004 if blade else 0.006, low=0.002, high=travel_height - 0.02, unit="m"

@@ -16,7 +16,7 @@ SIDE = "job: side\nboard: {position: [0.88, -0.32, 0.6], yaw_deg: 90}\n"
 
 
 def settings(recipe):
-    return {name: value for name, value in vars(recipe).items() if name not in ("path", "model")}
+    return {name: value for name, value in vars(recipe).items() if name not in ("path", "model", "states_width")}
 
 
 @pytest.mark.parametrize(("name", "least"), [("fillet", BOARD + STATIONS), ("side", SIDE)])
