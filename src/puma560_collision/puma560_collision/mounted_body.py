@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from puma560_collision.self_pairs import SelfPair, find_self_pairs
-from puma560_collision.solids import Solid, translation
+from puma560_collision.solids import Solid
 from puma560_collision.urdf_body import KNIFE, read_body
 from puma560_common.errors import InputError
+from puma560_common.geometry import transform_of
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model
 
@@ -58,7 +59,7 @@ def _mount(table: _ByTable, base: Any, tool: Any, knife_length: float, knife_hee
     moved = {"pedestal": stand, KNIFE: flange @ np.linalg.inv(body.flange)}
     solids = tuple(solid._replace(pose=moved.get(solid.body, np.eye(4)) @ solid.pose) for solid in body.solids)
     points = (
-        Solid("tip", "the tip", 6, flange @ translation(0.0, 0.0, knife_length)),
+        Solid("tip", "the tip", 6, flange @ transform_of((0.0, 0.0, knife_length))),
         Solid("wrist", "the wrist", WRIST_LINK, np.eye(4)),
         Solid("elbow", "the elbow", 3, np.eye(4)),
     )

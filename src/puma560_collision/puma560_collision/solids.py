@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_collision.scene import Obstacle
+from puma560_common.geometry import transform_of
 from puma560_common.trajectory import FloatArray
 
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
@@ -58,17 +59,3 @@ class Solid(NamedTuple):
     def _corners(self) -> FloatArray:
         extent = np.add(self.halves, (self.disc, self.disc, 0.0)) + self.ball
         return (_CORNERS * extent) @ self.pose[:3, :3].T + self.pose[:3, 3]
-
-
-def translation(x: float, y: float, z: float) -> FloatArray:
-    transform = np.eye(4)
-    transform[:3, 3] = x, y, z
-    return transform
-
-
-def transform_of(position: Sequence[float], quaternion: Sequence[float]) -> FloatArray:
-    x, y, z, w = quaternion
-    cross = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
-    transform = translation(*position)
-    transform[:3, :3] += 2.0 * (w * cross + cross @ cross)
-    return transform

@@ -13,8 +13,9 @@ from puma560_collision.kernels import layout
 from puma560_collision.mounted_body import WRIST_LINK, MountedBody, is_of_wrist
 from puma560_collision.scene import ARM, TOOL, Scene
 from puma560_collision.self_pairs import find_self_pairs, levers_of
-from puma560_collision.solids import Solid, translation
+from puma560_collision.solids import Solid
 from puma560_collision.tables import pair_table, shape_table
+from puma560_common.geometry import transform_of
 from puma560_common.trajectory import FloatArray
 
 Corners = tuple[Sequence[float], Sequence[float]]  # of a keep-out box: the lowest, and the highest
@@ -110,4 +111,4 @@ class World:
 
 def _box(corners: Corners, words: str) -> Solid:
     lower, upper = np.array(corners)
-    return Solid(words, words, 0, translation(*(lower + upper) / 2.0), ((upper - lower) / 2.0).tolist())
+    return Solid(words, words, 0, transform_of(((lower + upper) / 2.0).tolist()), ((upper - lower) / 2.0).tolist())

@@ -9,9 +9,11 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from puma560_common.kernels.tuples import Vector as Vector
 from puma560_common.trajectory import FloatArray
 
-Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
 Rotation = Sequence[Sequence[float]]  # by rows
 
@@ -113,6 +115,13 @@ def quaternion_product(outer: Quaternion, inner: Quaternion) -> Quaternion:
         d * z + c * w + a * y - b * x,
         d * w - a * x - b * y - c * z,
     )
+
+
+def transform_of(position: Sequence[float], quaternion: Sequence[float] = (0.0, 0.0, 0.0, 1.0)) -> FloatArray:
+    """As a 4×4 matrix."""
+    transform = np.eye(4)
+    transform[:3, :3], transform[:3, 3] = rotation_of(quaternion), position
+    return transform
 
 
 def placement_of(pose: FloatArray) -> Placement:

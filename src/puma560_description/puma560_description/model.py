@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from puma560_common.errors import InputError
+from puma560_common.geometry import transform_of
 from puma560_common.trajectory import FloatArray
 from puma560_description.payload import Payload
 
@@ -66,9 +67,7 @@ class Model:
     @property
     def flange_pose(self) -> FloatArray:
         """tool0 in the table's last frame, 4 x 4."""
-        pose = np.eye(4)
-        pose[:3, 3] = *self.flange_offset, self.flange
-        return pose
+        return transform_of((*self.flange_offset, self.flange))
 
     def link_frames(self, q: ArrayLike) -> FloatArray:
         """The table's seven frames in base_link, (7, 4, 4): the pedestal's top, then the frame after each row."""

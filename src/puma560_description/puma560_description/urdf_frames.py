@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from puma560_common.geometry import Quaternion, Vector, rotation_of
+from puma560_common.geometry import transform_of
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import JOINT_NAMES, LINKS
 from puma560_description.urdf_joints import UrdfJoint, read_joints, read_origin
@@ -31,14 +31,8 @@ class LinkFrames:
 
     def _place_joint(self, joint: UrdfJoint) -> tuple[int, FloatArray]:
         count, pose = self.place(joint.parent)
-        return count, pose @ _pose(joint.translation, joint.origin_rotation)
+        return count, pose @ transform_of(joint.translation, joint.origin_rotation)
 
 
 def origin_of(element: ElementTree.Element) -> FloatArray:
-    return _pose(*read_origin(element))
-
-
-def _pose(position: Vector, quaternion: Quaternion) -> FloatArray:
-    pose = np.eye(4)
-    pose[:3, :3], pose[:3, 3] = rotation_of(quaternion), position
-    return pose
+    return transform_of(*read_origin(element))

@@ -14,6 +14,7 @@ import numpy as np
 from numpy import empty, ndarray
 from numpy.typing import ArrayLike, NDArray
 
+from puma560_common.geometry import transform_of
 from puma560_common.trajectory import FloatArray
 from puma560_description import Model, load_model
 from puma560_description.urdf import MAX_KNIFE_LENGTH
@@ -81,7 +82,8 @@ class Puma560:
         base = model.base_pose if base is None else base
         tool = model.flange_pose if tool is None else checks.transforms(tool, "tool")
         length = checks.within(knife_length, "knife_length", 0.0, MAX_KNIFE_LENGTH)
-        return cls(model, base, tool @ _along_z(length), (length, checks.within(knife_heel, "knife_heel", 0.0, length)))
+        heel = checks.within(knife_heel, "knife_heel", 0.0, length)
+        return cls(model, base, tool @ transform_of((0.0, 0.0, length)), (length, heel))
 
     @property
     def model(self) -> Model:
@@ -108,7 +110,7 @@ class Puma560:
         from puma560_collision import CollisionChecker
 
         length, heel = self._knife
-        mounting: dict[str, Any] = {"base": self._base, "tool": self._tool @ _along_z(-length)}
+        mounting: dict[str, Any] = {"base": self._base, "tool": self._tool @ transform_of((0.0, 0.0, -length))}
         return CollisionChecker(self._model, scene, **mounting, knife_length=length, knife_heel=heel, **options)
 
     def fk(self, q: ArrayLike) -> FloatArray:
@@ -235,9 +237,3 @@ class Puma560:
         """
         q, tolerance = checks.numbers(q, "q", (6,), batch=True), checks.within(tolerance, "tolerance", 0.0, 0.01)
         return convert_angles(q, self._model, to.model if isinstance(to, Puma560) else load_model(to), tolerance)
-
-
-def _along_z(length: float) -> FloatArray:
-    transform = np.eye(4)
-    transform[2, 3] = length
-    return transform

@@ -163,15 +163,14 @@ class ControlLoop:
 
     def cancel(self, goal: TrajectoryGoal, now: float) -> None:
         """Brake, if `goal` is still running."""
+        self._check_overrun(now)
         if self.controller:
-            self._check_overrun(self.controller, now)
             self.controller.cancel(goal, now)
 
     def brake(self, why: str, now: float) -> None:
         """Abort whatever runs, and hold with the motors on."""
-        if self.controller:
-            self._check_overrun(self.controller, now)
-            self._abort(GoalOutcome.INTERRUPTED, why, now)
+        self._check_overrun(now)
+        self._abort(GoalOutcome.INTERRUPTED, why, now)
 
     def emergency_stop(self, now: float) -> None:
         """Brake as hard as the limits allow, switch the motors off, and refuse to move until `reset`."""
@@ -196,8 +195,7 @@ class ControlLoop:
         """One cycle: read, update, write. Nothing that the hardware raises gets out."""
         if not self.configured:
             return
-        if self.controller:
-            self._check_overrun(self.controller, now)
+        self._check_overrun(now)
         self._read(now)
         if self._homing:
             self._advance_homing(self._homing, now)
@@ -221,8 +219,7 @@ class ControlLoop:
 
     def _take_control(self, now: float) -> TrajectoryController:
         """For a new motion."""
-        if self.controller:
-            self._check_overrun(self.controller, now)
+        self._check_overrun(now)
         if not (self.controller and self._running):
             raise Refused(self.why_not_ready())
         if not self.controller.moving:
@@ -271,10 +268,10 @@ class ControlLoop:
         if "velocity" in command:
             command["velocity"] = output[1]
 
-    def _check_overrun(self, controller: TrajectoryController, now: float) -> None:
+    def _check_overrun(self, now: float) -> None:
         pause = now - self._last_command
-        if controller.moving and not 0.0 <= pause <= self.settings.overrun_timeout:
-            controller.freeze(now)
+        if self.controller and self.controller.moving and not 0.0 <= pause <= self.settings.overrun_timeout:
+            self.controller.freeze(now)
             cause = f"the loop paused for {pause:.3f} s" if pause > 0.0 else f"the clock went back by {-pause:.3f} s"
             self._trip(Fault("overrun", f"{cause} while the arm was moving"), now)
 

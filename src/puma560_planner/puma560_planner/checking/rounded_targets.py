@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from puma560_collision.solids import transform_of
+from puma560_common.geometry import transform_of
 from puma560_common.kernels.tuples import Joints
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES

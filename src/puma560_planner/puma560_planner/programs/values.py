@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from puma560_collision.scene_file import read_orientation
-from puma560_collision.solids import transform_of
+from puma560_common.geometry import transform_of
 from puma560_common.inputs.arguments import unit_quaternion
 from puma560_common.inputs.yaml_files import Section
 from puma560_common.trajectory import FloatArray
