@@ -81,7 +81,7 @@ class BladeTissue:
         springs = self._springs
         self._axes.follow(knife)
         axis_along, axis_across = self._axes.axis
-        if abs(axis_across) < LEAST_ACROSS or knife.edge.height < 0.0:
+        if abs(axis_across) < LEAST_ACROSS or knife.tip.height < 0.0:
             self._arm, self._dents = None, []
             self._leave_flesh()
             springs.release()
