@@ -47,6 +47,7 @@ class Press:
     GAP = 0.0003  # m that a tool which feels nothing is at least taken to be off the surface
     LOST = 0.008  # m of travel off the surface, over which that doubles
     MOST_LOST = 3.0  # times that
+    STEEPEST_DROP = 0.15  # for each metre of travel, so that a tool which has slowed does not dig in
     SWING, MEMORY = 0.15, 0.5  # s: the longest swing that counts, and for how long
     SOFTEST = 0.15  # of the given stiffness
 
@@ -71,13 +72,9 @@ class Press:
         self._usual_slope += (self.slope - self._usual_slope) * speed * elapsed / (3.0 * self._trail)
         if force < self.force / 2:  # whatever turned it up was a bump, and is behind it
             self.slope = min(self.slope, self._usual_slope)
-        climb = self.RATE * quickness * depth
-        if climb < 0.0:  # a tool that has slowed does not drop faster than it travels
-            climb = -min(-climb, speed * math.tan(0.15))
-        self.slope = min(
-            max(self.slope + climb * elapsed / (self._trail * (1.5 if climb > 0 else 1.0)), self._slopes[0]),
-            self._slopes[1],
-        )
+        climb = max(self.RATE * quickness * depth, -self.STEEPEST_DROP * speed)
+        trail = self._trail * (1.5 if climb > 0.0 else 1.0)  # it turns up more slowly, since that loses the surface
+        self.slope = min(max(self.slope + climb * elapsed / trail, self._slopes[0]), self._slopes[1])
         self._learn(force, climb, elapsed)
         return climb
 

@@ -12,6 +12,7 @@ from fishcut_task.behaviour.hand import Hand, Steps
 from fishcut_task.behaviour.knives.grip import Grip, Line
 from fishcut_task.behaviour.motion import TICK
 from fishcut_task.behaviour.strategies import STRATEGIES
+from fishcut_task.board import BoardPoint
 from fishcut_task.recipe import Recipe
 from fishcut_task.state import HORIZONTAL_CUT, TRAVEL, VERTICAL_CUT, Contact, Probe
 from puma560_planner.moves import Move
@@ -21,6 +22,7 @@ from puma560_sensing.regulators import STIFFEST, Feed, Press, meeting_speed
 CLEARANCE = 0.003  # m over the highest that the skin can be
 _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back
 _PRESS_DEPTH = 0.00015  # m; on stiff bone a lighter press would be lost in the encoders' steps
+_PRESS_SHARE = 0.45  # of forces.feed; flesh can push on the flat with a few newtons too
 _GLANCING = 0.22  # the slope at which a riding knife may meet the bone
 _LIFTING = 0.5  # 1/s, at which a blocked knife's slope grows
 _TRACK_SPACING = 0.001  # m
@@ -36,16 +38,19 @@ class Ride:
     in_air: float = 0.0  # and the last of it, in which nothing was felt
     stuck: bool = False  # against bone that it cannot climb
 
+    def extend(self, edge: BoardPoint, contact: Contact) -> None:
+        if (travel := abs(edge.along - self.track[-1][0])) > _TRACK_SPACING:
+            self.track.append((edge.along, edge.height))
+            self.on_bone.append(contact is Contact.BONE)
+            self.length += travel
+            self.in_air = 0.0 if contact else self.in_air + travel
+
 
 class Skills:
     def __init__(self, recipe: Recipe, hand: Hand, grip: Grip, estimate: Estimate) -> None:
         self._recipe, self._hand, self._grip, self._estimate = recipe, hand, grip, estimate
-        self._route, self._senses, self._feel, self._knife = (
-            grip.route,
-            hand.senses,
-            hand.senses.feel,
-            hand.senses.knife,
-        )
+        self._route, self._senses = grip.route, hand.senses
+        self._feel, self._knife = hand.senses.feel, hand.senses.knife
         self._feed, self._fed = Feed(), hand.now
         self._headway = Headway(recipe.forces)
 
@@ -93,9 +98,8 @@ class Skills:
                 senses.expect(Expect.TOUCH if feel.skin is None else Expect.CONTACT)
                 briskly = feel.skin is None and height > bone_below
                 landing = (height - self._route.lowest + 2 * _PRESS_DEPTH) / (2 * hand.reaction_time)
-                self.feed(
-                    min(self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed, landing), feel.load
-                )
+                fastest = self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed
+                self.feed(min(fastest, landing), feel.load)
             yield
         senses.expect(Expect.CONTACT)
         height = self._knife.edge.height
@@ -144,25 +148,18 @@ class Skills:
             elapsed, before = min(hand.now - before, 2 * TICK) * (not hand.held), hand.now
             # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
             unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
-            press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
+            press.force = max(recipe.forces.bone, _PRESS_SHARE * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
             on_bone = feel.contact is Contact.BONE
             # Without a force the loop is a relay, which rises faster than it sinks.
             lift = feel.lift if self._senses.measures_force else 4.0 * press.force * on_bone
             excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
-            self.feed(
-                min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING),
-                max(min(excess, 0.9), feel.resistance / recipe.forces.cut),
-            )
+            fastest = min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING)
+            self.feed(fastest, max(min(excess, 0.9), feel.resistance / recipe.forces.cut))
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])
             ride.stuck = feel.blocked and (press.slope > 0.9 * grip.slopes[1] or not strategy.rides_bone)
             grip.slope, grip.climb = strategy.correct(lift, on_bone, grip.speed, elapsed, hand.pace)
-            along, _, height = self._knife.edge
-            if (travel := abs(along - ride.track[-1][0])) > _TRACK_SPACING:
-                ride.track.append((along, height))
-                ride.on_bone.append(on_bone)
-                ride.length += travel
-                ride.in_air = 0.0 if feel.contact else ride.in_air + travel
+            ride.extend(self._knife.edge, feel.contact)
             if watch(ride):
                 break
             yield
