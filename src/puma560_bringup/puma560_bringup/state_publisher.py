@@ -16,11 +16,11 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 from puma560_bringup.nodes import DEFAULT_MODEL
-from puma560_bringup.urdf_joints import UrdfJoint, read_joints
 from puma560_common.ros.node import LATCHED, declare, run_node
 from puma560_description import load_model, robot_description
 from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
+from puma560_description.urdf_joints import UrdfJoint, read_joints
 
 _NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 

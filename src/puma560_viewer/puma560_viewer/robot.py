@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from viser.transforms import SE3, SO3
 
 from puma560_common.errors import InputError
+from puma560_common.geometry import ZERO, Quaternion, Vector
+from puma560_description.urdf_joints import UrdfJoint, attribute, read_joints, read_origin, vector
 
 _GREY = "0.7 0.7 0.7 1"
 
@@ -74,7 +76,7 @@ def parse_urdf(text: str) -> Robot:
     """Read a URDF, leaving out its meshes. Raises `InputError`."""
     try:
         urdf = ElementTree.fromstring(text)
-        joints = [_joint(element) for element in urdf.findall("joint")]
+        joints = [_joint(joint) for joint in read_joints(urdf)]
         shapes = _shapes(urdf)
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"not a valid URDF: {error}", "robot_description") from None
@@ -95,20 +97,14 @@ def _outwards_from(root: str, joints: list[Joint]) -> list[Joint]:
     return ordered
 
 
-def _joint(element: Element) -> Joint:
-    return Joint(
-        name=element.get("name", ""),
-        kind=element.get("type", "fixed"),
-        parent=_attribute(element, "parent", "link", ""),
-        child=_attribute(element, "child", "link", ""),
-        origin=_origin(element),
-        axis=_numbers(_attribute(element, "axis", "xyz", "1 0 0"), 3),
-    )
+def _joint(joint: UrdfJoint) -> Joint:
+    origin = _pose(joint.translation, joint.origin_rotation)
+    return Joint(joint.name, joint.kind, joint.parent, joint.child, origin, np.array(joint.axis or ZERO))
 
 
 def _shapes(urdf: Element) -> list[Shape]:
     palette = {
-        material.get("name"): _attribute(material, "color", "rgba", _GREY) for material in urdf.findall("material")
+        material.get("name"): attribute(material, "color", "rgba", _GREY) for material in urdf.findall("material")
     }
     shapes = []
     for link in urdf.findall("link"):
@@ -116,28 +112,22 @@ def _shapes(urdf: Element) -> list[Shape]:
             geometry = visual.find("geometry/*")
             if geometry is None or geometry.tag == "mesh":
                 continue
-            named_colour = palette.get(_attribute(visual, "material", "name", ""), _GREY)
-            rgba = _numbers(_attribute(visual, "material/color", "rgba", named_colour), 4)
-            shapes.append(Shape(link.get("name", ""), geometry.tag, _extent(geometry), _origin(visual), tuple(rgba)))
+            named_colour = palette.get(attribute(visual, "material", "name", ""), _GREY)
+            rgba = _numbers(attribute(visual, "material/color", "rgba", named_colour), 4)
+            origin = _pose(*read_origin(visual))
+            shapes.append(Shape(link.get("name", ""), geometry.tag, _extent(geometry), origin, tuple(rgba)))
     return shapes
 
 
 def _extent(geometry: Element) -> tuple[float, float, float]:
     if geometry.tag == "box":
-        x, y, z = _numbers(geometry.get("size", ""), 3).tolist()
-        return x, y, z
+        return vector(geometry.get("size", ""))
     diameter = 2 * float(geometry.get("radius", ""))
     return diameter, diameter, float(geometry.get("length", diameter))
 
 
-def _origin(element: Element) -> SE3:
-    xyz, rpy = (_numbers(_attribute(element, "origin", name, "0 0 0"), 3) for name in ("xyz", "rpy"))
-    return SE3.from_rotation_and_translation(SO3.from_rpy_radians(*rpy), xyz)
-
-
-def _attribute(element: Element, child: str, name: str, default: str) -> str:
-    found = element.find(child)
-    return default if found is None else found.get(name, default)
+def _pose(position: Vector, quaternion: Quaternion) -> SE3:
+    return SE3.from_rotation_and_translation(SO3.from_quaternion_xyzw(np.array(quaternion)), np.array(position))
 
 
 def _numbers(text: str, count: int) -> NDArray[np.float64]:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fishcut_task.results.bag import Bag
-from puma560_bringup.urdf_joints import UrdfJoint, read_joints
 from puma560_common.geometry import quaternion_of
 from puma560_description import JOINT_NAMES
+from puma560_description.urdf_joints import UrdfJoint, read_joints
 from puma560_sensing.toolkit import Frames
 
 FORMAT_VERSION = 1

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from puma560_common.geometry import Quaternion, quaternion_of
 from puma560_common.kernels.tuples import Frame, Joints, Vector
 from puma560_common.kernels.vectors import add, cross, dot, mix, scale, subtract
 from puma560_common.trajectory import FloatArray
@@ -22,8 +23,6 @@ _UP = (0.0, 0.0, 1.0)
 _SMALLEST_ARC = 1e-6  # m between any two of its points
 _LARGEST_RADIUS = 1e4  # m
 _HALF_TURN_TIE = 1e-6  # rad; this near to half a turn, neither way is the shorter
-
-Quaternion = tuple[float, float, float, float]
 
 
 class NoSuchPath(Exception):
@@ -166,7 +165,7 @@ def _arc(via: Vector, end: Vector) -> _Shape:
 
 def _turn(start: Frame, target: Quaternion) -> tuple[Vector, float]:
     """The axis in base_link, and the angle of up to pi, that take the orientation of `start` to `target`."""
-    *vector, w = _quaternion(start)
+    *vector, w = quaternion_of(zip(*start[:3], strict=True))
     own, wanted = (vector[0], vector[1], vector[2]), target[:3]
     axis = add(mix(w, wanted, -target[3], own), cross(own, wanted))  # of target * conjugate(own)
     cosine, sine = w * target[3] + dot(own, wanted), math.hypot(*axis)
@@ -176,17 +175,3 @@ def _turn(start: Frame, target: Quaternion) -> tuple[Vector, float]:
     sign = math.copysign(1.0, cosine if abs(cosine) > _HALF_TURN_TIE / 2.0 else dot(axis, (1.0, math.e, math.tau)))
     angle = 2.0 * math.atan2(sine, sign * cosine)
     return scale(sign / sine, axis), angle
-
-
-def _quaternion(frame: Frame) -> Quaternion:
-    """Of the four multiples of the quaternion that a rotation's entries give, the longest is the most accurate."""
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz), _ = frame
-    multiples = (
-        (1.0 + xx - yy - zz, xy + yx, xz + zx, yz - zy),
-        (xy + yx, 1.0 - xx + yy - zz, yz + zy, zx - xz),
-        (xz + zx, yz + zy, 1.0 - xx - yy + zz, xy - yx),
-        (yz - zy, zx - xz, xy - yx, 1.0 + xx + yy + zz),
-    )
-    x, y, z, w = multiples[max(range(4), key=lambda part: multiples[part][part])]
-    length = math.hypot(x, y, z, w)
-    return x / length, y / length, z / length, w / length

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from puma560_bringup.urdf_joints import read_joints
 from puma560_description import JOINT_NAMES, MODEL_NAMES, load_model, robot_description
+from puma560_description.urdf_joints import read_joints
 
 
 @pytest.mark.parametrize("name", MODEL_NAMES)
