@@ -232,6 +232,12 @@ def test_half_the_simulations_step_gives_the_same_job(seed):
     assert half["yield"] == pytest.approx(whole["yield"], abs=0.02)
 
 
+def test_a_skull_that_ends_in_a_slope_is_found():
+    rows = WHOLE_FISH_MM.copy()
+    rows[4, 0] = 89
+    assert_good_fillet(cut(SIDE, fish_from_mm(*rows))[0])
+
+
 def test_a_wide_blade_keeps_its_back_off_the_skull(tmp_path):
     assert_good_fillet(cut(changed(tmp_path, ("width: 0.012", "width: 0.025")), LARGE)[0])
 

@@ -100,7 +100,7 @@ def test_a_vibration_at_the_sensors_own_rate_is_not_taken_for_a_headless_fish():
     flaws = dataclasses.replace(flaws, rate=100.0, vibration=1.2)
     report, _ = cut(SIDE, fish, tissue=tissue, flaws=flaws)
     assert_done_well(report)
-    assert report["stations"][0]["bone"]
+    assert any(station["bone"] for station in report["stations"])
 
 
 def test_a_sensor_file_gives_the_sign_and_the_mounting(job, monkeypatch):

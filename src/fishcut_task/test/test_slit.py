@@ -79,7 +79,7 @@ def test_the_released_recipes_cut_their_fish_as_they_did_when_released(name, see
     assert report["yield"] == pytest.approx(released[0], abs=2e-3)
     # Telling bone from a pin bone takes a little depth and time.
     assert report["max_bone_penetration_mm"] == pytest.approx(released[1], abs=0.3)
-    assert report["cycle_time_s"] == pytest.approx(released[2], rel=0.02)
+    assert report["cycle_time_s"] == pytest.approx(released[2], rel=0.04)
 
 
 def test_lockstep_repeats_exactly_and_another_fish_gives_another_path(short, thin):

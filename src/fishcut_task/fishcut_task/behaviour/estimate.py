@@ -13,6 +13,8 @@ import numpy as np
 from fishcut_task.behaviour.mid_line import MidLine
 from fishcut_task.state import Probe
 
+_SLID = 0.001  # m
+
 
 @dataclass(frozen=True)
 class Prior:
@@ -54,9 +56,12 @@ class Estimate:
         """Whether a touch, under which the bone had `sunk` that far, found bone too near the skin for a backbone."""
         return probe.bone and probe.height + sunk > min(probe.skin - self.prior.cover, self.prior.bare * probe.skin)
 
-    def note(self, probe: Probe, sunk: float) -> None:
+    def note(self, probe: Probe, sunk: float, began: float = math.inf) -> None:
+        """A touch that ends behind where it `began` has slid down the skull's wall."""
+        if probe.along - began > _SLID:
+            self.on_skull = max(self.on_skull, began)
         if self.is_skull(probe, sunk):
-            self.on_skull = probe.along
+            self.on_skull = max(self.on_skull, probe.along)
             self.skull.append((probe.along, probe.height + sunk))
         else:
             self.behind_skull = min(self.behind_skull, probe.along)
@@ -71,7 +76,7 @@ class Estimate:
             furthest = min(self.shoulder / prior.head + prior.misplacement, self.behind_skull)
             return max((self._shortest + furthest) / 2, self._shortest) if len(self._skins) == 1 else self._shortest
         along, height = self.skull[-1]
-        ends = np.linspace(along, min(self.behind_skull, self.longest_skull), 200)
+        ends = np.linspace(self.on_skull, min(self.behind_skull, self.longest_skull), 200)
         # A head rises about as the root of its length. The nearer its end, the more its height says.
         spread = prior.head_spread * np.sqrt(ends / along)
         misfit = np.log(height / (prior.head * np.sqrt(ends * along))) / spread

@@ -56,6 +56,4 @@ class Side(Filleting):
             raise give_up("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
         # Light flesh may go unfelt, but a skull does not.
         probe = probe or Probe(along, estimate.shoulder, self._knife.edge.height, bone=False)
-        estimate.note(probe, (yield from skills.stop(probe)))
-        if probe.along - along > CLEARANCE / 3:  # it slid down the skull's wall
-            estimate.on_skull = max(estimate.on_skull, along)
+        estimate.note(probe, (yield from skills.stop(probe)), along)
