@@ -13,7 +13,7 @@ import numpy as np
 from fishcut_task.behaviour.mid_line import MidLine
 from fishcut_task.state import Probe
 
-_SLID = 0.001  # m
+SLID = 0.001  # m towards the tail, which only the skull's wall pushes a plunging blade
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Estimate:
 
     def note(self, probe: Probe, sunk: float, began: float = math.inf) -> None:
         """A touch that ends behind where it `began` has slid down the skull's wall."""
-        if probe.along - began > _SLID:
+        if probe.along - began > SLID:
             self.on_skull = max(self.on_skull, began)
         if self.is_skull(probe, sunk):
             self.on_skull = max(self.on_skull, probe.along)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fishcut_task.behaviour.estimate import SLID
 from fishcut_task.behaviour.hand import Steps
 from fishcut_task.behaviour.procedures.filleting import Filleting
 from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
@@ -46,6 +47,8 @@ class Side(Filleting):
         lowest = estimate.lowest_skull(along)
 
         def is_past_skull() -> bool:
+            if self._grip.along - along > SLID:
+                return True
             below = max(lowest - CLEARANCE / 2, (feel.skin or 0.0) - estimate.prior.cover - CLEARANCE / 2)
             return feel.load < 0.5 and self._knife.edge.height + 2.0 * skills.sunk < below - CLEARANCE * (
                 not estimate.skull
