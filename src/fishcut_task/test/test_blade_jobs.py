@@ -235,7 +235,8 @@ def test_half_the_simulations_step_gives_the_same_job(seed):
 def test_a_skull_that_ends_in_a_slope_is_found():
     rows = WHOLE_FISH_MM.copy()
     rows[4, 0] = 89
-    assert_good_fillet(cut(SIDE, fish_from_mm(*rows))[0])
+    report, _ = cut(SIDE, fish_from_mm(*rows))
+    assert (report["outcome"], report["yield"] > 0.9, len(report["stations"]) < 8) == ("completed", True, True)
 
 
 def test_a_wide_blade_keeps_its_back_off_the_skull(tmp_path):
