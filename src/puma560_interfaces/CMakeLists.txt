@@ -9,10 +9,13 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/Move.action
   action/MoveUntilForce.action
+  msg/Claim.msg
   msg/HardwareStatus.msg
   msg/Motion.msg
   msg/Obstacle.msg
+  msg/Owner.msg
   msg/Scene.msg
+  msg/Steering.msg
   srv/ChangeScene.srv
   srv/CheckCollisions.srv
   srv/ComputeFk.srv

@@ -13,6 +13,7 @@
   <exec_depend>puma560_common</exec_depend>
   <exec_depend>puma560_description</exec_depend>
   <exec_depend>puma560_interfaces</exec_depend>
+  <exec_depend>puma560_planner</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>
@@ -24,7 +25,6 @@
 
   <test_depend>puma560_hw_interface</test_depend>
   <test_depend>puma560_kinematics</test_depend>
-  <test_depend>puma560_planner</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

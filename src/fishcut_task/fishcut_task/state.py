@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 TRAVEL, VERTICAL_CUT, HORIZONTAL_CUT = "travel", "vertical_cut", "horizontal_cut"
 COMPLETED = "completed"
+CUTTER_SILENT, OVERLOADED = "cutter_silent", "the computer is overloaded, or the process was suspended"
 
 
 class Contact(IntEnum):

@@ -152,7 +152,9 @@ def test_a_busy_computer_slows_the_job_and_does_not_deepen_the_cut(job, monkeypa
     idle, _ = job()
     if late == "commands":
         submit, queue = lockstep.LockstepArm.set_speed, []
-        monkeypatch.setattr(lockstep.LockstepArm, "set_speed", lambda arm, speed: queue.append((arm.now + 0.04, speed)))
+        monkeypatch.setattr(
+            lockstep.LockstepArm, "set_speed", lambda arm, speed, _: queue.append((arm.now + 0.04, speed))
+        )
 
     def meddle(cell):
         cell.arm.delay = 0.04 * (late == "commands")

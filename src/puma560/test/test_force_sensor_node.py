@@ -12,6 +12,7 @@ from rclpy.action import ActionClient
 from rclpy.qos import qos_profile_sensor_data
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
@@ -137,8 +138,24 @@ def test_bad_goals_are_refused_and_a_cancelled_one_stops(arm):
     assert driver.tip[2] < start[2] + 0.09
 
 
-def test_a_silent_sensor_stops_the_move_and_fails_a_tare(arm):
+def test_a_speed_that_makes_no_sense_is_ignored_for_good(arm):
     probe, driver, send = arm
+    speed, start = probe.node.create_publisher(Float64, "planner/speed", 10), driver.tip
+    probe.wait_for(speed.get_subscription_count, "the planner")
+    driver.table = start[2] - 0.005
+    goal = send(Line(start - [0, 0, 0.05], speed=0.01))
+    probe.wait_for(lambda: driver.tip[2] < start[2] - 0.001, "the arm to move")
+    for nonsense in (50.0, float("nan")):
+        speed.publish(Float64(data=nonsense))
+    assert ending(probe, goal)[1].outcome == "touched"
+    driver.table = -np.inf
+    assert ending(probe, send(Line(start)))[1].outcome == "no_contact"
+
+
+def test_a_silent_sensor_stops_the_move_whatever_a_slider_says_and_fails_a_tare(arm):
+    probe, driver, send = arm
+    speed = probe.node.create_publisher(Float64, "planner/speed", 10)
+    slider = probe.node.create_timer(0.05, lambda: speed.publish(Float64(data=1.0)))
     start = driver.tip
     goal = send(Line(start + np.array([0.1, 0, 0]), speed=0.02))
     probe.wait_for(lambda: driver.tip[0] > start[0] + 0.002, "the arm to move")
@@ -146,6 +163,7 @@ def test_a_silent_sensor_stops_the_move_and_fails_a_tare(arm):
     _, result = ending(probe, goal)
     answer = probe.call(Trigger, "force_sensor/tare")
     driver.silent = False
+    probe.node.destroy_timer(slider)
     assert result.outcome == "sensor_fault"
     assert driver.tip[0] - blind_from[0] < 0.01
     assert (answer.success, "/ft/raw" in answer.message) == (False, True)

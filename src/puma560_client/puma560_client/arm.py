@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import atexit
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Empty, Float64
+from std_msgs.msg import Float64
 
 from puma560_client.goal import Goal
 from puma560_client.link import Link
@@ -23,15 +23,17 @@ from puma560_collision import Obstacle, Scene
 from puma560_collision.ros.messages import scene_to_message
 from puma560_common import InputError, Refused
 from puma560_common.inputs.arguments import number, vector
+from puma560_common.outcomes import NO_CONTACT
 from puma560_common.ros.polling import PolledSubscription
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import Names
 from puma560_interfaces import action, srv
 from puma560_kinematics import pose_from, pose_to
+from puma560_planner.client import PlannerClient, Request
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import Move
 
-_KEEPALIVE_PERIOD = 0.04  # s
+_WATCH_PERIOD = 0.04  # s
 _KEEPALIVE_TIMEOUT = 2.0  # s; if this program dies, the planner brakes after a tenth of it
 _MOVE, _UNTIL_FORCE = "planner/move", "force_sensor/until_force"
 _SERVICES = {
@@ -120,20 +122,20 @@ class Arm:
 
     def start(self, *moves: Move) -> Motion:
         """As `move`, but returns once the arm is under way. They replace any moves that are running, without a stop."""
-        return Motion(
-            self._send(_MOVE, action.Move.Goal(motions=_motions(moves), keepalive_timeout=_KEEPALIVE_TIMEOUT))
-        )
+        return self._move(moves, check_only=False)
 
     def check(self, *moves: Move) -> None:
         """Raise `Refused` if `move` would. Nothing moves."""
-        Motion(self._send(_MOVE, action.Move.Goal(motions=_motions(moves), check_only=True))).wait()
+        self._move(moves, check_only=True).wait()
 
     def until_force(self, *moves: Move, force: float) -> Touch | None:
         """Make the moves until the tool meets `force`. None if they end without a touch. Needs a force sensor."""
         request = action.MoveUntilForce.Goal(motions=_motions(moves), force=number(force, "force", 0.0, math.inf))
-        goal = self._send(_UNTIL_FORCE, request)
+        goal = self._send(
+            _UNTIL_FORCE, self._touching.server_is_ready, lambda: self._planner.follow(self._touching, request)
+        )
         goal.wait()
-        if goal.outcome == "no_contact":
+        if goal.outcome == NO_CONTACT:
             return None
         goal.raise_if_failed()
         return Touch(_matrix(goal.result.touch.pose), _xyz(goal.result.force))
@@ -144,7 +146,7 @@ class Arm:
             goal.stop()
 
     def set_speed(self, fraction: float) -> None:
-        """Of each move's own speed, from 0 to 1, at once. It holds for every client until it is set again."""
+        """The user's override, from 0 to 1, at once. It slows every client until it is set again, and ends no hold."""
         message = Float64(data=number(fraction, "fraction", 0.0, 1.0))
         self._link.wait_for(self._speed.get_subscription_count, "planner/speed")
         self._speed.publish(message)
@@ -172,27 +174,28 @@ class Arm:
     async def _connect(self) -> None:
         node = self._link.node
         self._services = {name: node.create_client(kind, name) for name, kind in _SERVICES.items()}
-        self._actions = {
-            _MOVE: ActionClient(node, action.Move, _MOVE),
-            _UNTIL_FORCE: ActionClient(node, action.MoveUntilForce, _UNTIL_FORCE),
-        }
+        self._planner = PlannerClient(node, node.get_name(), _KEEPALIVE_TIMEOUT, (self._link.timeout,) * 2)
+        self._touching = ActionClient(node, action.MoveUntilForce, _UNTIL_FORCE)
         self._states = PolledSubscription(node, JointState, "joint_states", 4)
         self._speed = node.create_publisher(Float64, "planner/speed", 10)
-        self._keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
-        node.create_timer(_KEEPALIVE_PERIOD, self._keep_alive)
+        node.create_timer(_WATCH_PERIOD, self._watch_owner)
 
-    def _keep_alive(self) -> None:
+    def _watch_owner(self) -> None:
         if self._owner and not self._owner.ok():  # as after Ctrl-C, which a worker thread never hears of
             for goal in self._goals:
                 goal.ask_to_stop()
-        if any(goal.is_wanted for goal in self._goals):
-            self._keepalive.publish(Empty())
 
-    def _send(self, name: str, request: Any) -> Goal:
+    def _move(self, moves: Sequence[Move], *, check_only: bool) -> Motion:
+        motions, planner = _motions(moves), self._planner
+        return Motion(
+            self._send(_MOVE, lambda: planner.connected, lambda: planner.send(motions, check_only=check_only))
+        )
+
+    def _send(self, name: str, is_served: Callable[[], bool], send: Callable[[], Request]) -> Goal:
         if self._owner and not self._owner.ok():
             raise Refused("the node's context has been shut down")
-        self._link.wait_for(self._actions[name].server_is_ready, name)
-        goal = Goal(self._link, self._actions[name], request)
+        self._link.wait_for(is_served, name)
+        goal = Goal(self._link, send)
         self._goals = [*(other for other in self._goals if not other.outcome), goal]
         goal.begin()
         return goal

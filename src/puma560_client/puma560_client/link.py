@@ -46,7 +46,7 @@ class Link:
 
     def run(self, coroutine: Callable[[], Awaitable[Result]]) -> concurrent.futures.Future[Result]:
         """On the node's thread, because rclpy can lose an answer that comes while another thread is still asking."""
-        self._check_open()
+        self.require_open()
         outcome: concurrent.futures.Future[Result] = concurrent.futures.Future()
 
         async def relay() -> None:
@@ -69,7 +69,7 @@ class Link:
         """The first value of `condition()` that is truthy. `name` is the topic, service or action to blame."""
         deadline = time.monotonic() + self.timeout
         while True:
-            self._check_open()
+            self.require_open()
             if value := condition():
                 return value
             if time.monotonic() > deadline:
@@ -90,7 +90,7 @@ class Link:
         while self.is_open:
             self._executor.spin_once(timeout_sec=0.1)
 
-    def _check_open(self) -> None:
+    def require_open(self) -> None:
         if not self.is_open:
             raise Refused("this Arm has been closed")
 

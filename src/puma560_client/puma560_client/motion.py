@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from puma560_client.goal import Goal
+from puma560_common.outcomes import STOPPED
 
 
 class Motion:
@@ -29,7 +30,7 @@ class Motion:
     def wait(self) -> None:
         """Until it has ended. Raises `MoveFailed` unless it completed or `cancel` ended it. Ctrl-C stops the arm."""
         self._goal.wait()
-        if not (self._was_cancelled and self.outcome == "stopped"):
+        if not (self._was_cancelled and self.outcome == STOPPED):
             self._goal.raise_if_failed()
 
     def cancel(self) -> None:

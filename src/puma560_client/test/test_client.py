@@ -194,7 +194,12 @@ def test_the_end_of_a_script_stops_the_arm(arm, probe, number, call):
         child.wait(60)
         last_line = child.stderr.read().decode().strip().rpartition("\n")[2]
     if number == signal.SIGKILL:
-        probe.wait_for(lambda: np.ptp([arm.joints[0] for _ in range(25)]) < 2e-4, "the arm to stop")
+
+        def angle_after_a_check():  # which must not keep the dead client's move alive
+            arm.check(JointMove([0.0] * 6))
+            return arm.joints[0]
+
+        probe.wait_for(lambda: np.ptp([angle_after_a_check() for _ in range(25)]) < 2e-4, "the arm to stop")
     else:
         assert last_line == "KeyboardInterrupt"
     assert_at_rest(arm)

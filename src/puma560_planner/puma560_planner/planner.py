@@ -138,12 +138,12 @@ class Planner:
         return piece
 
     def set_speed(self, fraction: float, now: float) -> Trajectory | None:
-        """Scale the programmed speeds of this goal and later ones, from 0 (pause) to 1."""
+        """Scale the programmed speeds of this goal or jog and later ones, from 0 (pause) to 1."""
         fraction = number(fraction, "speed", 0.0, 1.0)
         changed, self._override = fraction != self._override, fraction
-        if not (changed and isinstance(follower := self._advance_to(now), Follower)):
+        if not changed or (source := self._advance_to(now)) is None:
             return None
-        follower.set_override(fraction)
+        source.set_override(fraction)
         return self._react(now)
 
     def set_speed_scale(self, fraction: float, now: float) -> Trajectory | None:
@@ -178,12 +178,13 @@ class Planner:
         if isinstance(source, Follower) and twist != STILL:
             raise Refused("a goal is running; cancel it before jogging")
         if not isinstance(source, Jogger):
-            if twist == STILL or _same_direction(twist, self._blocked_twist):
+            if twist == STILL or not self._override or _same_direction(twist, self._blocked_twist):
                 return None
             points = self._known_points()
             source = Jogger(
                 self._robot, timeline.end_angles(points), max(timeline.end_time(points), now + self.settings.lead)
             )
+            source.set_override(self._override)
             source.set_speed_scale(self._speed_scale)
             self._goal, self._source, self._active, self._blocked_twist = None, source, True, STILL
             self._notes = ()

@@ -14,7 +14,7 @@ class LossyPlanner(PlannerNode):
         self._limit, self._to_lose, self._furthest = 0.0, 0, 0.0
         self.declare_parameter("loss", [0.0, 0.0])
         self.add_post_set_parameters_callback(self._arm)
-        self._send, self._driver.send = self._driver.send, self._send_or_lose
+        self._send, self._supervisor.send = self._supervisor.send, self._send_or_lose
 
     def _arm(self, parameters):
         (self._limit, self._to_lose), self._furthest = parameters[0].value, -1e9

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
+from puma560_common.outcomes import TOUCHED, Ending
 from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.geometry import ZERO, Placement, Vector, turn
@@ -11,15 +10,9 @@ from puma560_sensing.health import FAULT, JUMPED
 from puma560_sensing.learning import Expect
 from puma560_sensing.touch import Touch, Verdict
 
-TOUCHED, NO_CONTACT = "touched", "no_contact"
 # With no reading younger than this the arm waits, so that a hiccup neither ends a move nor lets it go on unfelt.
 STALE_AFTER = 0.07  # s
 SILENT_AFTER = 1.0  # s without a reading or a pose, after which the move is given up
-
-
-class Ending(NamedTuple):
-    outcome: str
-    detail: str = ""
 
 
 class GuardedMove:

@@ -2,84 +2,53 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 
-from rclpy.action import ActionClient
 from rclpy.node import Node
-from rclpy.task import Future
-from std_msgs.msg import Empty
 
-from puma560_interfaces.action import Move
+from puma560_common.outcomes import COMPLETED, STOPPED
 from puma560_interfaces.msg import Motion
+from puma560_planner.client import SILENCE, PlannerClient, Request
 from puma560_viewer.notice import BAD, GOOD, PLAIN, Notice
 
 SPEED = 0.8  # rad/s, of the joint that turns furthest
 
 _KEEPALIVE_TIMEOUT = 2.0  # s; the planner stops the arm if this node dies
-_KEEPALIVE_PERIOD = 0.1  # s
+_PATIENCE = (float("inf"), 5 * SILENCE)  # a search takes as long as the planner allows, and drawing delays feedback
 
 
 class Mover:
     """Sends one move at a time, and tells `notice` how it goes."""
 
     def __init__(self, node: Node, notice: Notice) -> None:
-        self._notice = notice
-        self._client = ActionClient(node, Move, "planner/move")
-        keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
-        self._keepalive = node.create_timer(_KEEPALIVE_PERIOD, lambda: keepalive.publish(Empty()), autostart=False)
-        self._request: Future | None = None  # of the move in progress
-        self._is_cancelled = False
+        self._notice, self._client = notice, PlannerClient(node, node.get_name(), _KEEPALIVE_TIMEOUT, _PATIENCE)
+        self._request: Request | None = None  # of the move whose end has not been shown
 
     @property
     def is_moving(self) -> bool:
-        return self._request is not None and self._client.server_is_ready()
+        return self._request is not None and not self._request.ending and self._client.connected
 
     def move(self, q: Sequence[float]) -> None:
-        if not self._client.server_is_ready():
+        if not self._client.connected:
             self._notice.show("The planner is not running.", BAD)
             return
-        motion = Motion(type=Motion.TRAVEL, joints=list(q), speed=SPEED)
-        self._request = self._client.send_goal_async(Move.Goal(motions=[motion], keepalive_timeout=_KEEPALIVE_TIMEOUT))
-        self._request.add_done_callback(self._on_answer)
-        self._is_cancelled = False
-        self._keepalive.reset()
+        self._request = self._client.send([Motion(type=Motion.TRAVEL, joints=list(q), speed=SPEED)])
         self._notice.show("Moving…")
 
     def cancel(self) -> None:
-        if self._request is not None and not self._is_cancelled:
-            self._is_cancelled = True
-            self._request.add_done_callback(_cancel_goal)
+        if self._request:
+            self._request.cancel()
 
-    def check_planner(self) -> None:
-        """A planner that has died sends no result."""
-        if self._request is not None and not self._client.server_is_ready():
-            self._finish("The planner has gone.", BAD)
-
-    def _on_answer(self, request: Future) -> None:
-        goal = request.result()
-        if goal.accepted:
-            goal.get_result_async().add_done_callback(functools.partial(self._on_result, request))
-        elif request is self._request:
-            self._finish("The planner rejected the move.", BAD)
-
-    def _on_result(self, request: Future, future: Future) -> None:
-        if request is not self._request:  # a later click replaced it
+    def draw(self) -> None:
+        if self._request is None or self.is_moving:
             return
-        result = future.result().result
-        if result.outcome == "completed":
-            self._finish("Arrived.", GOOD)
-        elif result.outcome == "stopped":
-            self._finish("The move was cancelled.", PLAIN)
+        request, self._request = self._request, None
+        if (ending := request.ending) is None:  # a planner that has died sends no result
+            request.give_up("the planner has gone")
+            self._notice.show("The planner has gone.", BAD)
+        elif ending.outcome == COMPLETED:
+            self._notice.show("Arrived.", GOOD)
+        elif ending.outcome == STOPPED:
+            self._notice.show("The move was cancelled.", PLAIN)
         else:
-            self._finish(f"The move ended as {result.outcome}: {result.detail}".removesuffix(": "), BAD)
-
-    def _finish(self, text: str, colour: str) -> None:
-        self._request = None
-        self._keepalive.cancel()
-        self._notice.show(text, colour)
-
-
-def _cancel_goal(request: Future) -> None:
-    if request.result().accepted:
-        request.result().cancel_goal_async()
+            self._notice.show(f"The move ended as {ending.outcome}: {ending.detail}".removesuffix(": "), BAD)

@@ -63,7 +63,7 @@ class TargetPanel:
         elif self._needs_solving and self._question is None:
             self._ask()
         self._branch_view.show_ghost(self._chosen(), self._arm.positions)
-        self.mover.check_planner()
+        self.mover.draw()
         self._move_button.disabled = not self._can_move()
         self._cancel_button.visible = self.mover.is_moving
 

@@ -234,7 +234,7 @@ class TestWithTheArm:
             with Probe(NAMESPACE) as probe:
                 session = Session(probe, page)
                 session.viewer = process
-                session.wait_for(lambda: probe.node.count_subscribers("planner/keepalive"), "the planner")
+                session.wait_for(lambda: probe.node.count_subscribers("planner/claim"), "the planner")
                 yield session
 
     @pytest.fixture(autouse=True)

@@ -44,13 +44,23 @@ class Hand:
         self._speed_sent: float | None = None
 
     @property
+    def is_paused(self) -> bool:
+        """By a person: the job itself, or the whole arm."""
+        return self.state.paused or not self.motion.override
+
+    @property
     def waits(self) -> bool:
         """For a person or for a reading."""
-        return self.state.paused or self._guards.must_wait(self.now)
+        return self.is_paused or self._guards.must_wait(self.now)
 
     @property
     def held(self) -> bool:
-        return not self._speed_sent
+        return not self.rate
+
+    @property
+    def rate(self) -> float:
+        """Seconds of the cut's own time in each real one. The user's override plays it in slow motion."""
+        return self.motion.override if self._speed_sent else 0.0
 
     @property
     def reaction_time(self) -> float:
@@ -166,5 +176,7 @@ class Hand:
     def send_speed(self) -> None:
         speed = 0.0 if self.waits else self.feed
         if speed != self._speed_sent:
-            self.motion.set_speed(speed)
+            awaited = "a current reading" if self.waits else "a force to pass"
+            hold = "the job is paused" if self.is_paused else f"the job waits for {awaited}"
+            self.motion.set_speed(speed, "" if speed else hold)
             self._speed_sent = speed

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator
 
 from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
-from fishcut_task.behaviour.motion import Motion, MoveResult
+from fishcut_task.behaviour.motion import KEEPALIVE_TIMEOUT, Motion
 from fishcut_task.behaviour.procedures.portions import Portions
 from fishcut_task.behaviour.procedures.procedure import Procedure
 from fishcut_task.behaviour.procedures.side import Side
@@ -15,7 +15,8 @@ from fishcut_task.choices import PORTIONS, SIDE, SLIT
 from fishcut_task.obstacles import cell_scene
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
-from fishcut_task.state import COMPLETED, TRAVEL, JobState
+from fishcut_task.state import COMPLETED, CUTTER_SILENT, OVERLOADED, TRAVEL, JobState
+from puma560_common.outcomes import REFUSED, Ending
 from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
 from puma560_sensing.frames import Frames
 from puma560_sensing.guarded_move import STALE_AFTER
@@ -37,6 +38,8 @@ class Job:
         self.estimate = self._procedure.estimate
         self._has_blade = recipe.has_blade
         self._scene, self._start = cell_scene(recipe), now
+        # After a longer stall of our own, the planner or a guard would give up, and blame a part that is sound.
+        self._longest_stall = 0.9 * min(KEEPALIVE_TIMEOUT, recipe.sensor_timeout)
         self._request: JobEnded | None = None  # from outside, to end the job
         self._steps = self._run()
         next(self._steps)
@@ -45,6 +48,8 @@ class Job:
         state, hand = self.state, self._hand
         if state.outcome:
             return
+        if state.elapsed and (stall := now - hand.now) > self._longest_stall:
+            self.end(CUTTER_SILENT, f"the cutter did not run for {stall:.1f} s; {OVERLOADED}")
         hand.advance_to(now)
         state.elapsed, state.contact, state.force = now - self._start, self.senses.contact, self.senses.force
         state.peak_force = max(state.peak_force, state.force)
@@ -56,7 +61,6 @@ class Job:
                 next(self._steps)
         except StopIteration:
             state.paused = False
-            hand.motion.set_speed(1.0)
         else:
             hand.send_speed()
 
@@ -93,24 +97,24 @@ class Job:
         result = yield from self._answer()
         if result.outcome == COMPLETED:
             result, names = yield from self._check(roundabout=False)
-        if result.outcome == "refused" and names:
+        if result.outcome == REFUSED and names:
             second, second_names = yield from self._check(roundabout=True)
-            if second.outcome != "refused":
+            if second.outcome != REFUSED:
                 result, names = second, second_names
         if result.outcome != COMPLETED:
-            place = f"{names[result.move]}: " if result.outcome == "refused" and result.move >= 0 else ""
+            place = f"{names[result.move]}: " if result.outcome == REFUSED and result.move >= 0 else ""
             # A recipe has no orientation_tolerance.
             advice = "move the board" if self._has_blade else "give the knife a tilt_deg of 10, or move the board"
             raise JobEnded(result.outcome, place + result.detail.replace(TOLERANCE_ADVICE, advice))
 
-    def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[MoveResult, tuple[str, ...]]]:
+    def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[Ending, tuple[str, ...]]]:
         route = self._procedure.route
         route.roundabout = roundabout
         names, moves = zip(*((name, move) for name, part in route.rehearsal() for move in part), strict=True)
         self._hand.motion.start(moves, check_only=True)
         return (yield from self._answer()), names
 
-    def _answer(self) -> Generator[None, None, MoveResult]:
+    def _answer(self) -> Generator[None, None, Ending]:
         while (result := self._hand.motion.result) is None:
             yield
         return result
@@ -119,7 +123,7 @@ class Job:
         """Take the knife out of the fish if that is safe, and return words for what was done."""
         self.state.phase = TRAVEL
         # Someone who paused the job may have a hand in the cell.
-        if retreat is Retreat.STAY or self.state.paused or not (moves := self._procedure.skills.withdrawal(retreat)):
+        if retreat is Retreat.STAY or self._hand.is_paused or not (moves := self._procedure.skills.withdrawal(retreat)):
             return ""
         self._guards.allow_withdrawal()
         self.senses.expect(Expect.CONTACT)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from fishcut_task.board import Vector
 from puma560_collision import Scene
+from puma560_common.outcomes import Ending
 from puma560_planner.moves import Move
 
 TICK = 0.008  # s between corrections, as the planner's default rate
+KEEPALIVE_TIMEOUT = 0.8  # s until the planner gives up on the cutter; it holds the knife after a tenth of this
 # The planner's settings for a blade, which is steered by twists: it must turn briskly, and stop soon if they cease.
 BLADE_PLANNER = {"angular_speed": 2.5, "angular_acceleration": 16.0, "acceleration": 3.0, "jog_timeout": 0.08}
 FASTEST_JOG = 0.245  # m/s; the planner would slow the whole of a faster twist
@@ -17,12 +19,6 @@ FASTEST_JOG = 0.245  # m/s; the planner would slow the whole of a faster twist
 
 def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
-
-
-class MoveResult(NamedTuple):
-    outcome: str  # "completed", "stopped", "refused", or a fault's name
-    detail: str = ""
-    move: int = -1  # the index of the one that was refused
 
 
 class Motion(Protocol):
@@ -33,7 +29,11 @@ class Motion(Protocol):
         """Seconds by which a command now takes longer to reach the arm than on an idle computer."""
 
     @property
-    def result(self) -> MoveResult | None:
+    def override(self) -> float:
+        """The user's, by which the planner multiplies the speed of every move and twist."""
+
+    @property
+    def result(self) -> Ending | None:
         """How the last moves ended; None until the arm is at rest."""
 
     def declare(self, scene: Scene) -> None:
@@ -47,6 +47,7 @@ class Motion(Protocol):
     def stop(self) -> None:
         """Brake as hard as the limits allow."""
 
-    def set_speed(self, fraction: float) -> None: ...
+    def set_speed(self, fraction: float, hold: str = "") -> None:
+        """Of this job's moves and twists. `hold` says why it is 0."""
 
     def set_offset(self, offset: Vector) -> None: ...

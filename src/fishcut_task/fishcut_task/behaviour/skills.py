@@ -110,7 +110,7 @@ class Skills:
         speed = self._feed.update(load, fastest, elapsed)
         self._grip.speed = max(speed, min(self._grip.creep * hand.pace, fastest)) if load < 1.0 else 0.0
         if not hand.waits:
-            self._headway.watch(self._knife.edge, fastest, elapsed, self._feel.force)
+            self._headway.watch(self._knife.edge, fastest, elapsed * hand.motion.override, self._feel.force)
 
     def stop(self, probe: Probe | None) -> Generator[None, None, float]:
         """End a plunge, and return how far the fish had sunk. The first bone shows its stiffness by springing back."""
@@ -141,7 +141,7 @@ class Skills:
         hand.state.phase, press.slope, before = HORIZONTAL_CUT, slope, hand.now
         ride.track.append(self._knife.edge[::2])
         for _ in grip.cut_along(line, loosely=strategy.rides_bone):
-            elapsed, before = min(hand.now - before, 2 * TICK) * (not hand.held), hand.now
+            elapsed, before = min(hand.now - before, 2 * TICK) * hand.rate, hand.now
             # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
             unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
             press.force = max(recipe.forces.bone, 0.45 * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from fishcut_task.behaviour.job import Job
-from fishcut_task.behaviour.motion import BLADE_PLANNER, MoveResult
+from fishcut_task.behaviour.motion import BLADE_PLANNER
 from fishcut_task.board import Vector
 from fishcut_task.knife import Knife
 from fishcut_task.recipe import Recipe
@@ -20,6 +20,7 @@ from fishcut_task.simulation.touch import Give
 from fishcut_task.state import COMPLETED, JobState
 from puma560_collision import Scene
 from puma560_common import InputError, Trajectory
+from puma560_common.outcomes import REFUSED, STOPPED, Ending
 from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.plugins import hardware_class
 from puma560_kinematics import Puma560
@@ -64,23 +65,24 @@ class LockstepArm:
         self._planner = Planner(arm, settings)
         self._jogging = False
         self._planner.reset(self.loop.position, self.now)
-        self._answer: MoveResult | None = MoveResult(COMPLETED)  # to a request that set nothing moving
+        self._answer: Ending | None = Ending(COMPLETED)  # to a request that set nothing moving
         self.delay = 0.0
+        self.override = self._pace = 1.0
 
     @property
-    def result(self) -> MoveResult | None:
+    def result(self) -> Ending | None:
         if fault := self.loop.fault:
-            return MoveResult(fault.name, fault.detail)
+            return Ending(fault.name, fault.detail)
         if self._answer:
             return self._answer
         status = self._planner.status
-        if self._jogging and status.outcome in ("stopped", COMPLETED):
+        if self._jogging and status.outcome in (STOPPED, COMPLETED):
             return None  # only at rest between twists
-        return None if status.active else MoveResult(status.outcome, status.detail)
+        return None if status.active else Ending(status.outcome, status.detail)
 
     def declare(self, scene: Scene) -> None:
         self._submit(self._planner.set_scene(self._planner.scene.changed(scene), self.now))
-        self._answer = MoveResult(COMPLETED)
+        self._answer = Ending(COMPLETED)
 
     def start(self, moves: Sequence[Move], *, check_only: bool = False) -> None:
         self._jogging = False
@@ -89,9 +91,9 @@ class LockstepArm:
                 self._planner.check(moves)
             else:
                 self._submit(self._planner.start(moves, self.now))
-            self._answer = MoveResult(COMPLETED) if check_only else None
+            self._answer = Ending(COMPLETED) if check_only else None
         except MoveRefused as refusal:
-            self._answer = MoveResult("refused", refusal.cause, refusal.index)
+            self._answer = Ending(REFUSED, refusal.cause, refusal.index)
 
     def jog(self, linear: Vector, angular: Vector) -> None:
         self._submit(self._planner.jog((*linear, *angular), self.now))
@@ -101,8 +103,14 @@ class LockstepArm:
         self._jogging = False
         self._submit(self._planner.stop(self.now))
 
-    def set_speed(self, fraction: float) -> None:
-        self._submit(self._planner.set_speed(fraction, self.now))
+    def set_speed(self, fraction: float, hold: str = "") -> None:
+        self._pace = fraction
+        self.set_override(self.override)
+
+    def set_override(self, fraction: float) -> None:
+        """As a user does on planner/speed."""
+        self.override = fraction
+        self._submit(self._planner.set_speed(self._pace * fraction, self.now))
 
     def set_offset(self, offset: Vector) -> None:
         self._submit(self._planner.set_offset(offset, self.now))

@@ -19,7 +19,7 @@ from fishcut_task.board import Vector
 from fishcut_task.choices import STRATEGIES, WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.messages import FELT_TOPIC, STATE_QOS, declare_recipe, state_to_message
-from fishcut_task.nodes.planner_client import PlannerClient
+from fishcut_task.nodes.planner_motion import PlannerMotion
 from fishcut_task.obstacles import cell_scene
 from fishcut_task.results.felt.witness import Witness
 from fishcut_task.state import COMPLETED
@@ -39,7 +39,7 @@ class CutterNode(Node):
         self.get_logger().info(f"The job is '{self._recipe.job}', by {self._recipe.path}")
         Knife(self._recipe)  # loads the kinematics now, and not when the first goal comes
         self._time = NodeClock(self)
-        self._planner = PlannerClient(self, self._time)
+        self._planner = PlannerMotion(self, self._time)
         self._job: Job | None = None
         self._goal: ServerGoalHandle | None = None
         self._accepting = True
@@ -94,6 +94,7 @@ class CutterNode(Node):
         strategy = goal.request.strategy or self._recipe.strategy
         self._job = Job(self._recipe, strategy, self._planner, self._time.now(), self._frames)
         self._witness = Witness(self._recipe, self._job)
+        self._planner.client.reserve()
         self._ended = Future(executor=self.executor)
         self._timer.reset()
         goal.execute()
@@ -138,7 +139,6 @@ class CutterNode(Node):
 
     def _on_timer(self) -> None:
         if self._job and self._goal:
-            self._planner.keep_alive()
             if self._goal.is_cancel_requested:
                 self._job.end("cancelled", "the goal was cancelled")
             self._announced = None
@@ -159,6 +159,7 @@ class CutterNode(Node):
         self._states.publish(message)
         if state.outcome:
             self._job = None
+            self._planner.client.release()
             self._timer.cancel()
             self._ended.set_result(message)
         elif now >= self._feedback_due:

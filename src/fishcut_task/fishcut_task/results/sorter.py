@@ -13,12 +13,13 @@ from fishcut_task.results.gives import Gives
 from fishcut_task.results.log import end_of_trace
 from fishcut_task.results.report import Setup
 from fishcut_task.simulation.touch import Give
-from fishcut_task.state import JobState
+from fishcut_task.state import CUTTER_SILENT, OVERLOADED, JobState
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
 JOINTS_TIMEOUT = 0.5  # s to wait for the last samples of a job that has ended
 _STRAGGLERS = 0.1  # s of joints past a job's end, by when its last readings and the next job's first state are in
 _SAME_START = 0.001  # s
+_SILENT = CUTTER_SILENT, f"the cutter stopped reporting; it has died, {OVERLOADED}"
 
 
 class Joints(NamedTuple):
@@ -91,7 +92,7 @@ class Sorter:
         start = time - state.elapsed
         if start > self._last_start + _SAME_START:
             if self._jobs:
-                self._jobs[-1].end(start, "cutter_silent", "the cutter stopped reporting")
+                self._jobs[-1].end(start, *_SILENT)
             self._last_start = start
             self._jobs.append(_Job(setup, start, deque([state]), now))
         elif self._jobs and start > self._last_start - _SAME_START:
@@ -112,7 +113,7 @@ class Sorter:
     def deal(self, now: float) -> list[Share]:
         """What is certain by now, in order. A sample is held until the states and the gives have caught up with it."""
         if self._jobs and now - self._jobs[-1].heard > CUTTER_TIMEOUT:
-            self._jobs[-1].end(now, "cutter_silent", "the cutter stopped reporting")
+            self._jobs[-1].end(now, *_SILENT)
         shares = []
         while self._jobs and self._first_is_over(now):
             shares.append(self._close_first())

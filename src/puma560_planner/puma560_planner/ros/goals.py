@@ -17,8 +17,10 @@ from rclpy.task import Future
 
 from puma560_common.errors import InputError
 from puma560_common.inputs.arguments import number
+from puma560_common.outcomes import COMPLETED, STOPPED
 from puma560_interfaces.action import Move
 from puma560_planner import moves
+from puma560_planner.goal_ids import claim_of
 from puma560_planner.messages import motion_from_message, to_point
 from puma560_planner.status import Status
 
@@ -28,7 +30,7 @@ _RESULT_TIMEOUT = 10  # s for which a result is kept; Jazzy's default of 15 minu
 class Goal:
     def __init__(self, handle: ServerGoalHandle, ended: Future) -> None:
         self.request: Move.Goal = handle.request
-        self.ended = ended
+        self.client, self.ended = claim_of(bytes(handle.goal_id.uuid)), ended
         self._handle = handle
         self._arrived = time.monotonic()
 
@@ -92,9 +94,9 @@ class GoalServer:
     async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
         result = await self._goals[bytes(handle.goal_id.uuid)].ended
         del self._goals[bytes(handle.goal_id.uuid)]
-        if result.outcome == "completed":
+        if result.outcome == COMPLETED:
             handle.succeed()
-        elif result.outcome == "stopped" and handle.is_cancel_requested:
+        elif result.outcome == STOPPED and handle.is_cancel_requested:
             handle.canceled()
         else:
             handle.abort()

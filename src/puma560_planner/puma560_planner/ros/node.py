@@ -9,22 +9,24 @@ from collections.abc import Sequence
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from std_msgs.msg import Empty, Float64
 
 from puma560_collision import Scene
 from puma560_common.errors import InputError
-from puma560_common.inputs.arguments import number
+from puma560_common.inputs.arguments import vector
+from puma560_common.outcomes import COMPLETED, SHUTDOWN, STOPPED
 from puma560_common.ros.cdr import read_stamped
 from puma560_common.ros.node import LATCHED, NodeClock, declare, run_node
 from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
+from puma560_interfaces.msg import HardwareStatus, Steering
 from puma560_kinematics import Puma560
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
 from puma560_planner.messages import to_point
 from puma560_planner.notes import Note, summarise
+from puma560_planner.ros.arm_link import ArmLink
+from puma560_planner.ros.claims import Claims
 from puma560_planner.ros.delay import DelayPublisher
-from puma560_planner.ros.driver import REVIEW_PERIOD, Driver
 from puma560_planner.ros.goals import Goal, GoalServer
 from puma560_planner.ros.jogging import Jogging
 from puma560_planner.ros.parameters import declare_settings
@@ -32,9 +34,10 @@ from puma560_planner.ros.scene import SceneServer
 from puma560_planner.ros.topics import subscribe
 from puma560_planner.ros.waiting import WaitingGoals
 from puma560_planner.status import Status
+from puma560_planner.supervision.ownership import ANONYMOUS
+from puma560_planner.supervision.supervisor import REVIEW_PERIOD, Supervisor
 from puma560_planner.warmup import warm_up
 
-_HOLD_AFTER = 0.1  # of a goal's keepalive_timeout
 _PATH_POSES, _PATH_PERIOD = 60, 1.0  # and at least so many seconds between the updates for one goal
 
 
@@ -51,27 +54,27 @@ class PlannerNode(Node):
         warm_up()
 
         self._goal: Goal | None = None
-        self._speed, self._held = 1.0, False
-        self._began = self._kept_alive = self._ticked = self._tick_due = self._reported = self._shown = 0.0
+        self._began = self._tick_due = self._reported = self._shown = 0.0
         self._reported_index = -1
 
-        self._driver = Driver(self, self._time, self._planner, state_timeout)
-        self._waiting = WaitingGoals(self._driver, self._start)
+        link = ArmLink(self, self._time, self._on_hardware)
+        self._supervisor = Supervisor(link, self._planner, state_timeout)
+        self._waiting = WaitingGoals(self._supervisor, link, self._start)
         SceneServer(self, self._planner, self._on_scene)
         self._delay = DelayPublisher(self, self._time)
-        self._jogging = Jogging(self, self._time, arm, self._driver, self._delay, self._on_jog)
+        self._jogging = Jogging(self, self._time, arm, self._supervisor, self._delay, self._wake)
         self._path = self.create_publisher(Path, "planner/path", LATCHED)
-        subscribe(self, Float64, "planner/speed", self._on_speed, 10)
+        self._claims = Claims(self, self._supervisor, self._wake)
         subscribe(self, Vector3Stamped, "planner/offset", self._on_offset, raw=True)
-        subscribe(self, Empty, "planner/keepalive", self._on_keepalive)
+        subscribe(self, Steering, "planner/steering", self._on_steering)
         self._timer = self.create_timer(1.0 / self._planner.settings.rate, self._tick, autostart=False)
         self._server = GoalServer(self, self._on_goal, self._on_cancel)
 
     def wind_down(self) -> bool:
-        if not self._driver.closing:
-            self._driver.closing = True
-            self._driver.stop("shutdown", "the planner is shutting down")
-        return self._server.idle and not self._driver.busy
+        if not self._supervisor.closing:
+            self._supervisor.closing = True
+            self._supervisor.stop(SHUTDOWN, "the planner is shutting down")
+        return self._server.idle and not self._supervisor.busy
 
     def _on_goal(self, goal: Goal) -> None:
         self._waiting.add(goal)
@@ -82,12 +85,13 @@ class PlannerNode(Node):
     def _start(self, goal: Goal, steps: Sequence[Step]) -> None:
         if goal.request.check_only:
             self._log(self._planner.rehearse(steps))
-            goal.end("completed", "checked; nothing was moved")
+            goal.end(COMPLETED, "checked; nothing was moved")
             return
-        self._driver.start(steps, functools.partial(self._on_end, goal))
+        self._supervisor.start(
+            goal.client, steps, functools.partial(self._on_end, goal), goal.request.keepalive_timeout
+        )
         self._goal, self._reported_index = goal, -1
         self._began = self._time.now()
-        self._on_keepalive(Empty())
         self._log(self._planner.status.notes)
 
     def _log(self, notes: Sequence[Note]) -> None:
@@ -99,38 +103,32 @@ class PlannerNode(Node):
         goal.end(outcome, detail, status.index, status.limited_by)
 
     def _on_cancel(self, goal: Goal) -> None:
-        if not self._waiting.end(goal, "stopped", "cancelled"):
-            self._driver.stop("stopped", "cancelled")
+        if not self._waiting.end(goal, STOPPED, "cancelled"):
+            self._supervisor.stop(STOPPED, "cancelled")
 
-    def _on_jog(self) -> None:
-        if self._held:  # since a goal whose client died
-            self._hold(False)
-        self._wake()
+    def _on_hardware(self, status: HardwareStatus) -> None:
+        self._supervisor.on_hardware(status.ready, status.fault, status.detail, status.speed_scale)
+        self._claims.publish()
 
     def _on_scene(self, scene: Scene) -> None:
-        self._driver.send(self._planner.set_scene(scene, self._time.now()))
+        self._supervisor.send(self._planner.set_scene(scene, self._time.now()))
         self._waiting.search_anew()
-
-    def _on_speed(self, message: Float64) -> None:
-        self._speed = number(message.data, "data", 0.0, 1.0)
-        self._hold(self._held)
 
     def _on_offset(self, data: bytes) -> None:
         stamp, frame, offset = read_stamped(data, 3)
+        self._offset(ANONYMOUS, offset, frame, self._time.from_nanoseconds(stamp))
+
+    def _on_steering(self, message: Steering) -> None:
+        obey = self._offset if len(message.values) == 3 else self._jogging.twist
+        values = vector(message.values, "values", 3 if len(message.values) == 3 else 6)
+        obey(message.claim, values, message.header.frame_id, self._time.from_stamp(message.header.stamp))
+
+    def _offset(self, client: int, offset: Sequence[float], frame: str, sent: float) -> None:
         if not self._names.is_base_link(frame):
             raise InputError(f"expected {self._names.base_link}, not {frame[:40]!r}", "frame_id")
-        if self._goal and (sent := self._time.from_nanoseconds(stamp)) >= self._began:
-            self._driver.send(self._planner.set_offset(offset, self._time.now()))
+        if self._goal and sent >= self._began:
+            self._supervisor.offset(client, offset)
             self._delay.note(sent)
-
-    def _on_keepalive(self, _: Empty) -> None:
-        self._kept_alive = self._time.now()
-        if self._held:
-            self._hold(False)
-
-    def _hold(self, held: bool) -> None:
-        self._held = held
-        self._driver.send(self._planner.set_speed(0.0 if held else self._speed, self._time.now()))
 
     def _wake(self) -> None:
         if self._timer.is_canceled():
@@ -141,29 +139,22 @@ class PlannerNode(Node):
         return self._time.now() + self._timer.time_until_next_call() / 1e9
 
     def _tick(self) -> None:
-        due, self._tick_due, moving = self._tick_due, self._next_tick(), self._driver.busy
+        due, self._tick_due, moving = self._tick_due, self._next_tick(), self._supervisor.busy
+        self._claims.watch(self._time.now())
         self._jogging.tick(self._time.now())
-        self._driver.tick()
+        self._supervisor.tick()
         if moving:
             self._delay.note(due)
         if self._waiting:
             self._waiting.advance()
             self._delay.excuse()
         now = self._time.now()
-        stalled, self._ticked = now - self._ticked > REVIEW_PERIOD, now
         if self._goal:
             self._report(self._goal, now)
-            if not stalled:  # after a stall of this node's own, a keepalive may be waiting unread
-                self._watch_client(self._goal.request.keepalive_timeout, now - self._kept_alive)
-        self._delay.report(now, last=not self._driver.busy)
-        if not (self._driver.busy or self._waiting):
+        self._delay.report(now, last=not self._supervisor.busy)
+        self._claims.publish()
+        if not (self._supervisor.busy or self._waiting or self._supervisor.ownership.has_claims):
             self._timer.cancel()
-
-    def _watch_client(self, timeout: float, silence: float) -> None:
-        if 0.0 < timeout < silence:
-            self._driver.stop("keepalive_lost", f"planner/keepalive was silent for {timeout:g} s")
-        elif 0.0 < timeout * _HOLD_AFTER < silence:
-            self._hold(True)
 
     def _report(self, goal: Goal, now: float) -> None:
         status = self._planner.status

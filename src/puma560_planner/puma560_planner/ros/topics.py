@@ -19,8 +19,11 @@ _WARNING_PERIOD = 1.0  # s
 
 def subscribe(
     node: Node, message_type: Any, topic: str, callback: Callable[[Any], None], qos: Any = NEWEST, *, raw: bool = False
-) -> None:
-    """A topic has nobody to answer to, so a message that cannot be obeyed is logged."""
+) -> Callable[[], None]:
+    """A topic has nobody to answer to, so a message that cannot be obeyed is logged.
+
+    Returns a function that handles, out of turn, all that have come.
+    """
     warned = -math.inf
 
     def guarded(message: Any) -> None:
@@ -32,4 +35,12 @@ def subscribe(
                 warned = time.monotonic()
                 node.get_logger().warning(f"{topic} ignored: {error}")
 
-    node.create_subscription(message_type, topic, guarded, qos, raw=raw)
+    handle = node.create_subscription(message_type, topic, guarded, qos, raw=raw).handle
+
+    def read_all() -> None:
+        with handle:
+            unread = list(iter(lambda: handle.take_message(message_type, raw), None))
+        for message, _ in unread:
+            guarded(message)
+
+    return read_all

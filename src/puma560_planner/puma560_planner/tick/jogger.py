@@ -63,8 +63,11 @@ class Jogger:
         self._branch = branch_of(robot.packed, q)
         self.twist = STILL
         self._expires = float(begins)
-        self._speed_scale = 1.0
+        self._override = self._speed_scale = 1.0
         self.begins = begins
+
+    def set_override(self, override: float) -> None:
+        self._override = override
 
     def set_speed_scale(self, speed_scale: float) -> None:
         self._speed_scale = speed_scale
@@ -84,10 +87,11 @@ class Jogger:
         # A splice between two points changes the cubic that leads to it, so that is checked too.
         before = points[:0] if splice <= self.begins + 1e-9 else points[timeline.index_at(points, splice) :][:1]
         accelerations = float(robot.settings.acceleration), float(robot.settings.angular_acceleration)
+        twist = _scaled(self._override, self.twist)
         for effort in _EFFORTS:
             pace = _Pace(robot.period, _SPEED_SHARE * self._speed_scale, effort, *accelerations)
             made, committed, idle, code, q = _generate(
-                robot.packed, robot.limits, self._branch, start, self.twist, self._expires, steps, pace
+                robot.packed, robot.limits, self._branch, start, twist, self._expires, steps, pace
             )
             if code != layout.NOTHING:
                 hindrance: Hindrance | None = robot.hindrance(code, q)

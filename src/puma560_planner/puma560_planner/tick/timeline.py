@@ -31,6 +31,8 @@ class Source(Protocol):
 
     begins: float  # until this time, the arm is still braking from what went before
 
+    def set_override(self, override: float) -> None: ...
+
     def set_speed_scale(self, speed_scale: float) -> None:
         """Use only this share of the joints' speed limits."""
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 from rcl_interfaces.srv import GetParameters
-from rclpy.action import ActionClient
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.task import Future
-from std_msgs.msg import Empty
 
 from puma560_common.errors import Refused
+from puma560_common.outcomes import COMPLETED
+from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_common.ros.node import NodeClock
 from puma560_common.trajectory import FloatArray
-from puma560_interfaces.action import Move
 from puma560_kinematics import Puma560
+from puma560_planner.client import PlannerClient
 from puma560_planner.messages import motion_to_message
 from puma560_planner.moves import JointMove
 from puma560_sensing.calibration.fit import Fit
@@ -30,7 +29,7 @@ from puma560_sensing.ros.listening import Listener, frames_from_tf
 
 _SPEED, _ACCELERATION = 1.0, 3.0  # rad/s and rad/s²
 _SETTLING, _MEASURING = 0.3, 0.6  # s in each pose
-_DISCOVERY_TIME, _MOVE_TIMEOUT, _KEEPALIVE_TIMEOUT, _SILENCE = 10.0, 120.0, 2.0, 1.0  # s
+_KEEPALIVE_TIMEOUT, _SILENCE = 2.0, 1.0  # s
 _MOST_CHANGE = 60.0  # N from the first reading; twice the weight of the arm's payload, and so a collision
 
 
@@ -46,20 +45,30 @@ class Calibrator:
         self._clock = NodeClock(node)
         self.topic = topic or usual_topic
         self._arm, self._frames = Puma560.load(model, knife_length=knife_length), frames_from_tf(node, knife_length)
-        self._planner = ActionClient(node, Move, "planner/move")
-        self._keepalive = node.create_publisher(Empty, "planner/keepalive", 1)
+        self._planner = PlannerClient(node, "the sensor's calibration", _KEEPALIVE_TIMEOUT)
         self._listener = Listener(node, self._clock, self.topic, self._on_joints, self._on_wrench)
         self._listener.switch(True)
 
     def calibrate(self, on_progress: Callable[[int, int], None]) -> Fit:
-        self._wait(
-            lambda: self._readings, _DISCOVERY_TIME, f"nothing is published on {self.topic}; give --wrench-topic"
-        )
-        self._wait(lambda: self._joints and self._planner.server_is_ready(), _DISCOVERY_TIME, "the arm does not answer")
+        self._wait(lambda: self._readings, DISCOVERY_TIME, f"nothing is published on {self.topic}; give --wrench-topic")
+        self._wait(lambda: self._joints and self._planner.connected, DISCOVERY_TIME, "the arm does not answer")
         if self._frame == BASE:
             raise Refused(f"the readings are in {BASE}; have the driver publish them in the sensor's own frame")
         route = wrist_poses(self._arm, np.array(self._joints[-1][1:]))
-        self._node.create_timer(0.05, lambda: self._keepalive.publish(Empty()))
+        self._planner.reserve()
+        try:
+            rests = self._visit(route, on_progress)
+        finally:
+            self._planner.release()
+        joints, readings = np.array(self._joints), np.array(self._readings)
+        flanges = self._arm.fk(joints[:, 1:]) @ np.linalg.inv(self._arm.tool)
+        run = Run(joints[:, 0], flanges, readings[:, 0], readings[:, 1:], rests)
+        return fit_run(run, self._frames.on_tool(self._frame))
+
+    def _visit(
+        self, route: Sequence[tuple[FloatArray, bool]], on_progress: Callable[[int, int], None]
+    ) -> list[tuple[float, float]]:
+        """Returns when each measurement began and ended."""
         self._move([q for q, _ in route], check_only=True)
         rests = []
         for index, (q, is_measured) in enumerate(route):
@@ -68,21 +77,18 @@ class Calibrator:
             if is_measured:
                 start = self._clock.now() + _SETTLING
                 rests.append((start, start + _MEASURING))
-                self._wait(lambda: self._objection() or self._readings[-1][0] > rests[-1][1], _MOVE_TIMEOUT, "")
-        joints, readings = np.array(self._joints), np.array(self._readings)
-        flanges = self._arm.fk(joints[:, 1:]) @ np.linalg.inv(self._arm.tool)
-        run = Run(joints[:, 0], flanges, readings[:, 0], readings[:, 1:], rests)
-        return fit_run(run, self._frames.on_tool(self._frame))
+                self._wait(lambda: self._objection() or self._readings[-1][0] > rests[-1][1])
+        return rests
 
     def _arms_parameters(self) -> tuple[str, float, str]:
         """The node also takes on the arm's clock and names."""
         client = self._node.create_client(GetParameters, "force_sensor/get_parameters")
         absent = "no arm is running here; start one with 'puma560 up' or 'ros2 launch', or give a CSV file"
-        self._wait(client.service_is_ready, _DISCOVERY_TIME, absent)
+        self._wait(client.service_is_ready, DISCOVERY_TIME, absent)
         answer = client.call_async(
             GetParameters.Request(names=["model", "knife_length", "wrench_topic", "tf_prefix", "use_sim_time"])
         )
-        self._wait(answer.done, _DISCOVERY_TIME, "the force_sensor node does not answer")
+        self._wait(answer.done, DISCOVERY_TIME, "the force_sensor node does not answer")
         model, knife_length, topic, prefix, simulated = answer.result().values
         self._node.declare_parameter("tf_prefix", prefix.string_value)
         self._node.set_parameters([Parameter("use_sim_time", value=simulated.bool_value)])
@@ -92,16 +98,14 @@ class Calibrator:
         if objection := self._objection():
             raise Refused(objection)
         motions = [motion_to_message(JointMove(q, _SPEED, _ACCELERATION)) for q in poses]
-        goal = Move.Goal(motions=motions, check_only=check_only, keepalive_timeout=_KEEPALIVE_TIMEOUT)
-        handle = self._answer(self._planner.send_goal_async(goal))
-        ended = handle.get_result_async()
-        self._wait(lambda: ended.done() or self._objection(), _MOVE_TIMEOUT, "the planner does not answer")
+        request = self._planner.send(motions, check_only=check_only)
+        self._wait(lambda: request.ending or self._objection())
         if objection := self._objection():
-            handle.cancel_goal_async()
-            self._answer(ended)
+            request.cancel()
+            self._wait(lambda: request.ending)
             raise Refused(f"{objection}; the arm has stopped")
-        if (result := ended.result().result).outcome != "completed":
-            raise Refused(f"the wrist cannot make its moves ({result.outcome}: {result.detail})")
+        if request.ending and request.ending.outcome != COMPLETED:
+            raise Refused(f"the wrist cannot make its moves ({request.ending.outcome}: {request.ending.detail})")
 
     def _objection(self) -> str:
         if self._interrupted():
@@ -113,11 +117,7 @@ class Calibrator:
             return f"the force is not finite, or has changed by over {_MOST_CHANGE:g} N: has the tool hit something?"
         return f"no current reading on {self.topic}" * (self._clock.now() - time > _SILENCE)
 
-    def _answer(self, future: Future) -> Any:
-        self._wait(future.done, _MOVE_TIMEOUT, "the planner does not answer")
-        return future.result()
-
-    def _wait(self, done: Callable[[], object], timeout: float, failure: str) -> None:
+    def _wait(self, done: Callable[[], object], timeout: float = math.inf, failure: str = "") -> None:
         if not self._node.executor.spin_until(done, timeout):
             raise Refused(failure)
 

@@ -71,7 +71,7 @@ class BladeGrip(Grip):
         def course() -> tuple[float, float]:
             nonlocal lift, before
             (along, _, height), slope = self._knife.edge, self.slope
-            lift, before = lift + self.climb * min(self._hand.now - before, 2 * _TICK), self._hand.now
+            lift, before = lift + self.climb * min(self._hand.now - before, 2 * _TICK) * self._hand.rate, self._hand.now
             if not loosely:
                 slope = (height_on(line, along + _PURSUIT) + lift - height) / _PURSUIT
             above = height - self.route.lowest
@@ -96,7 +96,7 @@ class BladeGrip(Grip):
                 self._stand()
                 hand.steer((0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
             else:
-                self._twist(*course(), min(elapsed, 3 * _TICK))
+                self._twist(*course(), min(elapsed, 3 * _TICK) * hand.rate)
             self._steered = hand.now
 
     def _twist(self, heading: float, aside: float, elapsed: float) -> None:

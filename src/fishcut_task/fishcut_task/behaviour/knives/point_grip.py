@@ -54,7 +54,7 @@ class PointGrip(Grip):
                 continue
             tip, before = self._knife.tip, hand.now
             height = height_on(line, tip.along)
-            wanted = lift + (self.slope * self.speed + self.climb) * min(elapsed, 2 * TICK)
+            wanted = lift + (self.slope * self.speed + self.climb) * min(elapsed, 2 * TICK) * hand.rate
             if loosely:
                 wanted = clamp(wanted, tip.height - height - _MOST_LEAD, tip.height - height + _MOST_LEAD)
             if (wanted := clamp(wanted, max(route.lowest - height, -_MOST_LIFT), _MOST_LIFT)) != lift:

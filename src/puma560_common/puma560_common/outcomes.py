@@ -1,0 +1,21 @@
+"""The names of the ways in which a motion can end. The controller's and the sensor's faults add their own."""
+
+from typing import NamedTuple
+
+COMPLETED = "completed"
+STOPPED = "stopped"  # by a cancel, or because a jog's messages ceased
+REFUSED = "refused"  # nothing has moved
+REPLACED = "replaced"  # by a newer goal, or by a reservation
+SHUTDOWN = "shutdown"
+KEEPALIVE_LOST = "keepalive_lost"  # the planner gave up on its client
+PLANNER_SILENT = "planner_silent"  # the client gave up on the planner
+JOINT_STATES_SILENT = "joint_states_silent"
+NOT_FOLLOWING = "not_following"
+HARDWARE_NOT_READY = "hardware_not_ready"
+TOUCHED, NO_CONTACT = "touched", "no_contact"  # a move that is to end on contact
+
+
+class Ending(NamedTuple):
+    outcome: str
+    detail: str = ""  # the place and cause, for people to read
+    move: int = -1  # the index of the one that was refused
