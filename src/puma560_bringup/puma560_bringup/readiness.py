@@ -26,7 +26,7 @@ from puma560_interfaces.msg import HardwareStatus
 
 _ARM_SERVICES = ("kinematics/solve_ik",)
 _ARM_ACTIONS = ("planner/move", "joint_trajectory_controller/follow_joint_trajectory")
-_DISCOVERY_TIME = 2.0  # s
+_STATUS_GRACE = 2.0  # s after all else is up, in which a controller may yet turn out to have a status
 
 
 class NotReferenced(Refused):
@@ -120,7 +120,7 @@ class Readiness:
         self._all_else_since = math.inf if missing else min(self._all_else_since, now)
         if self._status and not self._status.ready:
             missing.append(f"the hardware ({self._status.detail})")
-        elif not self._status and (statuses or now - self._all_else_since < _DISCOVERY_TIME):
+        elif not self._status and (statuses or now - self._all_else_since < _STATUS_GRACE):
             missing.append("hardware/status")
         return missing
 

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from puma560_common.kernels.tuples import Vector
+from puma560_common.outcomes import COMPLETED
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.checking.goal_check import Step
+from puma560_planner.modes import Braking
 from puma560_planner.moves import Move
 from puma560_planner.notes import Note
-from puma560_planner.planner import UNDECIDED, Planner, listed
+from puma560_planner.planner import Planner, listed
 from puma560_planner.settings import PlannerSettings
 from puma560_planner.travel.finding import find_ways
 from puma560_planner.travel.way import Search
@@ -52,23 +53,24 @@ class LivePlanner(Planner):
         """
         if self._before is None or now < self._before.splice + _STALE:
             return None
-        stopping, ending = self._source is None, self._ending
-        self._points, splice, self._source = self._before
-        self._now, self._committed = float(now), -math.inf
-        if splice <= self._source.begins and not stopping:
-            self._source.begins = now + self.settings.lead
-        return (self._halt(ending, now) if stopping else self._react(now)) or self._send(self._points, now)
+        (points, splice, source), mode = self._before, self._mode
+        self._resume(source, points, now)
+        if isinstance(mode, Braking):
+            return self._halt(mode.ending, now)
+        if splice <= source.begins:
+            source.begins = now + self.settings.lead
+        return self._react(now) or self._send(points, now)
 
     def rewind(self, q: FloatArray, now: float) -> Trajectory | None:
         """The arm rests at `q`, because pieces came too late to be played: go on from there.
 
         Returns None, and changes nothing, unless a recent piece of a goal that was not stopped ended at `q`.
         """
-        rest = self._goal.rest_at(to_joints(q)) if self._goal and self._ending[0] in ("", "completed") else None
-        if rest is None:
+        goal = self._goal
+        if not goal or self._mode.ending.outcome not in ("", COMPLETED) or (rest := goal.rest_at(to_joints(q))) is None:
             return None
-        rest[0, layout.TIME] = self._now = float(now)
-        self._points, self._source, self._active, self._ending = rest, self._goal, True, UNDECIDED
+        rest[0, layout.TIME] = float(now)
+        self._resume(goal, rest, now)
         return self._react(now)
 
     def path(self, count: int) -> list[Vector]:

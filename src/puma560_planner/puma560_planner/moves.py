@@ -40,6 +40,14 @@ class MoveRefused(Refused):
         return f"move {self.index}: {self.cause}"
 
 
+class PathBlocked(MoveRefused):
+    """A move's path cannot be followed. `place` says how far along it, and `reason` why."""
+
+    def __init__(self, index: int, place: str, reason: str) -> None:
+        super().__init__(index, f"{place}, {reason}")
+        self.args, self.place, self.reason = (index, place, reason), place, reason
+
+
 class TravelRefused(MoveRefused):
     """A `Travel` has no way. `failed` says what is to blame: the "start", the "goal" or the "search"."""
 

@@ -13,6 +13,7 @@ from puma560_collision import Scene
 from puma560_common.errors import InputError, Refused
 from puma560_common.inputs.arguments import number, vector
 from puma560_common.kernels.tuples import Joints
+from puma560_common.outcomes import COMPLETED, STOPPED, Ending
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
@@ -20,6 +21,7 @@ from puma560_planner.checking.corner_blends import lead_ins, round_corners
 from puma560_planner.checking.goal_check import Step, find_spans
 from puma560_planner.checking.rounded_targets import inside_ranges
 from puma560_planner.look_ahead.jerk_limit import Stretch, find_stretches
+from puma560_planner.modes import UNDECIDED, Braking, Mode, Moving, Resting
 from puma560_planner.moves import MAX_MOVES, Move
 from puma560_planner.notes import Note
 from puma560_planner.robot import Hindrance, Robot
@@ -32,8 +34,6 @@ from puma560_planner.tick.pieces import thin
 from puma560_planner.tick.timeline import Source
 from puma560_planner.tracing.traced_span import Span
 from puma560_planner.travel.finding import find_ways, finish
-
-UNDECIDED = ("", "")  # an outcome and its detail
 
 
 class _Before(NamedTuple):
@@ -67,17 +67,14 @@ class Planner:
         self._now = 0.0
         self._goal: Follower | None = None  # kept after it ends, for the status
         self._notes: tuple[Note, ...] = ()  # likewise
-        self._source: Source | None = None  # None once the points are final
-        self._committed = math.inf  # the time at which the braking tail starts
-        self._active, self._ending = False, UNDECIDED
+        self._mode: Mode = Resting()
         self._blocked_twist = STILL
 
     @property
     def status(self) -> Status:
-        outcome, detail = ("", "") if self._active else self._ending
-        return Status(
-            self._active, outcome, detail, self._notes, self._robot, self._goal, self._known_points(), self._now
-        )
+        active = not isinstance(self._mode, Resting)
+        outcome, detail, _ = UNDECIDED if active else self._mode.ending
+        return Status(active, outcome, detail, self._notes, self._robot, self._goal, self._known_points(), self._now)
 
     @property
     def scene(self) -> Scene:
@@ -88,9 +85,9 @@ class Planner:
         points = timeline.resting(self._angles(q, "q"), now)
         self._advance_to(now)
         self._points = points
-        self._goal = self._source = self._before = None
+        self._goal = self._before = None
         self._notes = ()
-        self._active, self._ending, self._blocked_twist = False, UNDECIDED, STILL
+        self._mode, self._blocked_twist = Resting(), STILL
 
     def check(self, moves: Iterable[Move], start: Any = None) -> None:
         """Raise `MoveRefused` unless `moves` can be made from the angles `start`, by default where the arm can stop."""
@@ -115,14 +112,15 @@ class Planner:
         1 to 4 again. 5. The controller interpolates the piece at the servo rate.
         """
         self._advance_to(now)
-        if self._source is None or self._committed > now + self._horizon - self._robot.period / 2.0:
+        mode = self._mode
+        if not isinstance(mode, Moving) or mode.committed > now + self._horizon - self._robot.period / 2.0:
             return None
-        return self._replan(now, max(self._committed, now + self.settings.lead))
+        return self._replan(now, max(mode.committed, now + self.settings.lead))
 
     def stop(self, now: float) -> Trajectory | None:
         """Brake along the path, as hard as the joints allow, and end the goal or jog."""
         self._advance_to(now)
-        return self._halt(("stopped", ""), now) if self._active else None
+        return None if isinstance(self._mode, Resting) else self._halt(Ending(STOPPED), now)
 
     def set_scene(self, scene: Scene, now: float) -> Trajectory | None:
         """Replace the obstacles and the payload. If they are in the way of what is running, brake and end that."""
@@ -133,7 +131,7 @@ class Planner:
             if isinstance(source, Follower):
                 hindrance = hindrance or source.hindrance_ahead(points, now, checker)
             # Brake in the old scene: the new one would refuse a tail that touches, and leave a longer one standing.
-            piece = self._halt(hindrance, now) if hindrance else None
+            piece = self._halt(Ending(hindrance.name, hindrance.detail), now) if hindrance else None
         self._robot.surround(checker)
         return piece
 
@@ -186,10 +184,18 @@ class Planner:
             )
             source.set_override(self._override)
             source.set_speed_scale(self._speed_scale)
-            self._goal, self._source, self._active, self._blocked_twist = None, source, True, STILL
+            self._goal, self._mode, self._blocked_twist = None, Moving(source), STILL
             self._notes = ()
         changed = source.command(twist, now)
         return self._react(now) if changed else None
+
+    @property
+    def _source(self) -> Source | None:
+        return self._mode.source if isinstance(self._mode, Moving) else None
+
+    def _resume(self, source: Source, points: FloatArray, now: float) -> None:
+        """Go back to `points`, which are what the arm really plays, with `source` moving it again."""
+        self._points, self._now, self._mode = points, float(now), Moving(source, committed=-math.inf)
 
     def _start(self, moves: Sequence[Move | Step], now: float) -> Trajectory:
         lead = self.settings.lead
@@ -206,8 +212,8 @@ class Planner:
             spared = min(later + patience * (later - now), timeline.end_time(self._known_points()))
             now, splice = later, max(later, spared) + lead
 
-        self._goal = self._source = goal
-        self._active, self._ending, self._blocked_twist = True, ("completed", ""), STILL
+        self._goal, self._blocked_twist = goal, STILL
+        self._mode = Moving(goal) if goal else Braking(Ending(COMPLETED))
         self._points, self._now, self._notes = braked, float(now), notes
         return (self._replan(now, goal.begins) if goal else None) or self._send(braked, now)
 
@@ -228,15 +234,16 @@ class Planner:
         if not math.isfinite(now):
             raise InputError(f"expected a finite time, not {now}", "now")
         self._now = float(now)
-        finishing = self._source is None or self._ending != UNDECIDED
-        if self._active and finishing and now >= timeline.end_time(self._known_points()):
-            self._active, self._source, self._before = False, None, None
+        mode = self._mode
+        finishing = not isinstance(mode, Resting) and mode.ending != UNDECIDED
+        if finishing and now >= timeline.end_time(self._known_points()):
+            self._mode, self._before = Resting(mode.ending), None
         return self._source
 
-    def _halt(self, ending: tuple[str, str], now: float) -> Trajectory:
+    def _halt(self, ending: Ending, now: float) -> Trajectory:
         splice, source, points = now + self.settings.lead, self._source, self._known_points()
         piece = self._send(self._braked(splice), now)
-        self._source, self._ending = None, ending
+        self._mode = Braking(ending)
         self._before = _Before(points, splice, source) if source else None
         return piece
 
@@ -249,21 +256,20 @@ class Planner:
 
     def _replan(self, now: float, splice: float) -> Trajectory | None:
         """Replace the motion from `splice` on. If that cannot be done, the last piece's tail stands."""
-        assert self._source
-        points = self._known_points()
-        steps = max(round((now + self._horizon - splice) / self._robot.period), 1)
-        extension = self._source.extend(points, float(splice), steps)
+        mode, points = self._mode, self._known_points()
+        assert isinstance(mode, Moving)
+        source, steps = mode.source, max(round((now + self._horizon - splice) / self._robot.period), 1)
+        extension = source.extend(points, float(splice), steps)
         if isinstance(extension, Hindrance):
-            self._committed, self._ending = min(self._committed, splice), UNDECIDED
+            self._mode = Moving(source, min(mode.committed, splice))
             if splice >= timeline.end_time(points):
-                self._blocked_twist = self._source.twist if isinstance(self._source, Jogger) else STILL
-                self._source, self._ending = None, extension
+                self._blocked_twist = source.twist if isinstance(source, Jogger) else STILL
+                self._mode = Braking(Ending(extension.name, extension.detail))
             return None
-        self._committed = math.inf if extension.idle else extension.committed
-        self._ending = (extension.outcome, "")
+        self._mode = Moving(source, math.inf if extension.idle else extension.committed, Ending(extension.outcome))
         piece = self._send(timeline.spliced(points, extension.points, now), now)
-        takes_over_at_speed = splice <= self._source.begins < timeline.end_time(points)
-        self._before = None if takes_over_at_speed else _Before(points, splice, self._source)
+        takes_over_at_speed = splice <= source.begins < timeline.end_time(points)
+        self._before = None if takes_over_at_speed else _Before(points, splice, source)
         return piece
 
     def _send(self, points: FloatArray, now: float) -> Trajectory:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from puma560_common.kernels.tuples import Vector
+from puma560_common.outcomes import COMPLETED
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner.notes import Note
@@ -44,7 +45,7 @@ class Status:
     @property
     def progress(self) -> float:
         """The share of the goal's path that is done, from 0 to 1."""
-        if self.outcome == "completed":
+        if self.outcome == COMPLETED:
             return 1.0
         return min(self._distance() / self._goal.route.length, 1.0) if self._goal else 0.0
 

@@ -21,7 +21,8 @@ WRIST_RANGES = (layout.JOINT_RANGE + 3, layout.JOINT_RANGE + 5)  # flipping the 
 _NEAR_MISS = 0.2  # rad
 
 
-def explain(robot: Robot, path: Path, blocked: Blocked) -> str:
+def explain(robot: Robot, path: Path, blocked: Blocked) -> tuple[str, str]:
+    """The place and the reason."""
     tip = robot.pose(blocked.q)[3] if path.in_joint_space else tool_state(path.curve, blocked.s)[0][3]
     place = f"{blocked.s / path.length:.0%} of the way, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f})"
     cause = blocked.cause(robot)
@@ -29,8 +30,8 @@ def explain(robot: Robot, path: Path, blocked: Blocked) -> str:
         miss = Survey(robot, path.curve, blocked.q).worst_miss
         cause = f"the tool would be out of reach, {1000 * abs(miss):.1f} mm too {'far' if miss > 0 else 'near'}"
     if path.in_joint_space or blocked.code == layout.CONTACT:
-        return f"{place}, {cause}"
-    return f"{place}, {cause}{_other_branch(robot, path, blocked.q) or _near_miss(robot, path, blocked)}"
+        return place, cause
+    return place, cause + (_other_branch(robot, path, blocked.q) or _near_miss(robot, path, blocked))
 
 
 def _near_miss(robot: Robot, path: Path, blocked: Blocked) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -20,7 +19,7 @@ from puma560_common.ros.node import LATCHED, NodeClock
 from puma560_description.names import TOOL_FRAMES
 from puma560_description.ros import arm_names, jog_rates
 from puma560_kinematics import Puma560
-from puma560_planner.moves import MoveRefused
+from puma560_planner.moves import MoveRefused, PathBlocked
 from puma560_planner.ros.delay import DelayPublisher
 from puma560_planner.ros.joint_jog import move_ahead
 from puma560_planner.ros.topics import subscribe
@@ -29,7 +28,6 @@ from puma560_planner.supervision.ownership import ANONYMOUS
 from puma560_planner.supervision.supervisor import Supervisor
 
 _TWIST, _JOINTS = "planner/twist", "planner/joint_jog"
-_SHARE_OF_THE_WAY = re.compile(r"^\d+% of the way, at \(.*?\), ")  # of a move that the sender never saw
 
 
 class Jogging:
@@ -111,7 +109,8 @@ class Jogging:
                 self._supervisor.jog_joints(move_ahead(planner.status.joints, rates, planner.settings), self._on_end)
             except MoveRefused as refusal:
                 del self._barred_until[ANONYMOUS]  # another direction may be free
-                raise Refused(_SHARE_OF_THE_WAY.sub("", refusal.cause)) from None
+                # The place is along a move that the sender never saw.
+                raise Refused(refusal.reason if isinstance(refusal, PathBlocked) else refusal.cause) from None
             self._joints_expire = self._clock.now() + self._timeout
         else:
             self._stop_joints()

@@ -10,6 +10,7 @@ import numpy as np
 
 from puma560_collision.checker import CollisionChecker
 from puma560_common.kernels.tuples import Joints, Vector
+from puma560_common.outcomes import COMPLETED
 from puma560_common.trajectory import FloatArray
 from puma560_planner import layout
 from puma560_planner.look_ahead.jerk_limit import NO_SCRIPT, Stretch
@@ -137,7 +138,7 @@ class Follower:
         self._rests.append(points[-1].copy())
         done = waiting and points.item(-1, layout.DISTANCE) >= self.route.length - 1e-9
         idle = done or (waiting and self._override == 0.0)
-        return Extension(points, points.item(committed - 1, layout.TIME), idle, "completed" if done else "")
+        return Extension(points, points.item(committed - 1, layout.TIME), idle, COMPLETED if done else "")
 
     def _shares(self) -> tuple[float, float]:
         speed, acceleration = _OFFSET_PATH_SHARES if self._has_offset else _PATH_SHARES

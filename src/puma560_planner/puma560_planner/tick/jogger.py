@@ -13,6 +13,7 @@ import numpy as np
 from puma560_common.kernels.jit import floats, inline, kernel
 from puma560_common.kernels.tuples import Frame, Joints, Vector
 from puma560_common.kernels.vectors import Row, dot, frame_at, joints_at, mix, scale, subtract, vector_at
+from puma560_common.outcomes import STOPPED
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.toolkit import PackedGeometry, branch_of, factors, rates
 from puma560_planner import layout
@@ -98,7 +99,7 @@ class Jogger:
                 continue
             hindrance = robot.broken_limit_in(np.concatenate([before, made]))
             if not (hindrance := hindrance or robot.contact_in(made)):
-                return Extension(made, committed, idle, "stopped" if idle else "")
+                return Extension(made, committed, idle, STOPPED if idle else "")
         assert hindrance
         return hindrance
 
