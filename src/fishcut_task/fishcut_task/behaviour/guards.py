@@ -8,6 +8,7 @@ from enum import Enum, auto
 from fishcut_task.board import BoardPoint
 from fishcut_task.recipe import Forces, Recipe
 from fishcut_task.sensing.senses import Senses
+from puma560_common.outcomes import PLANNER_SILENT
 from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.geometry import ZERO, Vector
 from puma560_sensing.guarded_move import STALE_AFTER
@@ -110,7 +111,7 @@ class Headway:
         if not self._since or math.dist(edge[::2], self._since[::2]) > _LEAST_HEADWAY * _PATIENCE * fastest:
             self._since, self._time, self._most_force = edge, 0.0, 0.0
         elif self._time > _PATIENCE and self._most_force < self._forces.feed / 2:
-            raise JobEnded("planner_silent", "the arm does not follow the cut")
+            raise JobEnded(PLANNER_SILENT, "the arm does not follow the cut")
         elif self._time > _PATIENCE:
             detail = (
                 f"even the slowest cut takes {self._most_force:.0f} N, which forces.feed and forces.cut do not allow"

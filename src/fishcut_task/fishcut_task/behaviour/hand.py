@@ -13,7 +13,8 @@ from fishcut_task.behaviour.guards import Guards, JobEnded
 from fishcut_task.behaviour.motion import Motion
 from fishcut_task.board import Vector
 from fishcut_task.sensing.senses import Senses
-from fishcut_task.state import COMPLETED, JobState
+from fishcut_task.state import JobState
+from puma560_common.outcomes import COMPLETED
 from puma560_planner.moves import Move
 from puma560_sensing.guarded_move import STALE_AFTER
 from puma560_sensing.health import CALIBRATE, JUMPED, NOISY

@@ -15,8 +15,8 @@ from fishcut_task.choices import PORTIONS, SIDE, SLIT
 from fishcut_task.obstacles import cell_scene
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
-from fishcut_task.state import COMPLETED, CUTTER_SILENT, OVERLOADED, TRAVEL, JobState
-from puma560_common.outcomes import REFUSED, Ending
+from fishcut_task.state import CUTTER_SILENT, OVERLOADED, TRAVEL, JobState
+from puma560_common.outcomes import COMPLETED, REFUSED, Ending
 from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
 from puma560_sensing.frames import Frames
 from puma560_sensing.guarded_move import STALE_AFTER

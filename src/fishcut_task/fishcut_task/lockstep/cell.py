@@ -17,10 +17,10 @@ from fishcut_task.simulation.flaws import OWN_FRAME, Flaws
 from fishcut_task.simulation.sensor import Reading
 from fishcut_task.simulation.start import start_options
 from fishcut_task.simulation.touch import Give
-from fishcut_task.state import COMPLETED, JobState
+from fishcut_task.state import JobState
 from puma560_collision import Scene
 from puma560_common import InputError, Trajectory
-from puma560_common.outcomes import REFUSED, STOPPED, Ending
+from puma560_common.outcomes import COMPLETED, REFUSED, STOPPED, Ending
 from puma560_hw_interface import ControlLoop, create_hardware
 from puma560_hw_interface.plugins import hardware_class
 from puma560_kinematics import Puma560

@@ -23,7 +23,7 @@ from fishcut_task.simulation.envelope import rough_conditions
 from fishcut_task.simulation.flaws import Flaws
 from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
-from fishcut_task.state import COMPLETED
+from puma560_common.outcomes import COMPLETED
 from puma560_planner.warmup import warm_up
 from puma560_sensing.sensor_file import Sensor
 

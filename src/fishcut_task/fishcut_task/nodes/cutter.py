@@ -22,9 +22,9 @@ from fishcut_task.nodes.messages import FELT_TOPIC, STATE_QOS, declare_recipe, s
 from fishcut_task.nodes.planner_motion import PlannerMotion
 from fishcut_task.obstacles import cell_scene
 from fishcut_task.results.felt.witness import Witness
-from fishcut_task.state import COMPLETED
 from puma560_common.errors import suggest
 from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.outcomes import COMPLETED
 from puma560_common.ros.node import LATCHED, NodeClock, run_node, stamp_nanoseconds
 from puma560_sensing.ros.listening import READINGS, Listener, frames_from_tf
 

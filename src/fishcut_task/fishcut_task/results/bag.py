@@ -37,8 +37,11 @@ def require_mcap() -> tuple[ModuleType, ModuleType]:
 
 
 class Bag:
+    """A write that fails is kept in `error`, and ends the writing. It must not end the job that is being recorded."""
+
     def __init__(self, path: Path) -> None:
         writer, self._encoder = require_mcap()
+        self.error: OSError | None = None
         self._file = path.open("xb")
         self._writer = writer.Writer(self._file, chunk_size=128 * 1024)
         self._writer.start(profile="ros2")
@@ -56,11 +59,18 @@ class Bag:
 
     def write(self, topic: str, stamp: int, message: dict[str, Any]) -> None:
         channel, encode = self._topics[topic]
-        self._writer.add_message(channel, log_time=stamp, data=encode(message), publish_time=stamp)
+        if not self.error:
+            try:
+                self._writer.add_message(channel, log_time=stamp, data=encode(message), publish_time=stamp)
+            except OSError as error:
+                self.error = error
 
     def close(self) -> None:
-        self._writer.finish()
-        self._file.close()
+        """Raises what went wrong with any write."""
+        with self._file:
+            if self.error:
+                raise self.error
+            self._writer.finish()
 
 
 def _offered_qos(latched: bool) -> str:

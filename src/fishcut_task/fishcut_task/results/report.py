@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -53,7 +54,15 @@ def score_job(setup: Setup, trace: Trace) -> Score | None:
     return Score(carving.flesh_yield, into_bone, broadside_share(trace, sweep.in_flesh()), slip, carving)
 
 
-def make_report(setup: Setup, state: JobState, trace: Trace, score: Score | None) -> Report:
+def make_report(
+    setup: Setup,
+    state: JobState,
+    trace: Trace,
+    score: Score | None,
+    gaps: Sequence[tuple[float, float]],
+    unwritten: dict[str, str],
+) -> Report:
+    """The report keeps `unwritten` itself, since its own files are written after it is made."""
     recipe, fish = setup.recipe, setup.fish
     model = recipe.model
     margins = np.minimum(trace.joints - model.lower, model.upper - trace.joints)
@@ -83,6 +92,8 @@ def make_report(setup: Setup, state: JobState, trace: Trace, score: Score | None
         "hardware": setup.hardware,
         "clock": setup.clock,
         "simulated_fish": fish.name if fish else None,
+        "trace_gaps_s": [[round(start, 3), round(end, 3)] for start, end in gaps],
+        "unwritten": unwritten,
     }
 
 
@@ -115,5 +126,12 @@ def summarise(report: Report, folder: Path) -> str:
     if pieces := report.get("pieces"):
         sizes = ", ".join(f"{piece['volume_cm3']:.0f} cm³ ({piece['length_mm']:.0f} mm)" for piece in pieces)
         lines["Came free"] = f"{sizes} (simulated)"
+    if gaps := report["trace_gaps_s"]:
+        missing = sum(end - start for start, end in gaps)
+        lines["Gaps"] = (
+            f"the trace lacks {missing:.1f} s from {gaps[0][0]:.1f} s on, so what is measured on it may be wrong"
+        )
+    if unwritten := report["unwritten"]:
+        lines["Unwritten"] = "; ".join(f"{path}: {cause}" for path, cause in unwritten.items())
     lines["Results"] = str(folder)
     return "\n".join(f"{name:<10} {text}" for name, text in lines.items())

@@ -12,6 +12,7 @@ from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPE
 from puma560.stack_flags import add_stack_flags, arm_options
 from puma560_common import InputError
 from puma560_common.kernels.plain_python import skip_compilation
+from puma560_common.outcomes import COMPLETED
 
 if TYPE_CHECKING:
     from fishcut_task.lockstep.study import Trial
@@ -130,8 +131,10 @@ def _run_study(args: argparse.Namespace, first: Trial, folder: Path) -> int:
         if results:
             write_summary(folder, results)
             print(f"{comparison(results)}\nResults: {folder / 'summary.csv'}")
+    if any(result.report["unwritten"] for result in results):
+        return 1
     reports = [result.report for result in results if result.report["strategy"] == first.strategy]
-    return int(any(report["outcome"] != "completed" for report in reports))
+    return int(any(report["outcome"] != COMPLETED for report in reports))
 
 
 def _recipe_and_folder(args: argparse.Namespace) -> tuple[Recipe, Path]:
@@ -148,4 +151,4 @@ def _conclude(report: Report, folder: Path) -> int:
     from fishcut_task.results.report import summarise
 
     print(summarise(report, folder))
-    return int(report["outcome"] != "completed")
+    return int(report["outcome"] != COMPLETED or bool(report["unwritten"]))

@@ -6,8 +6,8 @@ import argparse
 from typing import Any
 
 from puma560_common import Refused
+from puma560_common.ros.discovery import DISCOVERY_TIME
 
-_DISCOVERY_TIMEOUT = 15.0  # s
 _HOMING_TIMEOUT = 120.0  # s; it takes 20 at the lowest speed_scale
 
 
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
         spin_until = node.executor.spin_until
         client = node.create_client(Trigger, "hardware/home_at_marks" if args.marks else "hardware/home")
         stop = node.create_publisher(JointJog, "hardware/joint_jog", 1)
-        if not spin_until(lambda: signals.received or client.service_is_ready(), _DISCOVERY_TIMEOUT):
+        if not spin_until(lambda: signals.received or client.service_is_ready(), DISCOVERY_TIME):
             raise Refused(
                 f"nothing serves {node.resolve_service_name(client.srv_name)}. Is the arm running in that namespace, "
                 "on the hardware 'linuxcnc', with homing keys in its calibration?"

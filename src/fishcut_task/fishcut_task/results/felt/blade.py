@@ -12,7 +12,7 @@ from fishcut_task.behaviour.estimate import Estimate
 from fishcut_task.results.felt.findings import Finding
 from fishcut_task.results.felt.notes import Notes
 from fishcut_task.sensing.edge import MOST_GIVE
-from fishcut_task.state import COMPLETED
+from puma560_common.outcomes import COMPLETED
 
 # No touch shows these, so they are typical values. The widths are those of measured outlines.
 _WIDTH_PER_LENGTH, _WIDTH_PER_THICKNESS = 0.27, 1.8
