@@ -1,8 +1,7 @@
 """What a job's results say when samples are missing, or the disk takes no more."""
 
-import contextlib
 import json
-import resource
+from pathlib import Path
 
 import pytest
 from fish_samples import SHORT_JOB, THIN_FISH_CSV, write
@@ -20,16 +19,6 @@ def setup(tmp_path):
     return Setup(recipe, load_fish(write(tmp_path, "thin.csv", THIN_FISH_CSV)), "mock", "lockstep")
 
 
-@contextlib.contextmanager
-def files_no_larger_than(size):
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
-
 def test_a_gap_in_the_trace_is_noted(setup, tmp_path):
     class Deaf(JobLog):
         def add(self, elapsed, *others):
@@ -42,18 +31,20 @@ def test_a_gap_in_the_trace_is_noted(setup, tmp_path):
     assert "the trace lacks 0.5 s" in summarise(report, tmp_path)
 
 
-@pytest.mark.parametrize("record", [False, True])
-def test_a_full_disk_names_the_files_and_lets_the_job_finish(setup, tmp_path, record):
-    if record:
+@pytest.mark.parametrize("name", ["trace.csv", "recording.mcap", "tissue.yaml"])
+def test_a_full_disk_names_the_file_and_lets_the_job_finish(setup, tmp_path, monkeypatch, name):
+    if record := name == "recording.mcap":
         pytest.importorskip("mcap_ros2")
-    cell, out = make_cell(setup.recipe, setup.fish), tmp_path / "out"
-    make_cell(setup.recipe, setup.fish).run(JobLog(setup))  # so that no kernel is left to compile and store
-    with files_no_larger_than(20_000):
-        log = JobLog(setup, out, record=cell.frames if record else None)
-        report, _ = log.finish(cell.run(log))
+    cell, out, plain_open = make_cell(setup.recipe, setup.fish), tmp_path / "out", Path.open
+
+    def open_on_a_full_disk(path, mode="r", *arguments, **options):
+        if path == out / name:
+            path, mode = Path("/dev/full"), mode.replace("x", "w")
+        return plain_open(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", open_on_a_full_disk)
+    log = JobLog(setup, out, record=cell.frames if record else None)
+    report, _ = log.finish(cell.run(log))
     assert (report["outcome"], report["trace_gaps_s"]) == ("completed", [])
-    assert set(report["unwritten"]) == {
-        str(out / name) for name in ["trace.csv", "report.png"] + ["recording.mcap"] * record
-    }
-    assert f"{out / 'trace.csv'}: File too large" in summarise(report, out)
-    assert str(out / "trace.csv") in json.loads((out / "report.json").read_text())["unwritten"]
+    assert f"{out / name}: No space left on device" in summarise(report, out)
+    assert list(json.loads((out / "report.json").read_text())["unwritten"]) == [str(out / name)]

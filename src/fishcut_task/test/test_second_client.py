@@ -11,17 +11,20 @@ import pytest
 pytest.importorskip("rclpy")
 
 from cell_scenarios import Operator, write_inputs
+from control_msgs.action import FollowJointTrajectory
 from fish_samples import write_whole_fish
 from geometry_msgs.msg import TwistStamped, Vector3Stamped
 from rclpy.action import ActionClient
 from std_msgs.msg import Empty, Float64
 from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from fishcut_task.cell import cell_node, cell_nodes
 from fishcut_task.recipe import load_recipe
 from puma560_bringup.nodes import ArmOptions
 from puma560_bringup.testing import running_stack
-from puma560_common.ros.node import LATCHED
+from puma560_common.ros.node import LATCHED, to_duration
+from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import Motion, Owner
 
@@ -49,6 +52,15 @@ class Meddler:
     def move(self):
         handle = self._probe.result(self.send(), "the goal's acceptance")
         return self._probe.result(handle.get_result_async(), "the result").result
+
+    def is_obeyed_by_the_controller(self):
+        action = ActionClient(
+            self._probe.node, FollowJointTrajectory, "joint_trajectory_controller/follow_joint_trajectory"
+        )
+        self._probe.wait_for(action.server_is_ready, "the controller")
+        point = JointTrajectoryPoint(positions=[0.0] * 6, time_from_start=to_duration(20.0))
+        goal = FollowJointTrajectory.Goal(trajectory=JointTrajectory(joint_names=JOINT_NAMES, points=[point]))
+        return self._probe.result(action.send_goal_async(goal), "the controller's answer").accepted
 
     @contextlib.contextmanager
     def meddling(self, *, moves=True):
@@ -107,6 +119,7 @@ def test_a_paused_knife_stays_and_a_silent_sensor_holds_it_and_a_move_is_refused
             assert (operator.owners[-1].name, operator.owners[-1].hold) == ("cutter", "the job is paused")
             result = other.move()
             assert (result.outcome, result.detail) == ("refused", "the arm is reserved by cutter")
+            assert not other.is_obeyed_by_the_controller()
             assert operator.probe.call(Trigger, "fishcut/resume").success
             operator.probe.wait_for(lambda: operator.states[-1].phase == "horizontal_cut", "the ride")
             assert operator.set_simulator("sensor_fault", "silent").successful
@@ -114,6 +127,7 @@ def test_a_paused_knife_stays_and_a_silent_sensor_holds_it_and_a_move_is_refused
             assert not goal.get_result_async().done() and "reading" in operator.owners[-1].hold
         assert operator.finish(goal)[1].outcome == "sensor_fault"
         assert report_of(operator, tmp_path)["max_bone_penetration_mm"] < 2.0
+        assert other.is_obeyed_by_the_controller()
 
 
 def test_a_blade_obeys_the_override_and_cuts_well_whatever_else_a_client_does(tmp_path):

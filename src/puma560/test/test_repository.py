@@ -32,7 +32,7 @@ ROS_KEYS = """
     robot_state_publisher ros2launch rosgraph_msgs rosidl_default_generators rosidl_default_runtime rosidl_parser
     rviz2 sensor_msgs std_msgs std_srvs tf2_msgs trajectory_msgs visualization_msgs xacro
     moveit_kinematics moveit_msgs moveit_planners_ompl moveit_ros_move_group moveit_ros_visualization
-    moveit_simple_controller_manager shape_msgs
+    moveit_simple_controller_manager shape_msgs unique_identifier_msgs
 """
 KEYS = {*SYSTEM_KEYS.values(), *ROS_KEYS.split(), *(package.name for package in PACKAGES)}
 PIP_ONLY = {"hal", "llvmlite", "mcap", "mcap_ros2", "mujoco", "numba", "ruckig", "viser", "websockets"}

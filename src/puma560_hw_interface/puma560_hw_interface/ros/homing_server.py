@@ -59,6 +59,7 @@ class HomingServer:
         ).untouchable()
         try:
             self._trajectories.require_open()
+            self._trajectories.require_unreserved()
             with self._servo as now:
                 homing = loop.home(at_marks, checker.is_clear, now)
         except Refused as refusal:

@@ -15,7 +15,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from puma560_common.errors import Refused
 from puma560_common.ros.cdr import read_piece
-from puma560_common.ros.node import NodeClock, stamp_nanoseconds
+from puma560_common.ros.node import LATCHED, NodeClock, stamp_nanoseconds
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description.ros import arm_names
 from puma560_hw_interface.controller import Expired, ended_at_rest
@@ -23,6 +23,7 @@ from puma560_hw_interface.goal import Goal, Outcome
 from puma560_hw_interface.ros.messages import build, error_point, goal_from_message, point_from, trajectory_from_message
 from puma560_hw_interface.servo_thread import ServoThread
 from puma560_hw_interface.settings import GoalSettings
+from puma560_interfaces.msg import Owner
 
 _FEEDBACK_PERIOD = 0.05  # s
 _LONG = 100  # points; without Numba, checking more for collisions under the lock would make the loop late
@@ -61,6 +62,8 @@ class TrajectoryServer:
         self._newest: tuple[Goal, FloatArray] | None = None
         self.objection = ""  # to every trajectory
         self.last_refusal = ""
+        self._owner = Owner()
+        self._owners = node.create_subscription(Owner, "planner/owner", self._note_owner, LATCHED)
         # Each trajectory replaces the last, so a queue would only make the newest late.
         node.create_subscription(
             JointTrajectory, "joint_trajectory_controller/joint_trajectory", self._on_topic, 1, raw=True
@@ -98,11 +101,19 @@ class TrajectoryServer:
         if not self._clock.has_begun:
             raise Refused("use_sim_time is set, and nothing has come on /clock")
 
+    def require_unreserved(self) -> None:
+        """For what does not come through the planner. A reservation ends with the planner too."""
+        if self._owner.reserved and self._owners.get_publisher_count():
+            raise Refused(f"the arm is reserved by {self._owner.name}")
+
     def after_cycle(self) -> None:
         """On the servo thread: wake the executor when a goal has ended."""
         for entry in list(self._accepted.values()):
             if entry.goal.outcome and not entry.ended.done():
                 self._goal_ended.trigger()
+
+    def _note_owner(self, owner: Owner) -> None:
+        self._owner = owner
 
     def _on_topic(self, data: bytes) -> None:
         try:
@@ -117,6 +128,7 @@ class TrajectoryServer:
 
     def _on_goal(self, request: FollowJointTrajectory.Goal) -> GoalResponse:
         try:
+            self.require_unreserved()
             goal = goal_from_message(request, self._joints, self._settings)
             stamp, trajectory = self._read(request.trajectory)
             start = self._submit(stamp, trajectory, goal)
