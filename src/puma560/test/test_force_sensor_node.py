@@ -121,7 +121,7 @@ def test_a_move_stops_on_contact_and_says_where(arm):
     assert (place.x, place.y, place.z) == pytest.approx(start - [0, 0, 0.015 + 2.0 / 5000], abs=0.0003)
     assert driver.tip[2] > start[2] - 0.019
     assert result.force.z == pytest.approx(5000 * (start[2] - 0.015 - driver.tip[2]), abs=1.0)
-    assert ending(probe, send(Line(start)))[1].outcome == "no_contact"  # and the planner's speed is back
+    assert ending(probe, send(Line(start)))[1].outcome == "no_contact"  # and the hold has ended
 
 
 def test_bad_goals_are_refused_and_a_cancelled_one_stops(arm):
@@ -140,6 +140,7 @@ def test_bad_goals_are_refused_and_a_cancelled_one_stops(arm):
 
 def test_a_speed_that_makes_no_sense_is_ignored_for_good(arm):
     probe, driver, send = arm
+    assert ending(probe, send(JointMove([0, 0, 0, 0, 0.7, 0])))[1].outcome == "no_contact"
     speed, start = probe.node.create_publisher(Float64, "planner/speed", 10), driver.tip
     probe.wait_for(speed.get_subscription_count, "the planner")
     driver.table = start[2] - 0.005

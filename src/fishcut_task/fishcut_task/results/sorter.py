@@ -19,7 +19,7 @@ CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after 
 JOINTS_TIMEOUT = 0.5  # s to wait for the last samples of a job that has ended
 _STRAGGLERS = 0.1  # s of joints past a job's end, by when its last readings and the next job's first state are in
 _SAME_START = 0.001  # s
-_SILENT = CUTTER_SILENT, f"the cutter stopped reporting; it has died, {OVERLOADED}"
+_SILENT = CUTTER_SILENT, f"the cutter stopped reporting; it has died, or else {OVERLOADED}"
 
 
 class Joints(NamedTuple):
