@@ -13,6 +13,7 @@ import numpy as np
 from puma560_common.kernels.jit import floats, inline, kernel
 from puma560_common.kernels.tuples import Frame, Joints, Vector
 from puma560_common.kernels.vectors import Row, dot, frame_at, joints_at, mix, scale, subtract, vector_at
+from puma560_common.outcomes import STOPPED
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.toolkit import PackedGeometry, branch_of, factors, rates
 from puma560_planner import layout
@@ -63,8 +64,11 @@ class Jogger:
         self._branch = branch_of(robot.packed, q)
         self.twist = STILL
         self._expires = float(begins)
-        self._speed_scale = 1.0
+        self._override = self._speed_scale = 1.0
         self.begins = begins
+
+    def set_override(self, override: float) -> None:
+        self._override = override
 
     def set_speed_scale(self, speed_scale: float) -> None:
         self._speed_scale = speed_scale
@@ -84,17 +88,18 @@ class Jogger:
         # A splice between two points changes the cubic that leads to it, so that is checked too.
         before = points[:0] if splice <= self.begins + 1e-9 else points[timeline.index_at(points, splice) :][:1]
         accelerations = float(robot.settings.acceleration), float(robot.settings.angular_acceleration)
+        twist = _scaled(self._override, self.twist)
         for effort in _EFFORTS:
             pace = _Pace(robot.period, _SPEED_SHARE * self._speed_scale, effort, *accelerations)
             made, committed, idle, code, q = _generate(
-                robot.packed, robot.limits, self._branch, start, self.twist, self._expires, steps, pace
+                robot.packed, robot.limits, self._branch, start, twist, self._expires, steps, pace
             )
             if code != layout.NOTHING:
                 hindrance: Hindrance | None = robot.hindrance(code, q)
                 continue
             hindrance = robot.broken_limit_in(np.concatenate([before, made]))
             if not (hindrance := hindrance or robot.contact_in(made)):
-                return Extension(made, committed, idle, "stopped" if idle else "")
+                return Extension(made, committed, idle, STOPPED if idle else "")
         assert hindrance
         return hindrance
 
