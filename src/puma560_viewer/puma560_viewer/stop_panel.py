@@ -20,7 +20,7 @@ _NOT_REFERENCED = (
 # However far the panel is scrolled. Sticking does not work through a box whose overflow is hidden.
 _KEEP_IN_SIGHT = """<style>
 div:has(> button .icon-tabler-hand-stop) { position: sticky; top: 0; z-index: 10; background: white }
-.mantine-ScrollArea-content div:has(button .icon-tabler-hand-stop) { overflow: clip !important }
+.mantine-ScrollArea-content div:has(button .icon-tabler-hand-stop) { overflow: clip !important; min-width: 0 }
 </style>"""
 
 

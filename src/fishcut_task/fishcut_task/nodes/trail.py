@@ -80,7 +80,7 @@ class Trail:
     def _add_to_face(self, was_near: Point, was_far: Point, near: Point, far: Point) -> None:
         if len(self._face.points) >= FACE_CHUNK:
             self._face = _face_chunk(self._face.id + 1)
-        self._face.points.extend([was_near, was_far, far, was_near, far, near])
+        self._face.points.extend([was_near, far, was_far, was_near, near, far])  # facing up, on the way to the tail
         self._changed(self._face)
 
     def _lift_pieces(self, fish: Fish) -> None:

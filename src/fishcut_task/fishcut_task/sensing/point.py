@@ -32,7 +32,7 @@ class PointFeel(Feel):
         self._anchor: Vector | None = None  # trails the tip on a string
         self._drag = self._unspent = 0.0  # the last is the change of drag that recent travel would still allow
         self._way_down: deque[tuple[float, float]] = deque()  # heights and forces
-        self._stalled_for = 0.0
+        self._stalled_for, self._is_descending = 0.0, False
         self.may_be_on_skin = False  # of a knife that is `blocked`
 
     def _judge(self, wrench: Wrench, elapsed: float) -> bool:
@@ -45,6 +45,9 @@ class PointFeel(Feel):
         self._stalled_for = self._stalled_for + elapsed if self.load > (0.9 if self._stalled_for else 1.0) else 0.0
         self.blocked = self._stalled_for > RINGING + self._sensor.noise.window
         threshold = max(self._forces.bone, self._sensor.steady_threshold)
+        # A skin that has yet to burst pushes beyond the drag too.
+        if self.skin is not None and self._is_descending and self.skin - self._height_at(wrench.time) < SKIN_DEPTH:
+            return self.blocked
         return self.blocked or self.lift > threshold * (0.5 if self.contact is Contact.BONE else 1.0)
 
     def _gain(self, height: float) -> float:
@@ -67,6 +70,7 @@ class PointFeel(Feel):
         slack = max(math.dist(before, tip), _HEADING)
         x, y, z = ((then - now) / slack for then, now in zip(before, tip, strict=True))  # against the recent travel
         self._anchor = anchor = tip[0] + _HEADING * x, tip[1] + _HEADING * y, tip[2] + _HEADING * z
+        self._is_descending = z > 0.9
         resistance = self._filtered[0] * x + self._filtered[1] * y + self.ahead * z
         allowed = self._unspent * _SKEW / (_SKEW + elapsed) + _DRAG_GRADIENT * math.dist(before, anchor)
         change = min(max(resistance - self._drag, -allowed, -self._drag), allowed)
