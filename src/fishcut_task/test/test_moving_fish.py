@@ -100,10 +100,14 @@ def pushed(tmp_path_factory):
             state.outcome = "completed" * (index == len(path) - 1)
             states.publish(state_to_message(state, stamp.to_msg()))
             knife.place(position)
+            before = sensor.give
             sensor.sample(knife, (), state.elapsed)
             heard.expected[stamp.nanoseconds] = sensor.give
             # One sample at a time, so that the simulator drops none. The first readings are still in transit.
             probe.wait_for(lambda count=count, index=index: index < 5 or len(wrenches) > count, "the next reading")
+            if sensor.give != before:  # that reading may have been an earlier sample's
+                time = stamp.to_msg()
+                probe.wait_for(lambda time=time: heard.gives[-1].header.stamp == time, "the fish to give")
         probe.wait_for(lambda: reports, "the report")
         probe.wait_for(lambda: "piece" in frames_of(heard.trail), "the piece")
         observer.close()
