@@ -16,7 +16,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64
 
-from puma560_client.goal import Goal
+from puma560_client.goal import SentGoal
 from puma560_client.link import Link
 from puma560_client.motion import Motion
 from puma560_collision import Obstacle, Scene
@@ -64,7 +64,7 @@ class Arm:
         self._owner = node.context if node else None
         domain = self._owner.get_domain_id() if self._owner else None
         self._link = Link("/" + namespace.strip("/"), domain, number(timeout, "timeout", 0.001, math.inf))
-        self._goals: list[Goal] = []
+        self._goals: list[SentGoal] = []
         atexit.register(self.close)
         try:
             self._link.run(self._connect).result()
@@ -191,11 +191,11 @@ class Arm:
             self._send(_MOVE, lambda: planner.connected, lambda: planner.send(motions, check_only=check_only))
         )
 
-    def _send(self, name: str, is_served: Callable[[], bool], send: Callable[[], Request]) -> Goal:
+    def _send(self, name: str, is_served: Callable[[], bool], send: Callable[[], Request]) -> SentGoal:
         if self._owner and not self._owner.ok():
             raise Refused("the node's context has been shut down")
         self._link.wait_for(is_served, name)
-        goal = Goal(self._link, send)
+        goal = SentGoal(self._link, send)
         self._goals = [*(other for other in self._goals if not other.outcome), goal]
         goal.begin()
         return goal

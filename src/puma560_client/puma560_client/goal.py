@@ -25,7 +25,7 @@ class MoveFailed(Exception):
         return f"{self.outcome}: {self.detail}" if self.detail else self.outcome
 
 
-class Goal:
+class SentGoal:
     """`send` is called on the link's thread."""
 
     def __init__(self, link: Link, send: Callable[[], Request]) -> None:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from puma560_client.goal import Goal
+from puma560_client.goal import SentGoal
 from puma560_common.outcomes import STOPPED
 
 
 class Motion:
     """What `Arm.start` returns."""
 
-    def __init__(self, goal: Goal) -> None:
+    def __init__(self, goal: SentGoal) -> None:
         self._goal = goal
         self._was_cancelled = False
 

@@ -10,17 +10,17 @@ from sensor_msgs.msg import JointState
 
 from puma560_common.errors import Refused
 from puma560_description.ros import arm_names
-from puma560_viewer.hold_link import HoldLink
-from puma560_viewer.homing_panel import HomingPanel
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.jog_pad import full_pad, pad_style, unreferenced_pad
-from puma560_viewer.jogging import Jogging
-from puma560_viewer.notice import Notice
-from puma560_viewer.points_panel import PointsPanel
-from puma560_viewer.robot_view import RobotView
-from puma560_viewer.stillness import Stillness
-from puma560_viewer.stop_panel import StopPanel
-from puma560_viewer.target_panel import TargetPanel
+from puma560_viewer.calibration.homing_panel import HomingPanel
+from puma560_viewer.calibration.points_panel import PointsPanel
+from puma560_viewer.jog.hold_link import HoldLink
+from puma560_viewer.jog.jog_pad import full_pad, pad_style, unreferenced_pad
+from puma560_viewer.jog.jogging import Jogging
+from puma560_viewer.jog.stillness import Stillness
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.notice import Notice
+from puma560_viewer.page.stop_panel import StopPanel
+from puma560_viewer.scene.robot_view import RobotView
+from puma560_viewer.target.target_panel import TargetPanel
 
 
 class Controls:

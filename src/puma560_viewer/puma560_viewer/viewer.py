@@ -20,15 +20,15 @@ from puma560_common.errors import InputError
 from puma560_common.ros.node import LATCHED, NodeClock, declare
 from puma560_description.ros import arm_names
 from puma560_viewer.controls import Controls
-from puma560_viewer.force_plot import ForcePlot
-from puma560_viewer.frames import Frames
-from puma560_viewer.hold_link import HoldLink
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.markers import MarkerLayer, path_to_markers
-from puma560_viewer.robot import parse_urdf
-from puma560_viewer.robot_view import RobotView, stage
-from puma560_viewer.server import HOST, start_server, stop_server
-from puma560_viewer.stop_panel import StopPanel
+from puma560_viewer.jog.hold_link import HoldLink
+from puma560_viewer.page.force_plot import ForcePlot
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.server import HOST, start_server, stop_server
+from puma560_viewer.page.stop_panel import StopPanel
+from puma560_viewer.scene.frames import Frames
+from puma560_viewer.scene.markers import MarkerLayer, path_to_markers
+from puma560_viewer.scene.robot import parse_urdf
+from puma560_viewer.scene.robot_view import RobotView, stage
 
 _FRAME_PERIOD = 1 / 30  # s
 _DISCOVERY_PERIOD = 0.25  # s

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from puma560_common import Refused
-from puma560_viewer.holds import Holds, Press
-from puma560_viewer.stillness import Stillness
+from puma560_viewer.jog.holds import Holds, Press
+from puma560_viewer.jog.stillness import Stillness
 
 UP, UP_AGAIN, DOWN = Press(1, "z", 1, "Slow", False), Press(2, "z", 1, "Slow", False), Press(1, "z", -1, "Slow", False)
 

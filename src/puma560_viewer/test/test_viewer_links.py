@@ -15,7 +15,7 @@ import viser
 from playwright.sync_api import sync_playwright
 from viser._messages import RunJavascriptMessage
 
-from puma560_viewer.server import start_server, stop_server
+from puma560_viewer.page.server import start_server, stop_server
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 SCRIPT = RunJavascriptMessage("console.log('foreign script ran')")

@@ -3,7 +3,7 @@
 import pytest
 
 from puma560_common import InputError
-from puma560_viewer.points import Point, as_csv, parse_measurement
+from puma560_viewer.calibration.points import Point, as_csv, parse_measurement
 
 Q = (0.1234567890123456, -1e-17, 3.0, -2.5, 1 / 3, 0.0)
 JOINTS = ("q1", "q2", "q3", "q4", "q5", "q6")

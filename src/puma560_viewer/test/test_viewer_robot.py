@@ -7,7 +7,7 @@ pytest.importorskip("viser")
 
 from puma560_common import InputError
 from puma560_description import JOINT_NAMES, load_model, robot_description
-from puma560_viewer.robot import parse_urdf
+from puma560_viewer.scene.robot import parse_urdf
 
 
 @pytest.mark.parametrize("name", ["kang", "robodk"])

@@ -20,12 +20,12 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from puma560_description import robot_description
-from puma560_viewer import markers
-from puma560_viewer.force_plot import WINDOW, ForcePlot
-from puma560_viewer.frames import PATIENCE, Frames
-from puma560_viewer.robot import parse_urdf
-from puma560_viewer.robot_view import RobotView
-from puma560_viewer.server import start_server, stop_server
+from puma560_viewer.page.force_plot import WINDOW, ForcePlot
+from puma560_viewer.page.server import start_server, stop_server
+from puma560_viewer.scene import markers
+from puma560_viewer.scene.frames import PATIENCE, Frames
+from puma560_viewer.scene.robot import parse_urdf
+from puma560_viewer.scene.robot_view import RobotView
 
 RED, BLUE = ColorRGBA(r=1.0, a=1.0), ColorRGBA(b=1.0, a=0.5)
 

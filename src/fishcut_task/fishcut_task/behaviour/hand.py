@@ -10,7 +10,7 @@ import math
 from collections.abc import Generator, Sequence
 
 from fishcut_task.behaviour.guards import Guards, JobEnded
-from fishcut_task.behaviour.motion import Motion
+from fishcut_task.behaviour.motion import JobPlanner
 from fishcut_task.board import Vector
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import JobState
@@ -33,7 +33,7 @@ _STILL = (0.0, 0.0, 0.0)
 
 
 class Hand:
-    def __init__(self, motion: Motion, senses: Senses, guards: Guards, state: JobState, now: float) -> None:
+    def __init__(self, motion: JobPlanner, senses: Senses, guards: Guards, state: JobState, now: float) -> None:
         self.motion, self.senses, self.state, self.now = motion, senses, state, now
         self.feed = 1.0  # the fraction of the programmed speed that the procedure asks for
         self.stopping = False

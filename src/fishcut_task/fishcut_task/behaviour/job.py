@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator
 
 from fishcut_task.behaviour.guards import Guards, JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
-from fishcut_task.behaviour.motion import KEEPALIVE_TIMEOUT, Motion
+from fishcut_task.behaviour.motion import KEEPALIVE_TIMEOUT, JobPlanner
 from fishcut_task.behaviour.procedures.portions import Portions
 from fishcut_task.behaviour.procedures.procedure import Procedure
 from fishcut_task.behaviour.procedures.side import Side
@@ -26,7 +26,9 @@ _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE:
 class Job:
     """One fish. Feed `senses`, and call `update` after each reading and on a timer, until `state.outcome` is set."""
 
-    def __init__(self, recipe: Recipe, strategy: str, motion: Motion, now: float, frames: Frames | None = None) -> None:
+    def __init__(
+        self, recipe: Recipe, strategy: str, motion: JobPlanner, now: float, frames: Frames | None = None
+    ) -> None:
         self.state = JobState(strategy)
         self.senses = Senses(recipe, frames)
         self._guards = Guards(recipe, self.senses, now)

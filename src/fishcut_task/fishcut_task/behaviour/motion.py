@@ -21,7 +21,7 @@ def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
 
 
-class Motion(Protocol):
+class JobPlanner(Protocol):
     """No call blocks."""
 
     @property

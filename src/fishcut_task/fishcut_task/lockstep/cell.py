@@ -47,7 +47,7 @@ class Sensor(Protocol):
 
 
 class LockstepArm:
-    """The planner, the controller and simulated hardware, called directly. To the job it is a `Motion`."""
+    """The planner, the controller and simulated hardware, called directly. To the job it is a `JobPlanner`."""
 
     def __init__(self, recipe: Recipe, hardware: str) -> None:
         if not hardware_class(hardware).lockstep:

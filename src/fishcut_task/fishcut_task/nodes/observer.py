@@ -24,7 +24,7 @@ from fishcut_task.nodes.markers import in_frames, scene_markers
 from fishcut_task.nodes.messages import GIVE_TOPIC, STATE_QOS, fish_from_message, state_from_message
 from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
-from fishcut_task.results.sorter import Joints, Sample, Share, Sorter, Touch, Wrench
+from fishcut_task.results.sorter import ContactSample, Joints, Sample, Share, Sorter, Wrench
 from fishcut_task.simulation.touch import Give
 from puma560_common.ros.cdr import read_joint_state, read_stamped
 from puma560_common.ros.node import LATCHED, NodeClock, stamp_nanoseconds
@@ -128,7 +128,7 @@ class Observer:
                 self._measured_at(stamp, info), self._names.within(frame), (x, y, z), (about_x, about_y, about_z)
             )
         for contact, info in self._contacts.take() if self._contacts else ():
-            yield Touch(self._measured_at(stamp_nanoseconds(contact.header.stamp), info), contact.state)
+            yield ContactSample(self._measured_at(stamp_nanoseconds(contact.header.stamp), info), contact.state)
 
     def _measured_at(self, stamp: int, info: dict[str, Any]) -> float:
         """A message with no stamp counts from its arrival, if the middleware says when that was."""

@@ -1,4 +1,4 @@
-"""The job's `Motion` over ROS."""
+"""The job's `JobPlanner` over ROS."""
 
 from __future__ import annotations
 

@@ -35,12 +35,12 @@ class Wrench(NamedTuple):
     torque: Vector
 
 
-class Touch(NamedTuple):
+class ContactSample(NamedTuple):
     time: float
     state: int
 
 
-Sample = Joints | Wrench | Touch
+Sample = Joints | Wrench | ContactSample
 
 
 class Share(NamedTuple):
@@ -49,7 +49,7 @@ class Share(NamedTuple):
     setup: Setup
     start: float
     motion: list[tuple[Joints, JobState, Give]]  # with the state that held then, and a simulated fish's give
-    readings: list[Wrench | Touch]
+    readings: list[Wrench | ContactSample]
     ending: JobState | None  # in a job's last share
     felt: str = ""  # with it, the cutter's tissue file, if one came
 

@@ -22,7 +22,7 @@ from fishcut_task.simulation.skeleton import Dent, Skeleton
 from fishcut_task.simulation.small_bones import SmallBones
 from fishcut_task.simulation.springs import Springs
 from fishcut_task.simulation.tissue_file import BLADE_ENVELOPE, draw
-from fishcut_task.simulation.touch import NO_FORCE, Touch
+from fishcut_task.simulation.touch import NO_FORCE, Reaction
 from fishcut_task.state import Contact
 
 LEAST_ACROSS = 0.8  # of the blade's axis; one that lies any other way, or under the board, feels nothing
@@ -76,7 +76,7 @@ class BladeTissue:
         self._clearance = 0.0  # how far the blade can go from its place and be sure to meet no bone
         self._dents: list[tuple[float, Dent]] = []  # each with its distance behind the edge
 
-    def press(self, knife: Knife) -> Touch:
+    def press(self, knife: Knife) -> Reaction:
         """Move the blade, and return what it touches."""
         springs = self._springs
         self._axes.follow(knife)
@@ -85,7 +85,7 @@ class BladeTissue:
             self._arm, self._dents = None, []
             self._leave_flesh()
             springs.release()
-            return Touch(Contact.NONE, NO_FORCE, give=springs.give(NO_FORCE))
+            return Reaction(Contact.NONE, NO_FORCE, give=springs.give(NO_FORCE))
         along, across = self._fish.from_board(knife.tip.along, knife.tip.across)
         reach = across / axis_across
         now = along - reach * axis_along, reach, knife.tip.height - reach * knife.axis[2]
@@ -202,14 +202,14 @@ class BladeTissue:
                 self._cuts.add(start, (x, z), max(travel[0], 0.0), has_burst=skin.left is not None)
             self._small_bones.advance(start, (x, z), axes.facing, *self._engaged, axes.axis[1])
 
-    def _touch(self, knife: Knife) -> Touch:
+    def _touch(self, knife: Knife) -> Reaction:
         axes, springs = self._axes, self._springs
         if not (self._skin or self._dents):
-            return Touch(Contact.NONE, NO_FORCE, give=springs.give(NO_FORCE))
+            return Reaction(Contact.NONE, NO_FORCE, give=springs.give(NO_FORCE))
         upright = axes.blade_to_upright(springs.force)
         force = (*axes.upright_to_board(upright[0], upright[1]), upright[2])
         contact = Contact.BONE if self._dents else Contact.FLESH
-        return Touch(contact, force, self._torque(upright, knife.axis), springs.give(force))
+        return Reaction(contact, force, self._torque(upright, knife.axis), springs.give(force))
 
     def _torque(self, upright: Vector, axis: Vector) -> Vector:
         """All of the force acts on the middle of the engaged edge, except that each bone pushes at its own place."""

@@ -15,7 +15,7 @@ from fishcut_task.board import BoardPoint
 from fishcut_task.knife import Knife
 from fishcut_task.simulation.fish import SLIT_HALF_WIDTH, Fish
 from fishcut_task.simulation.small_bones import SmallBones
-from fishcut_task.simulation.touch import NO_TOUCH, Touch
+from fishcut_task.simulation.touch import NO_TOUCH, Reaction
 from fishcut_task.state import Contact
 
 BONE_STIFFNESS = 15_000.0  # N/m
@@ -56,7 +56,7 @@ class PointTissue:
         self._last = BoardPoint(0.0, 0.0, 0.0)
         self._entry = self._deepest = 0.0  # where along the board the point came in, and how far it has been since
 
-    def press(self, knife: Knife) -> Touch:
+    def press(self, knife: Knife) -> Reaction:
         """Move the knife, and return what its tip touches."""
         qualities, tip, before, self._last = self._qualities, knife.tip, self._last, knife.tip
         row = bisect_right(self._along, tip.along) - 1
@@ -84,9 +84,9 @@ class PointTissue:
         rise = self._bone[row + 1] - self._bone[row]
         penetration = self._bone[row] + share * rise - tip.height
         if penetration <= 0.0:
-            return Touch(Contact.FLESH, (along, across, up))
+            return Reaction(Contact.FLESH, (along, across, up))
         push = qualities.bone_stiffness * penetration / (1.0 + (rise / run) ** 2)
-        return Touch(Contact.BONE, (along + push * (BONE_FRICTION * back_along - rise / run), across, up + push))
+        return Reaction(Contact.BONE, (along + push * (BONE_FRICTION * back_along - rise / run), across, up + push))
 
     def _skin_force(self, depth: float) -> float:
         strength, dent = self._qualities.skin_strength, self._qualities.skin_dent

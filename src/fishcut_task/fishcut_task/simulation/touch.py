@@ -27,11 +27,11 @@ class Give(NamedTuple):
         return cls((along, across, up), (bend_along, bend_across, bend_up), slip)
 
 
-class Touch(NamedTuple):
+class Reaction(NamedTuple):
     contact: Contact
     force: Vector  # N on the knife, along the board's axes
     torque: Vector = NO_FORCE  # N·m, about its tip
     give: Give = Give()
 
 
-NO_TOUCH = Touch(Contact.NONE, NO_FORCE)
+NO_TOUCH = Reaction(Contact.NONE, NO_FORCE)

@@ -18,7 +18,7 @@ from puma560_planner.tracing.traced_span import Span
 WINDOW = 400  # intervals; at least half as many are always known ahead, which is several braking distances
 
 
-class Route:
+class Course:
     """Distances count from the first span's start, and intervals from its first interval."""
 
     def __init__(self, robot: Robot, spans: list[Span], override: float, shares: tuple[float, float]) -> None:

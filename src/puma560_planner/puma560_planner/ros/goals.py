@@ -27,7 +27,7 @@ from puma560_planner.status import Status
 _RESULT_TIMEOUT = 10  # s for which a result is kept; Jazzy's default of 15 minutes lets streamed goals pile up
 
 
-class Goal:
+class ServedGoal:
     def __init__(self, handle: ServerGoalHandle, ended: Future) -> None:
         self.request: Move.Goal = handle.request
         self.client, self.ended = claim_of(bytes(handle.goal_id.uuid)), ended
@@ -61,9 +61,11 @@ class Goal:
 
 
 class GoalServer:
-    def __init__(self, node: Node, on_goal: Callable[[Goal], None], on_cancel: Callable[[Goal], None]) -> None:
+    def __init__(
+        self, node: Node, on_goal: Callable[[ServedGoal], None], on_cancel: Callable[[ServedGoal], None]
+    ) -> None:
         self._node, self._on_goal, self._on_cancel = node, on_goal, on_cancel
-        self._goals: dict[bytes, Goal] = {}  # by id, until the result is sent
+        self._goals: dict[bytes, ServedGoal] = {}  # by id, until the result is sent
         self._server = ActionServer(
             node,
             Move,
@@ -80,7 +82,7 @@ class GoalServer:
         return not self._goals
 
     def _accept(self, handle: ServerGoalHandle) -> None:
-        goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(handle, Future(executor=self._node.executor))
+        goal = self._goals[bytes(handle.goal_id.uuid)] = ServedGoal(handle, Future(executor=self._node.executor))
         self._on_goal(goal)
         handle.execute()
 

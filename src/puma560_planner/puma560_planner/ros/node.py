@@ -27,7 +27,7 @@ from puma560_planner.notes import Note, summarise
 from puma560_planner.ros.arm_link import ArmLink
 from puma560_planner.ros.claims import Claims
 from puma560_planner.ros.delay import DelayPublisher
-from puma560_planner.ros.goals import Goal, GoalServer
+from puma560_planner.ros.goals import GoalServer, ServedGoal
 from puma560_planner.ros.jogging import Jogging
 from puma560_planner.ros.parameters import declare_settings
 from puma560_planner.ros.scene import SceneServer
@@ -53,7 +53,7 @@ class PlannerNode(Node):
         self._planner = LivePlanner(arm, declare_settings(self), self._time.now)
         warm_up()
 
-        self._goal: Goal | None = None
+        self._goal: ServedGoal | None = None
         self._began = self._tick_due = self._reported = self._shown = 0.0
         self._reported_index = -1
 
@@ -76,13 +76,13 @@ class PlannerNode(Node):
             self._supervisor.stop(SHUTDOWN, "the planner is shutting down")
         return self._server.idle and not self._supervisor.busy
 
-    def _on_goal(self, goal: Goal) -> None:
+    def _on_goal(self, goal: ServedGoal) -> None:
         self._waiting.add(goal)
         self._waiting.advance()
         self._delay.excuse()
         self._wake()
 
-    def _start(self, goal: Goal, steps: Sequence[Step]) -> None:
+    def _start(self, goal: ServedGoal, steps: Sequence[Step]) -> None:
         if goal.request.check_only:
             self._log(self._planner.rehearse(steps))
             goal.end(COMPLETED, "checked; nothing was moved")
@@ -98,11 +98,11 @@ class PlannerNode(Node):
         for line in summarise(notes):
             self.get_logger().warning(line)
 
-    def _on_end(self, goal: Goal, outcome: str, detail: str, status: Status) -> None:
+    def _on_end(self, goal: ServedGoal, outcome: str, detail: str, status: Status) -> None:
         self._goal = None
         goal.end(outcome, detail, status.index, status.limited_by)
 
-    def _on_cancel(self, goal: Goal) -> None:
+    def _on_cancel(self, goal: ServedGoal) -> None:
         if not self._waiting.end(goal, STOPPED, "cancelled"):
             self._supervisor.stop(STOPPED, "cancelled")
 
@@ -156,7 +156,7 @@ class PlannerNode(Node):
         if not (self._supervisor.busy or self._waiting or self._supervisor.ownership.has_claims):
             self._timer.cancel()
 
-    def _report(self, goal: Goal, now: float) -> None:
+    def _report(self, goal: ServedGoal, now: float) -> None:
         status = self._planner.status
         moved_on = status.index != self._reported_index
         if moved_on or now - self._reported >= REVIEW_PERIOD:

@@ -11,7 +11,7 @@ from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.arm_link import ArmLink
-from puma560_planner.ros.goals import Goal
+from puma560_planner.ros.goals import ServedGoal
 from puma560_planner.supervision.supervisor import Supervisor
 from puma560_planner.travel.way import Search, WayLost
 
@@ -22,14 +22,16 @@ _MOST_CHECKS = 8  # goals that are only to be checked, at once
 class WaitingGoals:
     """`begin` starts or checks a goal whose ways are known. It may raise `Refused`."""
 
-    def __init__(self, supervisor: Supervisor, link: ArmLink, begin: Callable[[Goal, Sequence[Step]], None]) -> None:
+    def __init__(
+        self, supervisor: Supervisor, link: ArmLink, begin: Callable[[ServedGoal, Sequence[Step]], None]
+    ) -> None:
         self._supervisor, self._link, self._begin = supervisor, link, begin
-        self._searches: dict[Goal, Search[list[Step]] | None] = {}
+        self._searches: dict[ServedGoal, Search[list[Step]] | None] = {}
 
     def __bool__(self) -> bool:
         return bool(self._searches)
 
-    def add(self, goal: Goal) -> None:
+    def add(self, goal: ServedGoal) -> None:
         """Only one may wait to move the arm. No other client's goal displaces the holder's."""
         holder = self._supervisor.ownership.holder
         alike = (other for other in self._searches if other.request.check_only == goal.request.check_only)
@@ -38,7 +40,7 @@ class WaitingGoals:
             self.end(rivals[0], REPLACED)
         self._searches[goal] = None
 
-    def end(self, goal: Goal, outcome: str, detail: str = "", index: int = -1) -> bool:
+    def end(self, goal: ServedGoal, outcome: str, detail: str = "", index: int = -1) -> bool:
         """Returns whether it was waiting."""
         if goal not in self._searches:
             return False
@@ -66,7 +68,7 @@ class WaitingGoals:
             except (Refused, InputError, MissingDependency) as refusal:
                 self.end(goal, REFUSED, str(refusal))
 
-    def _advance(self, goal: Goal, until: float) -> None:
+    def _advance(self, goal: ServedGoal, until: float) -> None:
         search = self._searches[goal]
         self._supervisor.ownership.require(goal.client, to_move=not goal.request.check_only)
         moves = () if search else goal.moves()

@@ -14,7 +14,7 @@ from puma560_common.outcomes import COMPLETED
 from puma560_common.trajectory import FloatArray
 from puma560_planner import layout
 from puma560_planner.look_ahead.jerk_limit import NO_SCRIPT, Stretch
-from puma560_planner.look_ahead.route_window import Route
+from puma560_planner.look_ahead.route_window import Course
 from puma560_planner.robot import Hindrance, Robot
 from puma560_planner.tick import pieces, timeline
 from puma560_planner.tick.timeline import Extension
@@ -54,7 +54,7 @@ class Follower:
         self._out = np.empty((_MOST_POINTS, layout.POINT_WIDTH))
         self._origin = self._out[:0]
         self._rests: deque[FloatArray] = deque(maxlen=_REMEMBERED_RESTS)  # the last point of each recent piece
-        self.route = Route(robot, spans, override, self._shares())
+        self.route = Course(robot, spans, override, self._shares())
         self.begins = 0.0
         self.limited_by = 0
 

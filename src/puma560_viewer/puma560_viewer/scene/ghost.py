@@ -10,8 +10,8 @@ import viser
 from numpy.typing import NDArray
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.robot import Robot, Shape
-from puma560_viewer.robot_view import RobotView
+from puma560_viewer.scene.robot import Robot, Shape
+from puma560_viewer.scene.robot_view import RobotView
 
 _OPACITY = 0.25
 _BOX = np.array(list(np.ndindex(2, 2, 2))) - 0.5

@@ -13,7 +13,7 @@ from std_msgs.msg import Header
 from puma560_common.errors import Refused
 from puma560_common.ros.node import NodeClock
 from puma560_description.ros import arm_names
-from puma560_viewer.holds import JOINTS, SPEEDS, TOOL_AXES, UNREFERENCED_SPEEDS, Press
+from puma560_viewer.jog.holds import JOINTS, SPEEDS, TOOL_AXES, UNREFERENCED_SPEEDS, Press
 
 
 class JogTopics:

@@ -10,8 +10,8 @@ from std_srvs.srv import Trigger
 
 from puma560_common.ros.node import LATCHED
 from puma560_interfaces.msg import HardwareStatus
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.notice import BAD, GOOD, Notice
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.notice import BAD, GOOD, Notice
 
 _NOT_REFERENCED = (
     "The arm is not referenced: do not trust the pose that is drawn. "

@@ -11,9 +11,9 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from puma560_viewer.confirmation import Confirmation
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.notice import BAD, GOOD, Notice
+from puma560_viewer.page.confirmation import Confirmation
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.notice import BAD, GOOD, Notice
 
 _MOVES = "Homing moves each joint by up to 8° and back."
 _WAYS = (

@@ -11,12 +11,12 @@ from rclpy.task import Future
 
 from puma560_description.names import Names
 from puma560_interfaces.srv import CheckCollisions, SolveIk
-from puma560_viewer.branch_view import Branch, BranchView, branch_table
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.mover import Mover
-from puma560_viewer.notice import BAD, Notice
-from puma560_viewer.robot_view import RobotView
-from puma560_viewer.target_handle import TargetHandle
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.notice import BAD, Notice
+from puma560_viewer.scene.robot_view import RobotView
+from puma560_viewer.target.branch_view import Branch, BranchView, branch_table
+from puma560_viewer.target.mover import Mover
+from puma560_viewer.target.target_handle import TargetHandle
 
 _NEAREST = "nearest"
 

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 import viser
 
-from puma560_viewer.drawing import add_solid, placement
-from puma560_viewer.robot import Robot
+from puma560_viewer.scene.drawing import add_solid, placement
+from puma560_viewer.scene.robot import Robot
 
 
 class RobotView:

@@ -9,8 +9,8 @@ import viser
 from tf2_msgs.msg import TFMessage
 from viser.transforms import SE3
 
-from puma560_viewer.drawing import placement, pose_of
-from puma560_viewer.robot_view import RobotView
+from puma560_viewer.scene.drawing import placement, pose_of
+from puma560_viewer.scene.robot_view import RobotView
 
 MAX_FRAMES = 1_000
 PATIENCE = 5.0  # s for which TF may take to place a frame, before that is warned of

@@ -10,11 +10,11 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from puma560_common.errors import Refused
-from puma560_viewer.holds import Holds, Press
-from puma560_viewer.jog_topics import JogTopics
-from puma560_viewer.notice import BAD, Notice
-from puma560_viewer.stillness import Stillness
-from puma560_viewer.stop_panel import StopPanel
+from puma560_viewer.jog.holds import Holds, Press
+from puma560_viewer.jog.jog_topics import JogTopics
+from puma560_viewer.jog.stillness import Stillness
+from puma560_viewer.page.notice import BAD, Notice
+from puma560_viewer.page.stop_panel import StopPanel
 
 _OURS_FOR = 1.5  # s after our last message, in which any motion of the arm counts as ours
 

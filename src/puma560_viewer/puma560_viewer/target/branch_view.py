@@ -12,9 +12,9 @@ import viser
 
 from puma560_common.trajectory import FloatArray
 from puma560_description import JOINT_NAMES
-from puma560_viewer.drawing import line_colours, strip_to_segments
-from puma560_viewer.ghost import Ghost
-from puma560_viewer.robot import Robot
+from puma560_viewer.scene.drawing import line_colours, strip_to_segments
+from puma560_viewer.scene.ghost import Ghost
+from puma560_viewer.scene.robot import Robot
 
 _SAME_ANGLE = 0.005  # rad
 _OUT_OF_RANGE, _COLLIDING = (165, 165, 165), (192, 38, 45)

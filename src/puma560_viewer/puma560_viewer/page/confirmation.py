@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import viser
 
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.notice import BAD, Notice
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.notice import BAD, Notice
 
 
 class Confirmation:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from importlib import resources
 
-from puma560_viewer.holds import JOINTS, SPEEDS, TOOL_AXES, UNREFERENCED_SPEEDS
+from puma560_viewer.jog.holds import JOINTS, SPEEDS, TOOL_AXES, UNREFERENCED_SPEEDS
 
 
 def pad_style() -> str:
-    return f"<style>{resources.files('puma560_viewer').joinpath('jog_pad.css').read_text()}</style>"
+    return f"<style>{resources.files('puma560_viewer.jog').joinpath('jog_pad.css').read_text()}</style>"
 
 
 def full_pad() -> str:

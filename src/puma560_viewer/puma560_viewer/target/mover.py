@@ -9,7 +9,7 @@ from rclpy.node import Node
 from puma560_common.outcomes import COMPLETED, STOPPED
 from puma560_interfaces.msg import Motion
 from puma560_planner.client import SILENCE, PlannerClient, Request
-from puma560_viewer.notice import BAD, GOOD, PLAIN, Notice
+from puma560_viewer.page.notice import BAD, GOOD, PLAIN, Notice
 
 SPEED = 0.8  # rad/s, of the joint that turns furthest
 

@@ -13,8 +13,8 @@ from viser.transforms import SE3
 from visualization_msgs.msg import Marker, MarkerArray
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.drawing import add_solid, add_triangles, line_colours, placement, pose_of, strip_to_segments
-from puma560_viewer.frames import Frames
+from puma560_viewer.scene.drawing import add_solid, add_triangles, line_colours, placement, pose_of, strip_to_segments
+from puma560_viewer.scene.frames import Frames
 
 MAX_MARKERS = 5_000  # on each topic
 MAX_POINTS = 300_000  # in each marker

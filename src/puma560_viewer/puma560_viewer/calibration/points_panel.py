@@ -10,10 +10,10 @@ from typing import Any
 import viser
 
 from puma560_common.errors import InputError, Refused
-from puma560_viewer.confirmation import Confirmation
-from puma560_viewer.inbox import Inbox
-from puma560_viewer.notice import BAD, GOOD, PLAIN, Notice
-from puma560_viewer.points import MAX_POINTS, Point, as_csv, parse_measurement
+from puma560_viewer.calibration.points import MAX_POINTS, Point, as_csv, parse_measurement
+from puma560_viewer.page.confirmation import Confirmation
+from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.notice import BAD, GOOD, PLAIN, Notice
 
 
 class PointsPanel:

@@ -9,7 +9,7 @@ import viser
 from viser.transforms import SE3, SO3
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.inbox import Inbox
+from puma560_viewer.page.inbox import Inbox
 
 _REACH = 5.0  # m; far beyond the arm's
 

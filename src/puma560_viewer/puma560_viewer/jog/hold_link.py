@@ -19,8 +19,8 @@ from importlib import resources
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 
-from puma560_viewer.holds import Press
-from puma560_viewer.inbox import Inbox
+from puma560_viewer.jog.holds import Press
+from puma560_viewer.page.inbox import Inbox
 
 _TICK_PERIOD = 0.04  # s
 
@@ -37,7 +37,7 @@ class HoldLink:
     @staticmethod
     def script() -> str:
         """HTML that runs the page's end. A browser runs no <script> in the HTML that viser inserts."""
-        source = resources.files("puma560_viewer").joinpath("hold_link.js").read_text()
+        source = resources.files("puma560_viewer.jog").joinpath("hold_link.js").read_text()
         run = "window.eval(this.dataset.source)"  # in the window's scope, not the image's
         return f'<img hidden alt="" src="data:," data-source="{html.escape(source)}" onerror="{run}">'
 

@@ -1,0 +1,1 @@
+"""Homing the arm, and recording points to calibrate it by."""

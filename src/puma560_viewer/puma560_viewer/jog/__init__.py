@@ -1,0 +1,1 @@
+"""Jogging for as long as a button is held."""

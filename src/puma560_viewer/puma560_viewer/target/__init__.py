@@ -1,0 +1,1 @@
+"""Moving to a pose that the user drags or types."""
