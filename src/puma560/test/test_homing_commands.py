@@ -60,7 +60,7 @@ def test_marks_then_a_recorded_table_then_homing_by_the_potentiometers(tmp_path,
     monkeypatch.setenv("PUMA560_POWER_UP", "marks")
     calibration = folder / "arm.yaml"
     calibration.write_text(calibration.read_text().replace("speed_scale: 0.05", "speed_scale: 0.5"))
-    record = ["calibrate", "homing", *ARM, "--sweep", "10", "--out", "homing.yaml"]
+    record = ["calibrate", "homing", *ARM, "--sweep", "14", "--out", "homing.yaml"]
     with private_domain(), hal_session(folder / "rehearsal.hal"), Probe() as probe:
         with stack() as up, Arm() as arm:
             status, text = run(*record)

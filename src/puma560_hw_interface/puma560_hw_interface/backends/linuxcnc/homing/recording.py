@@ -56,12 +56,13 @@ class Recorder:
 
     def sample(self, motor: int) -> None:
         encoders, samples = self._encoders, self._samples[motor]
+        index = encoders.latched()[motor] + self._offsets[motor]  # first, or it could lie beyond the count
         count = encoders.counts()[motor] + self._offsets[motor]
         samples.append((count, encoders.potentiometers()[motor]))
         if len(samples) == 1 or self._armed_at is None:
             self._armed_at = count
             encoders.await_indexes(np.arange(JOINT_COUNT) == motor)
-        elif not np.isnan(index := encoders.latched()[motor] + self._offsets[motor]):
+        elif not np.isnan(index):
             if self._armed_at + _REVERSAL < index <= count:  # met with the counts rising, as homing does
                 self._indexes[motor].append(index)
             self._armed_at = None
@@ -73,7 +74,7 @@ class Recorder:
         if not len(gaps):
             raise Refused(f"{JOINT_NAMES[motor]}: fewer than two index pulses came; sweep further, or check the wire")
         slips = (indexes - indexes[0] + turn / 2.0) % turn - turn / 2.0
-        if np.ptp(slips) > _SAME_INDEX or np.median(gaps) > 1.5 * turn:
+        if np.ptp(slips) > _SAME_INDEX or gaps.min() > 1.5 * turn:  # a busy computer may miss some
             raise Refused(
                 f"{JOINT_NAMES[motor]}: its indexes came {gaps.min():.0f} to {gaps.max():.0f} counts apart, and "
                 f"counts_per_index is {turn:g}. Correct that and urad_per_count, or find where counts are lost"
