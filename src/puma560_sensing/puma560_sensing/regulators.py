@@ -49,12 +49,14 @@ class Press:
     MOST_LOST = 3.0  # times that
     STEEPEST_DROP = 0.15  # for each metre of travel, so that a tool which has slowed does not dig in
     SWING, MEMORY = 0.15, 0.5  # s: the longest swing that counts, and for how long
+    JOLT, RECOVERY = 0.03, 2.0  # s over which the force's growth is taken, and for which a jolt counts
     SOFTEST = 0.15  # of the given stiffness
 
     def __init__(self, force: float, stiffness: float, trail: float, slopes: tuple[float, float]) -> None:
         self.force, self._stiffest, self._trail, self._slopes = force, stiffness, trail, slopes
         self.stiffness, self._usual_force, self._climbed = stiffness, force, 0.0
         self._force_swing, self._height_swing = force**2 * self.SWING, (force / stiffness) ** 2 * self.SWING
+        self._recent_force, self._least = force, stiffness
         self.slope = self._usual_slope = self._lost = 0.0
 
     def update(self, force: float, speed: float, elapsed: float, quickness: float = 1.0) -> float:
@@ -70,15 +72,20 @@ class Press:
             self._lost = max(self._lost, 0.0)
             depth = -share * max(self.force / self.stiffness, self.GAP) * (1.0 + self._lost)
         self._usual_slope += (self.slope - self._usual_slope) * speed * elapsed / (3.0 * self._trail)
-        if force < self.force / 2:  # whatever turned it up was a bump, and is behind it
+        if self._lost > 0.5:  # whatever turned it up was a bump, and is behind it
             self.slope = min(self.slope, self._usual_slope)
         climb = max(self.RATE * quickness * depth, -self.STEEPEST_DROP * speed)
         trail = self._trail * (1.5 if climb > 0.0 else 1.0)  # it turns up more slowly, since that loses the surface
         self.slope = min(max(self.slope + climb * elapsed / trail, self._slopes[0]), self._slopes[1])
-        self._learn(force, climb, elapsed)
+        self._learn(force, climb, speed, elapsed)
         return climb
 
-    def _learn(self, force: float, climb: float, elapsed: float) -> None:
+    def _learn(self, force: float, climb: float, speed: float, elapsed: float) -> None:
+        # A force that grows this fast shows a stiff surface, whatever a bouncing tool's swings seem to say.
+        self._recent_force += (force - self._recent_force) * elapsed / (elapsed + self.JOLT)
+        jolt = (force - self._recent_force) / self.JOLT / (self.STEEPEST_DROP * max(speed, 0.05))
+        self._least = max(self._least * (1.0 - elapsed / self.RECOVERY), jolt, self.SOFTEST * self._stiffest)
+        self.stiffness = min(max(self.stiffness, self._least), self._stiffest)
         self._usual_force += (force - self._usual_force) * elapsed / (elapsed + self.SWING)
         self._climbed += (climb - self._climbed / self.SWING) * elapsed
         if force < self.force / 2:  # off the surface, which says nothing of it
@@ -86,4 +93,4 @@ class Press:
         self._force_swing += ((force - self._usual_force) ** 2 - self._force_swing / self.MEMORY) * elapsed
         self._height_swing += (self._climbed**2 - self._height_swing / self.MEMORY) * elapsed
         seen = math.sqrt(self._force_swing / max(self._height_swing, 1e-18))
-        self.stiffness = min(max(seen, self.SOFTEST * self._stiffest), self._stiffest)
+        self.stiffness = min(max(seen, self._least), self._stiffest)
