@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from fishcut_task.board import BoardPoint, Vector
@@ -31,3 +32,8 @@ class Knife:
         # What cuts: the middle of a flat blade's edge, or a point.
         tip, (along, across, up), back = self.tip, self.axis, self._half_edge
         self.edge = BoardPoint(tip.along - back * along, tip.across - back * across, tip.height - back * up)
+
+    @property
+    def faces_down(self) -> bool:
+        """Whether the edge does, so nearly that the blade can rise straight out of its cut."""
+        return -self.facing[2] > math.cos(math.radians(20.0))

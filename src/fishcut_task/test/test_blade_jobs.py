@@ -239,6 +239,13 @@ def test_a_skull_that_ends_in_a_slope_is_found():
     assert (report["outcome"], report["yield"] > 0.9, len(report["stations"]) < 8) == ("completed", True, True)
 
 
+@pytest.mark.parametrize("seed", [9103, 9108])
+def test_the_edge_does_not_bounce_on_a_rigid_backbone(seed):
+    report, _ = cut(SIDE, whole_fish(seed), tissue=RIGID)
+    assert_good_fillet(report)
+    assert report["max_force_n"] < 48.0
+
+
 def test_a_wide_blade_keeps_its_back_off_the_skull(tmp_path):
     assert_good_fillet(cut(changed(tmp_path, ("width: 0.012", "width: 0.025")), LARGE)[0])
 

@@ -49,6 +49,7 @@ class Press:
     MOST_LOST = 3.0  # times that
     STEEPEST_DROP = 0.15  # for each metre of travel, so that a tool which has slowed does not dig in
     SWING, MEMORY = 0.15, 0.5  # s: the longest swing that counts, and for how long
+    BOUNCE = 0.05  # of slope that is kept if the surface is lost for a moment only
     JOLT, RECOVERY = 0.03, 2.0  # s over which the force's growth is taken, and for which a jolt counts
     SOFTEST = 0.15  # of the given stiffness
 
@@ -72,8 +73,8 @@ class Press:
             self._lost = max(self._lost, 0.0)
             depth = -share * max(self.force / self.stiffness, self.GAP) * (1.0 + self._lost)
         self._usual_slope += (self.slope - self._usual_slope) * speed * elapsed / (3.0 * self._trail)
-        if self._lost > 0.5:  # whatever turned it up was a bump, and is behind it
-            self.slope = min(self.slope, self._usual_slope)
+        if force < self.force / 2:  # whatever turned it up was a bump, and is behind it
+            self.slope = min(self.slope, self._usual_slope + self.BOUNCE * (self._lost < 0.5))
         climb = max(self.RATE * quickness * depth, -self.STEEPEST_DROP * speed)
         trail = self._trail * (1.5 if climb > 0.0 else 1.0)  # it turns up more slowly, since that loses the surface
         self.slope = min(max(self.slope + climb * elapsed / trail, self._slopes[0]), self._slopes[1])

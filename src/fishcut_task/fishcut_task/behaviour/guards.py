@@ -69,7 +69,9 @@ class Guards:
         if fault := senses.fault:
             return JobEnded(*fault, Retreat.WITHDRAW)
         if senses.slip.noticed:
-            return JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", Retreat.WITHDRAW)
+            # A blade that has turned leaves along its length, which would take a loose fish with it.
+            retreat = Retreat.WITHDRAW if senses.knife.faces_down else Retreat.STAY
+            return JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", retreat)
         if senses.span.too_short:
             detail = "the fish reaches past an end of the edge, or else it slides in its hold"
             return JobEnded("fish_too_wide", detail, Retreat.WITHDRAW)

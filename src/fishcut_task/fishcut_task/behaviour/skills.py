@@ -136,7 +136,9 @@ class Skills:
         self._estimate.stiffness = max(force - feel.pressing, 0.4 * force) / risen
         return force / self._estimate.stiffness
 
-    def ride(self, line: Line, watch: Callable[[Ride], bool], slope: float = 0.0) -> Generator[None, None, Ride]:
+    def ride(
+        self, line: Line, watch: Callable[[Ride], bool], slope: float = 0.0, speed: float = math.inf
+    ) -> Generator[None, None, Ride]:
         """Cut along the bone, which is expected on the `line`, to its end or until `watch` says that it is done."""
         recipe, hand, feel, grip, ride = self._recipe, self._hand, self._feel, self._grip, Ride()
         stiffness = min(self._estimate.stiffness, STIFFEST)
@@ -153,7 +155,7 @@ class Skills:
             # Without a force the loop is a relay, which rises faster than it sinks.
             lift = feel.lift if self._senses.measures_force else 4.0 * press.force * on_bone
             excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
-            fastest = min(recipe.speeds.cut * hand.pace, self._safe_speed / _GLANCING)
+            fastest = min(min(recipe.speeds.cut, speed) * hand.pace, self._safe_speed / _GLANCING)
             self.feed(fastest, max(min(excess, 0.9), feel.resistance / recipe.forces.cut))
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])

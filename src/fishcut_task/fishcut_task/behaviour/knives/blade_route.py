@@ -88,7 +88,7 @@ class BladeRoute(Route):
         over_board = START <= along <= board.length + 0.01 and abs(across) < board.width + self._half_edge
         if not (over_board and self._lies_across and height < top - 0.001):
             return []
-        if -facing[2] > math.cos(math.radians(20.0)):
+        if knife.faces_down:
             return [self.rise(top)]
         tip = knife.tip
         off = BoardPoint(tip.along - _BACK_OFF / 3 * facing[0], tip.across, tip.height + _BACK_OFF / 3)

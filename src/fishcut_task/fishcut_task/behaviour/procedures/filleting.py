@@ -22,6 +22,7 @@ from puma560_planner.moves import Move
 
 _GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
+_RIDE_SPEED = 1.6  # thicknesses a second; a small fish's backbone curves more sharply
 _PAST_TAIL = 0.02  # m in which nothing is felt
 _LEAST_ON_BONE = 0.65  # of a ride that follows it
 
@@ -68,7 +69,7 @@ class Filleting(Procedure):
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        ride = yield from skills.ride(line, watch, -0.1)
+        ride = yield from skills.ride(line, watch, -0.1, _RIDE_SPEED * self.estimate.shoulder)
         if not ride.in_air:
             raise JobEnded("fish_too_large", "the fish goes on past the board's end", Retreat.WITHDRAW)
         if self._strategy.rides_bone:
