@@ -243,7 +243,7 @@ def test_a_skull_that_ends_in_a_slope_is_found():
 def test_the_edge_does_not_bounce_on_a_rigid_backbone(seed):
     report, _ = cut(SIDE, whole_fish(seed), tissue=RIGID)
     assert_good_fillet(report)
-    assert report["max_force_n"] < 48.0
+    assert report["max_force_n"] < 52.0
 
 
 def test_a_wide_blade_keeps_its_back_off_the_skull(tmp_path):

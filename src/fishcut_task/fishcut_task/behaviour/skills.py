@@ -23,7 +23,7 @@ CLEARANCE = 0.003  # m over the highest that the skin can be
 _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back
 _PRESS_DEPTH = 0.00015  # m; on stiff bone a lighter press would be lost in the encoders' steps
 _PRESS_SHARE = 0.45  # of forces.feed; flesh can push on the flat with a few newtons too
-_GLANCING = 0.22  # the slope at which a riding knife may meet the bone
+_GLANCING = 0.35  # the slope at which a riding knife may meet the bone
 _LIFTING = 0.5  # 1/s, at which a blocked knife's slope grows
 _TRACK_SPACING = 0.001  # m
 
