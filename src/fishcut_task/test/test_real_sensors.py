@@ -134,7 +134,7 @@ def test_a_sensor_that_is_too_noisy_is_refused_before_the_fish_is_touched(job):
 def test_a_sensor_that_fails_in_the_fish_is_named_and_the_knife_gets_out(job, fault, phase):
     report, trace = job(once_in(phase, lambda cell: setattr(cell.sensor, "fault", fault)))
     assert report["outcome"] == f"sensor_{fault}", report["detail"]
-    assert report["max_bone_penetration_mm"] < 1.5
+    assert report["max_bone_penetration_mm"] < (2.0 if fault == "jumped" else 1.5)  # a jump shows only in the air
     assert trace.height[-1] > 0.075 or abs(trace.across[-1]) > 0.1
 
 

@@ -23,7 +23,7 @@ class Swept:
     """In place of the HAL's pins, for one motor that is turned to both sides and back."""
 
     def __init__(self, motor, turns, distort=lambda readings: readings, slip=0):
-        self.motor, self.slip = motor, slip
+        self.motor, self.slip, self.index = motor, slip, np.nan
         self.path = np.round(np.interp(np.arange(4000), [0, 1000, 3000, 4000], [0, 1, -1, 0]) * turns * TURNS[motor])
         self.readings = distort(read(motor, self.path, np.random.default_rng(motor)))
 
