@@ -7,7 +7,6 @@ from enum import IntEnum
 from typing import NamedTuple
 
 TRAVEL, VERTICAL_CUT, HORIZONTAL_CUT = "travel", "vertical_cut", "horizontal_cut"
-CUTTER_SILENT, OVERLOADED = "cutter_silent", "the computer is overloaded, or the process was suspended"
 
 
 class Contact(IntEnum):

@@ -1,4 +1,4 @@
-"""The names of the ways in which a motion can end. The controller's and the sensor's faults add their own."""
+"""The names of the ways in which a motion can end. A fault of the controller ends one under its own name."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,9 @@ JOINT_STATES_SILENT = "joint_states_silent"
 NOT_FOLLOWING = "not_following"
 HARDWARE_NOT_READY = "hardware_not_ready"
 TOUCHED, NO_CONTACT = "touched", "no_contact"  # a move that is to end on contact
+# A force sensor that cannot be believed.
+SENSOR_FAULT, SENSOR_SATURATED, SENSOR_FROZEN = "sensor_fault", "sensor_saturated", "sensor_frozen"
+SENSOR_REVERSED, SENSOR_JUMPED, SENSOR_NOISY = "sensor_reversed", "sensor_jumped", "sensor_noisy"
 
 
 class Ending(NamedTuple):

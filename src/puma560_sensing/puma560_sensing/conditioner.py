@@ -20,9 +20,10 @@ from puma560_common.geometry import (
     turn,
     turn_back,
 )
+from puma560_common.outcomes import SENSOR_FAULT
 from puma560_description.names import TOOL_FRAMES
 from puma560_sensing.frames import Frames
-from puma560_sensing.health import CALIBRATE, FAULT, Health, SensorFault
+from puma560_sensing.health import CALIBRATE, Health, SensorFault
 from puma560_sensing.learning import Expect, Learning, Sample
 from puma560_sensing.sensor_file import Sensor
 from puma560_sensing.track import STENCIL, Track
@@ -105,7 +106,7 @@ class Conditioner:
         """None if the reading is bad, or is kept to be averaged with the next."""
         reading = (*force, *torque)
         if not abs(sum(map(abs, reading))) < _LARGEST:
-            self._fault = SensorFault(FAULT, "the wrench is not finite")
+            self._fault = SensorFault(SENSOR_FAULT, "the wrench is not finite")
             return None
         if frame != self._frame and not self._place(frame, time):
             return None
@@ -140,7 +141,7 @@ class Conditioner:
             x, y, z = sensor.position or known.position
             self._frame, self._placement = frame, Placement(rotation, (x, y, z - self._frames.knife_length))
             return True
-        self._fault = SensorFault(FAULT, f"the wrench's frame {cause}")
+        self._fault = SensorFault(SENSOR_FAULT, f"the wrench's frame {cause}")
         return False
 
     def _condition(self, reading: list[float], stamp: float, elapsed: float) -> Wrench:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from puma560_common.geometry import ZERO, Placement, Vector, turn
-from puma560_common.outcomes import TOUCHED, Ending
+from puma560_common.outcomes import SENSOR_FAULT, SENSOR_JUMPED, TOUCHED, Ending
 from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_sensing.conditioner import Conditioner, Wrench
-from puma560_sensing.health import FAULT, JUMPED
 from puma560_sensing.learning import Expect
 from puma560_sensing.touch import TouchDetector, Verdict
 
@@ -46,10 +45,10 @@ class GuardedMove:
         if fault := self.sensor.fault:
             return Ending(*fault)
         if self.touch.verdict is Verdict.CONTACT:
-            return Ending(JUMPED, "the force jumped and stayed so") if self.touch.is_jump else Ending(TOUCHED)
+            return Ending(SENSOR_JUMPED, "the force jumped and stayed so") if self.touch.is_jump else Ending(TOUCHED)
         if now - self._heard > SILENT_AFTER and (self.ready or now - self._start > DISCOVERY_TIME):
             silent = "the sensor" if self.sensor.heard == self._heard else "joint_states"
-            return Ending(FAULT, f"no current reading from {silent} for {SILENT_AFTER:g} s")
+            return Ending(SENSOR_FAULT, f"no current reading from {silent} for {SILENT_AFTER:g} s")
         return None
 
     @property

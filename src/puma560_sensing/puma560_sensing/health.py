@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-FAULT, SATURATED, FROZEN = "sensor_fault", "sensor_saturated", "sensor_frozen"
-REVERSED, JUMPED, NOISY = "sensor_reversed", "sensor_jumped", "sensor_noisy"
+from puma560_common.outcomes import SENSOR_FROZEN, SENSOR_SATURATED
+
 CALIBRATE = "run 'puma560 calibrate sensor --out FILE'"
 
 _BY_CHANCE = 1e-10  # how rarely a sound sensor may hold a value for as long as a stuck one must
@@ -69,7 +69,7 @@ class Health:
         last, self._last = self._last, force
         if force[0] == last[0] and force[1] == last[1] and force[2] == last[2]:
             if self._whole.is_stuck(time, even_if_coarse=True) and not self._noiseless:
-                self.fault = SensorFault(FROZEN, "the sensor repeats one reading")
+                self.fault = SensorFault(SENSOR_FROZEN, "the sensor repeats one reading")
             return
         self._whole.changed(time)
         for axis, (value, repeats) in enumerate(zip(force, self._axes, strict=True)):
@@ -86,7 +86,7 @@ class Health:
             # A stand-in for a sensor has no noise either, but its bias is a round number.
             self._noiseless = self._may_be_stand_in and all(part == round(part, 1) for part in self._last)
             if not self._noiseless:
-                self.fault = SensorFault(FROZEN, "the sensor has given only one reading, over and over")
+                self.fault = SensorFault(SENSOR_FROZEN, "the sensor has given only one reading, over and over")
         elif self._whole.changes > 4 * _ACQUAINTED:
             for axis, repeats in enumerate(self._axes):
                 # A coarse sensor's quiet axis may stand still too, but not at the end of its range.
@@ -95,4 +95,4 @@ class Health:
 
     def _blame(self, axis: int) -> None:
         place = f"along {'xyz'[axis]} stands at {self._last[axis]:g} N while the others change"
-        self.fault = SensorFault(SATURATED, f"the force {place}, as at the end of the sensor's range")
+        self.fault = SensorFault(SENSOR_SATURATED, f"the force {place}, as at the end of the sensor's range")

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from puma560_common.geometry import ZERO, Vector
-from puma560_sensing.health import CALIBRATE, JUMPED, REVERSED, SensorFault
+from puma560_common.outcomes import SENSOR_JUMPED, SENSOR_REVERSED
+from puma560_sensing.health import CALIBRATE, SensorFault
 from puma560_sensing.load import Load
 from puma560_sensing.noise import Noise
 from puma560_sensing.sensor_file import Sensor
@@ -151,7 +152,7 @@ class Learning:
         shift = min(self._surprise(strange.mean) for strange in self._strange)
         if shift > _MOST_SHIFT + _GATE * self.noise.smoothed:
             detail = f"{shift:.1f} N is left in the air: the sensor's bias has jumped, or something hangs on the tool"
-            self.fault = SensorFault(JUMPED, detail)
+            self.fault = SensorFault(SENSOR_JUMPED, detail)
             return
         self.load.forget_bias()
         while self._strange:
@@ -162,7 +163,7 @@ class Learning:
         load.learn(mean.reading, mean.time, mean.gravity, mean.acceleration, noise)
         if min(load.weight + 3 * load.weight_spread, load.inertia + 3 * load.inertia_spread) < -_LIGHT:
             self.fault = SensorFault(
-                REVERSED, f"the tool's weight pulls up: the sensor is reversed or turned; {CALIBRATE}"
+                SENSOR_REVERSED, f"the tool's weight pulls up: the sensor is reversed or turned; {CALIBRATE}"
             )
         if self.dynamic_error(mean) > max(_CALM, 1.5 * _scatter(lesson)):
             return

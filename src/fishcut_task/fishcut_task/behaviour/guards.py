@@ -6,12 +6,13 @@ import math
 from enum import Enum, auto
 
 from fishcut_task.board import BoardPoint
+from fishcut_task.outcomes import ARM_SILENT, EXCESS_FORCE, FISH_MOVED, FISH_TOO_WIDE
 from fishcut_task.recipe import Forces, Recipe
 from fishcut_task.sensing.senses import Senses
 from puma560_common.geometry import ZERO, Vector
-from puma560_common.outcomes import PLANNER_SILENT
+from puma560_common.outcomes import PLANNER_SILENT, SENSOR_FAULT
 from puma560_common.ros.discovery import DISCOVERY_TIME
-from puma560_sensing.toolkit import FAULT, STALE_AFTER
+from puma560_sensing.toolkit import STALE_AFTER
 
 WITHDRAWAL_MARGIN = 5.0  # N above the force at rest, beyond which a withdrawal is given up
 KNOCK = 20.0  # N by which a single reading may pass the limit, where noise makes the mean a slow one
@@ -61,9 +62,9 @@ class Guards:
         self._peak_force = max(self._peak_force, self._force())
         if self._peak_force > self._force_limit:
             detail = f"{self._peak_force:.1f} N on the knife is over the limit of {self._force_limit:.3g} N"
-            return JobEnded("excess_force", detail, Retreat.WITHDRAW)
+            return JobEnded(EXCESS_FORCE, detail, Retreat.WITHDRAW)
         if self._is_silent(senses.joints_time, now):
-            return JobEnded("arm_silent", f"no joint_states {self._since(senses.joints_time)}")
+            return JobEnded(ARM_SILENT, f"no joint_states {self._since(senses.joints_time)}")
         if not self._needs_sensor:
             return None
         if fault := senses.fault:
@@ -71,14 +72,14 @@ class Guards:
         if senses.slip.noticed:
             # A blade that has turned leaves along its length, which would take a loose fish with it.
             retreat = Retreat.WITHDRAW if senses.knife.faces_down else Retreat.STAY
-            return JobEnded("fish_moved", "the fish slides to and fro with the blade; is it held?", retreat)
+            return JobEnded(FISH_MOVED, "the fish slides to and fro with the blade; is it held?", retreat)
         if senses.span.too_short:
             detail = "the fish reaches past an end of the edge, or else it slides in its hold"
-            return JobEnded("fish_too_wide", detail, Retreat.WITHDRAW)
+            return JobEnded(FISH_TOO_WIDE, detail, Retreat.WITHDRAW)
         # A simulated sensor falls silent with the arm, and then the arm is the cause to report.
         if self._is_silent(senses.sensor_time, now) and now - senses.joints_time < STALE_AFTER:
             detail = f"no current reading on fishcut/{self._recipe.sensor} {self._since(senses.sensor_time)}"
-            return JobEnded(FAULT, detail, Retreat.WITHDRAW)
+            return JobEnded(SENSOR_FAULT, detail, Retreat.WITHDRAW)
         return None
 
     def _force(self) -> float:
@@ -117,4 +118,4 @@ class Headway:
             detail = (
                 f"even the slowest cut takes {self._most_force:.0f} N, which forces.feed and forces.cut do not allow"
             )
-            raise JobEnded("excess_force", detail, Retreat.WITHDRAW)
+            raise JobEnded(EXCESS_FORCE, detail, Retreat.WITHDRAW)

@@ -12,11 +12,12 @@ from collections.abc import Generator, Sequence
 from fishcut_task.behaviour.guards import Guards, JobEnded
 from fishcut_task.behaviour.motion import JobPlanner
 from fishcut_task.board import Vector
+from fishcut_task.outcomes import UNEXPECTED_CONTACT
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import JobState
-from puma560_common.outcomes import COMPLETED
+from puma560_common.outcomes import COMPLETED, SENSOR_JUMPED, SENSOR_NOISY
 from puma560_planner.moves import Move
-from puma560_sensing.toolkit import CALIBRATE, JUMPED, LESSON_TIME, NOISY, STALE_AFTER, Expect, Verdict
+from puma560_sensing.toolkit import CALIBRATE, LESSON_TIME, STALE_AFTER, Expect, Verdict
 
 Steps = Generator[None, None, None]
 
@@ -108,7 +109,7 @@ class Hand:
         noise = senses.sensor.noise
         if not senses.knows_its_noise or (senses.measures_force and noise.smoothed > _MOST_NOISE):
             detail = f"in the air the force varies by {noise.smoothed:.1f} N, too much to feel flesh; {CALIBRATE}"
-            raise JobEnded(NOISY, detail)
+            raise JobEnded(SENSOR_NOISY, detail)
 
     def _through_air(self, moves: Sequence[Move]) -> Steps:
         for _ in self.move(moves):
@@ -125,10 +126,10 @@ class Hand:
         """The knife waits to see whether a force lasts."""
         senses, touch = self.senses, self.senses.in_air
         if touch.verdict is Verdict.CONTACT and touch.is_jump:
-            raise JobEnded(JUMPED, f"in the air, the force jumped by {senses.force:.1f} N and stayed so")
+            raise JobEnded(SENSOR_JUMPED, f"in the air, the force jumped by {senses.force:.1f} N and stayed so")
         in_air = senses.sensor.learning.expected is Expect.AIR
         if touch.verdict is Verdict.CONTACT or (in_air and not senses.measures_force and senses.contact):
-            raise JobEnded("unexpected_contact", "the knife touched something on its way through the air")
+            raise JobEnded(UNEXPECTED_CONTACT, "the knife touched something on its way through the air")
         self.feed = float(touch.verdict is Verdict.AIR)
 
     def confirm_air(self) -> Steps:

@@ -13,12 +13,13 @@ from fishcut_task.behaviour.procedures.side import Side
 from fishcut_task.behaviour.procedures.slit import Slit
 from fishcut_task.choices import PORTIONS, SIDE, SLIT
 from fishcut_task.obstacles import cell_scene
+from fishcut_task.outcomes import CUTTER_SILENT, OVERLOADED
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
-from fishcut_task.state import CUTTER_SILENT, OVERLOADED, TRAVEL, JobState
-from puma560_common.outcomes import COMPLETED, REFUSED, Ending
+from fishcut_task.state import TRAVEL, JobState
+from puma560_common.outcomes import COMPLETED, REFUSED, SENSOR_JUMPED, Ending
 from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
-from puma560_sensing.toolkit import JUMPED, STALE_AFTER, Expect, Frames
+from puma560_sensing.toolkit import STALE_AFTER, Expect, Frames
 
 _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE: Side, PORTIONS: Portions}
 
@@ -83,7 +84,7 @@ class Job:
             retreated = yield from self._retreat(ending.retreat)
             # What the knife seemed to feel in the fish is explained if it still does so in the air.
             fault = self.senses.fault
-            outcome, detail = fault if fault and fault.name == JUMPED else (ending.outcome, ending.detail)
+            outcome, detail = fault if fault and fault.name == SENSOR_JUMPED else (ending.outcome, ending.detail)
             self.state.outcome, self.state.detail = outcome, detail + retreated
 
     def _rehearse(self) -> Steps:

@@ -18,8 +18,8 @@ from fishcut_task.simulation.sensor import Reading
 from fishcut_task.simulation.touch import NO_FORCE, Give
 from fishcut_task.state import Contact
 from puma560_common import InputError
+from puma560_common.outcomes import SENSOR_FAULT
 from puma560_common.trajectory import FloatArray
-from puma560_sensing.toolkit import FAULT
 
 FeelCallback = Callable[[float, FloatArray], Sequence[float] | FloatArray]
 
@@ -60,6 +60,6 @@ def run_on(recipe: Recipe, feel: FeelCallback, folder: Path | None) -> Report:
 
     def stop_if_broken() -> None:
         if sensor.cause:
-            cell.job.end(FAULT, sensor.cause)
+            cell.job.end(SENSOR_FAULT, sensor.cause)
 
     return log.finish(cell.run(log, stop_if_broken))[0]

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fishcut_task.lockstep.cell import LockstepCell
+from fishcut_task.outcomes import CANCELLED
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.log import JobLog
@@ -75,7 +76,7 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
 
     def stop_if_interrupted() -> None:
         if interrupted():
-            cell.job.end("cancelled", "interrupted")
+            cell.job.end(CANCELLED, "interrupted")
 
     began = time.perf_counter()
     state = cell.run(log, stop_if_interrupted)

@@ -21,6 +21,7 @@ from fishcut_task.knife import Knife
 from fishcut_task.nodes.messages import FELT_TOPIC, STATE_QOS, declare_recipe, state_to_message
 from fishcut_task.nodes.planner_motion import PlannerMotion
 from fishcut_task.obstacles import cell_scene
+from fishcut_task.outcomes import CANCELLED, INTERRUPTED
 from fishcut_task.results.felt.witness import Witness
 from puma560_common.errors import suggest
 from puma560_common.kernels.plain_python import skip_compilation
@@ -61,7 +62,7 @@ class CutterNode(Node):
     def wind_down(self) -> bool:
         self._accepting = False
         if self._job:
-            self._job.end("interrupted", "the cutter was shut down")
+            self._job.end(INTERRUPTED, "the cutter was shut down")
         return self._goal is None
 
     def _serve_once_connected(self) -> None:
@@ -104,7 +105,7 @@ class CutterNode(Node):
         self._goal = None
         if state.outcome == COMPLETED:
             goal.succeed()
-        elif state.outcome == "cancelled":
+        elif state.outcome == CANCELLED:
             goal.canceled()
         else:
             goal.abort()
@@ -140,7 +141,7 @@ class CutterNode(Node):
     def _on_timer(self) -> None:
         if self._job and self._goal:
             if self._goal.is_cancel_requested:
-                self._job.end("cancelled", "the goal was cancelled")
+                self._job.end(CANCELLED, "the goal was cancelled")
             self._announced = None
             self._listener.read_joints()
             self._update(self._job)

@@ -14,6 +14,7 @@ from fishcut_interfaces.action import Cut
 from fishcut_task.cell import cell_nodes
 from fishcut_task.choices import REAL_FISH, WRENCH_TOPIC
 from fishcut_task.nodes.observer import Observer
+from fishcut_task.outcomes import NODE_DIED
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.folder import make_folder
 from fishcut_task.results.report import Report, Setup
@@ -74,7 +75,7 @@ def cut_one_fish(
         while not reports:
             node.executor.spin_once(timeout_sec=0.05)
             if death := stack.exited():
-                observer.blame("node_died", str(death))
+                observer.blame(NODE_DIED, str(death))
             if (death or signals.received) and cancel is None:
                 cancel = goal.result().cancel_goal_async()
     return reports[0]

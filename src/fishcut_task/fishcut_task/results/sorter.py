@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fishcut_task.board import Vector
+from fishcut_task.outcomes import CUTTER_SILENT, INTERRUPTED, OVERLOADED
 from fishcut_task.results.gives import Gives
 from fishcut_task.results.log import end_of_trace
 from fishcut_task.results.report import Setup
 from fishcut_task.simulation.touch import Give
-from fishcut_task.state import CUTTER_SILENT, OVERLOADED, JobState
+from fishcut_task.state import JobState
 
 CUTTER_TIMEOUT = 2.0  # s; long enough for the trace to show the arm stop after the cutter has died
 JOINTS_TIMEOUT = 0.5  # s to wait for the last samples of a job that has ended
@@ -129,7 +130,7 @@ class Sorter:
     def deal_all(self, now: float) -> list[Share]:
         """The last shares, when nothing more will be heard."""
         if self._jobs:
-            self._jobs[-1].end(now, "interrupted", "the reporter was shut down before the job ended")
+            self._jobs[-1].end(now, INTERRUPTED, "the reporter was shut down before the job ended")
         return [self._close_first() for _ in range(len(self._jobs))]
 
     def _end_of_first(self) -> float:

@@ -7,6 +7,7 @@ from fishcut_task.behaviour.hand import Steps
 from fishcut_task.behaviour.procedures.filleting import Filleting
 from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE
+from fishcut_task.outcomes import DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, NO_FISH
 from fishcut_task.state import Probe
 
 _MOST_LEFT = 0.026  # of the fish's length, between the skull and the cut; that holds about 9% of the fillet
@@ -21,14 +22,14 @@ class Side(Filleting):
         yield from self._begin(estimate.next_touch())
         while not estimate.is_found(max(_MOST_LEFT * estimate.length - self._room_to_turn, CLEARANCE)):
             if estimate.on_skull > estimate.longest_skull - estimate.prior.misplacement:
-                raise give_up("fish_too_large", f"the skull goes on past {in_mm(estimate.on_skull)} along the board")
+                raise give_up(FISH_TOO_LARGE, f"the skull goes on past {in_mm(estimate.on_skull)} along the board")
             if len(self._state.probes) >= _MOST_TOUCHES:
-                raise give_up("doubtful_cut", f"{_MOST_TOUCHES} touches did not agree on where the skull ends")
+                raise give_up(DOUBTFUL_CUT, f"{_MOST_TOUCHES} touches did not agree on where the skull ends")
             yield from self._touch_head(estimate.next_touch())
             self._progress(0.0, 0.4, len(self._state.probes) / 6)
 
         if estimate.is_reversed:
-            raise give_up("fish_reversed", "there is no skull at the head end, and the fish tapers towards it")
+            raise give_up(FISH_REVERSED, "there is no skull at the head end, and the fish tapers towards it")
         wall = estimate.behind_skull if estimate.skull else self.route.start
         along = max(wall + self._room_to_turn, self.route.first_turn)
         line = [(along, estimate.backbone), (estimate.length, self.route.lowest)]
@@ -38,7 +39,7 @@ class Side(Filleting):
         ride = yield from self._cut_to_tail(line, highest, wall)
         tail = self._knife.edge.along - ride.in_air
         if self._strategy.rides_bone and not estimate.fits_skull(tail):
-            raise give_up("doubtful_cut", f"a skull that ends at {in_mm(wall)} does not fit a tail at {in_mm(tail)}")
+            raise give_up(DOUBTFUL_CUT, f"a skull that ends at {in_mm(wall)} does not fit a tail at {in_mm(tail)}")
         yield from self.skills.go_home()
 
     def _touch_head(self, along: float) -> Steps:
@@ -56,7 +57,7 @@ class Side(Filleting):
 
         probe = yield from skills.plunge(self._way_to(along), along, is_past_skull)
         if probe is None and not self._state.probes:
-            raise give_up("no_fish", f"the blade felt nothing {in_mm(along)} along the board")
+            raise give_up(NO_FISH, f"the blade felt nothing {in_mm(along)} along the board")
         # Light flesh may go unfelt, but a skull does not.
         probe = probe or Probe(along, estimate.shoulder, self._knife.edge.height, bone=False)
         estimate.note(probe, (yield from skills.stop(probe)), along)

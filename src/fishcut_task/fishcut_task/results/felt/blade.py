@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcut_task.behaviour.estimate import Estimate
+from fishcut_task.outcomes import FISH_MOVED
 from fishcut_task.results.felt.findings import Finding
 from fishcut_task.results.felt.notes import Notes
 from fishcut_task.sensing.edge import MOST_GIVE
@@ -29,7 +30,7 @@ _SLIDING = 0.5  # s before a job noticed that the fish slides
 def blade_findings(notes: Notes, estimate: Estimate, outcome: str) -> Iterator[Finding]:
     thickest = float(notes.skin.max())
     width = _WIDTH_PER_LENGTH * float(notes.along.max()) if outcome == COMPLETED else _WIDTH_PER_THICKNESS * thickest
-    if outcome == "fish_moved":  # then the force was the hold's, and says nothing of the flesh
+    if outcome == FISH_MOVED:  # then the force was the hold's, and says nothing of the flesh
         sliding = notes.level[notes.time > notes.time[-1] - _SLIDING]
         yield Finding("hold_strength", float(np.percentile(sliding, 90)), "The fish slid under this force.")
     else:
