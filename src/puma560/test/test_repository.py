@@ -64,8 +64,8 @@ def test_the_manifest_declares_what_the_code_imports(package):
 
 
 def test_imports_keep_to_the_layers_and_to_what_each_package_shares():
-    if not shutil.which("lint-imports"):
-        pytest.skip("import-linter is not installed")
+    if not shutil.which("lint-imports") or sys.version_info < (3, 11):
+        pytest.skip("import-linter is not installed, or is the old release for Python 3.10")
     variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, PYTHON_PACKAGES))}
     result = subprocess.run(["lint-imports", "--no-cache"], cwd=ROOT, env=variables, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -11,6 +11,7 @@ METRES_PER_RADIAN = 0.25
 
 # Limits: four rows of six.
 LOWER, UPPER, MAX_SPEED, MAX_ACCELERATION = range(4)
+RANGE_SLACK = 1e-9  # rad; rounding, for a move that ends on a joint's limit
 
 # A curve is one row, and so is each interval of a path's table. Both start with a length and a cubic in joint space.
 LENGTH = 0

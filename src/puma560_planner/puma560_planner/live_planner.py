@@ -13,13 +13,13 @@ from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.checking.goal_check import Step
+from puma560_planner.checking.way import Search
 from puma560_planner.modes import Braking
 from puma560_planner.moves import Move
 from puma560_planner.notes import Note
 from puma560_planner.planner import Planner, listed
 from puma560_planner.settings import PlannerSettings
 from puma560_planner.travel.finding import find_ways
-from puma560_planner.travel.way import Search
 
 _STALE = 0.01  # s after its splice; a controller smooths over a piece that is less late
 

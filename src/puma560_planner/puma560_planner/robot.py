@@ -14,8 +14,8 @@ from puma560_description import JOINT_NAMES
 from puma560_kinematics import Puma560
 from puma560_kinematics.toolkit import factors, locate, packed_geometry, to_joints
 from puma560_planner import layout
-from puma560_planner.checking.piece_check import broken_limit_in, cubics_through
 from puma560_planner.geometry import cubic
+from puma560_planner.geometry.piece_check import broken_limit_in, cubics_through
 from puma560_planner.settings import PlannerSettings
 
 # m that bodies which start in contact may close in: a table's own error, and less where each tick could add as much.

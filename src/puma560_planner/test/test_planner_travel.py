@@ -9,8 +9,8 @@ from puma560_collision import Obstacle, Scene
 from puma560_common import InputError
 from puma560_kinematics import Puma560, pose_from
 from puma560_planner import Box, JointMove, Line, MoveRefused, Travel, TravelRefused
+from puma560_planner.checking.way import WayLost
 from puma560_planner.travel.finding import finish
-from puma560_planner.travel.way import WayLost
 
 ARM = Puma560.load("kang", knife_length=0.15)
 RIGHT, LEFT = np.radians([-40, 10, 10, 0, -20, 0]), np.radians([70, 10, 10, 0, -20, 0])

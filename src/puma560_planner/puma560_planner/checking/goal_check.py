@@ -23,6 +23,7 @@ from puma560_kinematics.toolkit import branch_of, factors
 from puma560_planner import layout
 from puma560_planner.checking.dead_ends import WRIST_RANGES, explain
 from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, stand_ins, target_pose
+from puma560_planner.checking.way import Way
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
 from puma560_planner.look_ahead.route_window import WINDOW
@@ -33,7 +34,6 @@ from puma560_planner.tracing.damped_wrist import half_turned
 from puma560_planner.tracing.joint_table import joint_state
 from puma560_planner.tracing.traced_span import NO_PASSAGES, Blocked, Span
 from puma560_planner.tracing.wrist_passages import LEAST_TOLERANCE, ON_SINGULARITY, Survey
-from puma560_planner.travel.way import Way
 
 Step = ToolMove | JointMove | Way  # a move that needs no search
 

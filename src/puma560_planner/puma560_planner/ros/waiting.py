@@ -9,11 +9,11 @@ from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.outcomes import REFUSED, REPLACED
 from puma560_common.ros.discovery import DISCOVERY_TIME
 from puma560_planner.checking.goal_check import Step
+from puma560_planner.checking.way import Search, WayLost
 from puma560_planner.moves import MoveRefused
 from puma560_planner.ros.arm_link import ArmLink
 from puma560_planner.ros.goals import ServedGoal
 from puma560_planner.supervision.supervisor import Supervisor
-from puma560_planner.travel.way import Search, WayLost
 
 _SHARE_WHILE_MOVING, _SHARE_AT_REST = 0.25, 0.8  # of each tick, for searching
 _MOST_CHECKS = 8  # goals that are only to be checked, at once

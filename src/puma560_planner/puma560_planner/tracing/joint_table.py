@@ -12,8 +12,6 @@ from puma560_planner.geometry import cubic
 from puma560_planner.geometry.tool_motion import tool_state
 from puma560_planner.tracing.damped_wrist import HOLD_WITHIN, solve_damped, wrist_bend
 
-RANGE_SLACK = 1e-9  # rad; rounding, for a move that ends on a joint's limit
-
 _LONGEST_STEP, _SHORTEST_STEP = 0.025, 1e-12  # m
 # The path's acceleration is constant over an interval, so the less the slopes change in one, the nearer to optimal.
 _SLOPE_CHANGE = 0.08
@@ -105,7 +103,7 @@ def _leaves_range(row: Row, limits: Row, start: Joints) -> int:
         turning_point = length * first / (first - last) if first * last < 0.0 else length
         lower, upper = min(limits[layout.LOWER][joint], start[joint]), max(limits[layout.UPPER][joint], start[joint])
         for s in (turning_point, length):
-            if not lower - RANGE_SLACK <= cubic.angle(row, joint, s) <= upper + RANGE_SLACK:
+            if not lower - layout.RANGE_SLACK <= cubic.angle(row, joint, s) <= upper + layout.RANGE_SLACK:
                 return joint
     return -1
 

@@ -10,11 +10,11 @@ from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
+from puma560_planner.checking.way import Corners, Search, Way
 from puma560_planner.moves import Travel, TravelRefused
 from puma560_planner.robot import Robot
 from puma560_planner.travel.shortening import shorten
 from puma560_planner.travel.trees import connect
-from puma560_planner.travel.way import Corners, Search, Way
 
 _ESCAPES = np.vstack([np.eye(6), -np.eye(6), np.random.default_rng(0).uniform(-1.0, 1.0, (100, 6))])
 _ESCAPE_LENGTHS = (0.02, 0.05, 0.15, 0.4, 1.0)  # rad

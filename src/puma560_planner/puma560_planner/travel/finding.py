@@ -17,12 +17,11 @@ from puma560_kinematics.toolkit import to_joints
 from puma560_planner import layout
 from puma560_planner.checking.goal_check import Step, find_spans
 from puma560_planner.checking.rounded_targets import angle_miss, inside_ranges, pose_miss, ready_for_path, target_pose
+from puma560_planner.checking.way import Corners, Result, Search, Way
 from puma560_planner.moves import Move, MoveRefused, ToolMove, Travel, TravelRefused, unit_hint
 from puma560_planner.robot import Robot
-from puma560_planner.tracing.joint_table import RANGE_SLACK
 from puma560_planner.travel.detour import Detour
 from puma560_planner.travel.shortening import length
-from puma560_planner.travel.way import Corners, Result, Search, Way
 
 _MOVES_AHEAD = 8  # that have a say in the branch on which a travel ends
 _NEAR, _NEAR_TRIES = 1.5, 300  # times as far as the nearest goal, and steps of the search
@@ -67,7 +66,7 @@ def _goals(robot: Robot, travel: Travel, start: FloatArray, index: int, path_fol
     if travel.joints:
         goals = [np.array(inside_ranges(robot.arm, travel.joints))]
         outside = np.maximum(robot.limits[layout.LOWER] - goals[0], goals[0] - robot.limits[layout.UPPER])
-        if outside.max() > RANGE_SLACK:
+        if outside.max() > layout.RANGE_SLACK:
             cause = robot.hindrance(layout.JOINT_RANGE + int(outside.argmax()), to_joints(goals[0])).detail
             raise TravelRefused(index, "goal", cause + unit_hint(travel))
     else:

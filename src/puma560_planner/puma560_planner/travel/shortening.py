@@ -10,7 +10,7 @@ import numpy as np
 
 from puma560_collision.checker import CollisionChecker
 from puma560_common.trajectory import FloatArray
-from puma560_planner.travel.way import Corners, Search
+from puma560_planner.checking.way import Corners, Search
 
 _WORTH_A_CHECK, _WORTH_A_CORNER = 0.01, 0.02  # shares of the whole length
 # Shares of the way from a corner to its chord, for each joint: the wrist, which is seldom in the way, goes first.

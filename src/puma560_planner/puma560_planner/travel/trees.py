@@ -11,7 +11,7 @@ import numpy as np
 from puma560_collision.checker import CollisionChecker
 from puma560_common.kernels.jit import compiled_as, lean_kernel
 from puma560_common.trajectory import FloatArray
-from puma560_planner.travel.way import Corners, Search
+from puma560_planner.checking.way import Corners, Search
 
 _WEIGHTS = (1.0, 1.0, 1.0, 0.3, 0.3, 0.1)  # a radian at the wrist moves less of the arm
 _LONGEST_STEP, _SHORTEST_STEP = 1.5, 0.03  # rad, as weighted

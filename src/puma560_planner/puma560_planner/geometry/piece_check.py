@@ -7,7 +7,6 @@ from puma560_common.kernels.vectors import Row, joints_at
 from puma560_common.trajectory import FloatArray
 from puma560_planner import layout
 from puma560_planner.geometry import cubic
-from puma560_planner.tracing.joint_table import RANGE_SLACK
 
 _ACCELERATION_SHARE = 0.98  # an event splits a cubic, and each half may accelerate a little more than the whole
 _RATE_NOISE = 2e-6  # rad/s
@@ -20,9 +19,9 @@ def _broken_limit(limits: Row, before: Row, after: Row) -> int:
     for joint in range(6):
         q0, q1 = before[layout.ANGLES + joint], after[layout.ANGLES + joint]
         rate0, rate1 = before[layout.RATES + joint], after[layout.RATES + joint]
-        if q1 < min(limits[layout.LOWER][joint], q0) - RANGE_SLACK * (q0 >= limits[layout.LOWER][joint]):
+        if q1 < min(limits[layout.LOWER][joint], q0) - layout.RANGE_SLACK * (q0 >= limits[layout.LOWER][joint]):
             return layout.JOINT_RANGE + joint
-        if q1 > max(limits[layout.UPPER][joint], q0) + RANGE_SLACK * (q0 <= limits[layout.UPPER][joint]):
+        if q1 > max(limits[layout.UPPER][joint], q0) + layout.RANGE_SLACK * (q0 <= limits[layout.UPPER][joint]):
             return layout.JOINT_RANGE + joint
         bulge = abs((q1 - q0) / step - (rate0 + rate1) / 2.0) if step > 1e-6 else max(abs(q1 - q0) - 1e-5, 0.0) / step
         if not abs(rate1) + 1.5 * bulge <= max(limits[layout.MAX_SPEED][joint], abs(rate0)):
