@@ -30,4 +30,5 @@ def test_the_knife_leans_with_the_base_and_so_goes_through_the_wrist_singularity
 def test_on_too_steep_a_base_the_refusal_names_what_a_recipe_can_change(tmp_path):
     report, _ = slit(tmp_path, [0.0, 3.0, 0.0])
     assert report["outcome"] == "refused"
-    assert "wrist singularity, so give the knife a tilt_deg" in report["detail"]
+    assert "wrist singularity" in report["detail"]
+    assert report["detail"].endswith("; give the knife a tilt_deg of 10, or move the board")

@@ -71,7 +71,7 @@ class SentGoal:
 
     def raise_if_failed(self) -> None:
         assert self._request and self._request.ending
-        outcome, detail, index = self._request.ending
+        outcome, detail, index, _ = self._request.ending
         if outcome == REFUSED:
             raise MoveRefused(index, detail) if index >= 0 else Refused(detail)
         if outcome not in (COMPLETED, TOUCHED):

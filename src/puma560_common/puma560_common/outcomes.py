@@ -22,3 +22,4 @@ class Ending(NamedTuple):
     outcome: str
     detail: str = ""  # the place and cause, for people to read
     move: int = -1  # the index of the one that was refused
+    limited_by: tuple[str, ...] = ()  # for a refusal, as in `MoveRefused`

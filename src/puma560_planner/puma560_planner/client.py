@@ -72,8 +72,9 @@ class Request:
 
     def _on_result(self, answer: Future) -> None:
         self.result = result = answer.result().result
-        index = getattr(result, "index", -1) if result.outcome == REFUSED else -1
-        self.ending = self.ending or Ending(result.outcome, result.detail, index)
+        is_refused = result.outcome == REFUSED and isinstance(result, Move.Result)
+        refusal = (result.index, tuple(result.limited_by)) if is_refused else ()
+        self.ending = self.ending or Ending(result.outcome, result.detail, *refusal)
 
 
 class PlannerClient:

@@ -13,6 +13,7 @@ from puma560_common.errors import InputError, Refused
 from puma560_common.inputs.arguments import MAX_COORDINATE, number, unit_quaternion, vector
 
 MAX_MOVES = 10_000  # in one goal
+WRIST_SINGULARITY = "wrist singularity"
 FURTHEST = 10.0  # m; a coordinate beyond this is likely to be in millimetres
 _LARGEST = 1e6  # beyond this no unit is to blame
 
@@ -31,6 +32,8 @@ OPTION_RANGES = {
 class MoveRefused(Refused):
     """The move at `index` cannot be made, so none is. `cause` says where along it, and why."""
 
+    limited_by: tuple[str, ...] = ()  # for a caller with advice of its own: WRIST_SINGULARITY, if that is to blame
+
     def __init__(self, index: int, cause: str) -> None:
         super().__init__(index, cause)
         self.index = index
@@ -43,9 +46,9 @@ class MoveRefused(Refused):
 class PathBlocked(MoveRefused):
     """A move's path cannot be followed. `place` says how far along it, and `reason` why."""
 
-    def __init__(self, index: int, place: str, reason: str) -> None:
+    def __init__(self, index: int, place: str, reason: str, limited_by: tuple[str, ...] = ()) -> None:
         super().__init__(index, f"{place}, {reason}")
-        self.args, self.place, self.reason = (index, place, reason), place, reason
+        self.args, self.place, self.reason, self.limited_by = (index, place, reason), place, reason, limited_by
 
 
 class TravelRefused(MoveRefused):

@@ -73,7 +73,7 @@ class Planner:
     @property
     def status(self) -> Status:
         active = not isinstance(self._mode, Resting)
-        outcome, detail, _ = UNDECIDED if active else self._mode.ending
+        outcome, detail, *_ = UNDECIDED if active else self._mode.ending
         return Status(active, outcome, detail, self._notes, self._robot, self._goal, self._known_points(), self._now)
 
     @property

@@ -99,8 +99,10 @@ def test_a_tolerance_too_small_to_help_is_still_kept():
 def test_a_near_miss_that_runs_joint_4_out_of_range_suggests_a_tolerance():
     tilted = Rotation.from_euler("x", 179, degrees=True).as_quat()
     moves = [Line((0.35, -0.125, 0.1), tilted), Line((0.6, -0.125, 0.1))]
-    with pytest.raises(MoveRefused, match=r"joint_4.*0\.017 rad from the wrist singularity.*orientation_tolerance"):
+    words = r"joint_4.*0\.017 rad from the wrist singularity.*orientation_tolerance"
+    with pytest.raises(MoveRefused, match=words) as refusal:
         Rig(HOME, ARM).send("start", moves)
+    assert refusal.value.limited_by == ("wrist singularity",)
     Rig(HOME, ARM).run(moves[0], Line(moves[1].position, orientation_tolerance=0.03)).assert_within_limits()
 
 

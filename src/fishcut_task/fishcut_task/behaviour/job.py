@@ -18,7 +18,7 @@ from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import TRAVEL, JobState
 from puma560_common.outcomes import COMPLETED, REFUSED, SENSOR_JUMPED, Ending
-from puma560_planner.checking.dead_ends import TOLERANCE_ADVICE
+from puma560_planner.moves import WRIST_SINGULARITY
 from puma560_sensing.toolkit import STALE_AFTER, Expect, Frames
 
 _PROCEDURES: dict[str, Callable[[Recipe, Hand], Procedure]] = {SLIT: Slit, SIDE: Side, PORTIONS: Portions}
@@ -103,9 +103,9 @@ class Job:
                 result, names = second, second_names
         if result.outcome != COMPLETED:
             place = f"{names[result.move]}: " if result.outcome == REFUSED and result.move >= 0 else ""
-            # A recipe has no orientation_tolerance.
             advice = "move the board" if self._has_blade else "give the knife a tilt_deg of 10, or move the board"
-            raise JobEnded(result.outcome, place + result.detail.replace(TOLERANCE_ADVICE, advice))
+            detail = f"{result.detail}; {advice}" if WRIST_SINGULARITY in result.limited_by else result.detail
+            raise JobEnded(result.outcome, place + detail)
 
     def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[Ending, tuple[str, ...]]]:
         route = self._procedure.route

@@ -93,7 +93,7 @@ class LockstepArm:
                 self._submit(self._planner.start(moves, self.now))
             self._answer = Ending(COMPLETED) if check_only else None
         except MoveRefused as refusal:
-            self._answer = Ending(REFUSED, refusal.cause, refusal.index)
+            self._answer = Ending(REFUSED, refusal.cause, refusal.index, refusal.limited_by)
 
     def jog(self, linear: Vector, angular: Vector) -> None:
         self._submit(self._planner.jog((*linear, *angular), self.now))

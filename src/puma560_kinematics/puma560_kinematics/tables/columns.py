@@ -12,7 +12,7 @@ from puma560_common import InputError
 from puma560_common.inputs.csv_files import Block, Table
 from puma560_common.inputs.csv_header import Header, first_row, is_number
 from puma560_common.trajectory import FloatArray
-from puma560_kinematics.tables.declared import OPTION, Declaration, question
+from puma560_kinematics.tables.declared import FLAGS, Declaration, Options, question
 from puma560_kinematics.tables.naming import LEAST_NUMBERS, name_columns
 from puma560_kinematics.tables.vocabulary import ANGLES, LENGTHS, UNITS, Layout, Meaning, meanings
 from puma560_kinematics.tolerances import SURELY_NOT_METRES
@@ -33,10 +33,11 @@ class ComponentTable(Table):
         columns: str = "",
         degrees: bool = False,
         bare: Layout = (),
+        options: Options = FLAGS,
     ) -> None:
-        self._layouts, self._degrees, self._bare = layouts, degrees, bare
+        self._layouts, self._degrees, self._bare, self._options = layouts, degrees, bare, options
         self._wanted = dict.fromkeys(component for layout in layouts for component in layout)
-        self._declared = Declaration(columns, self._wanted)
+        self._declared = Declaration(columns, self._wanted, options.columns)
         self.warnings: list[str] = []
         super().__init__(path, self._wanted)
         self._meanings = meanings(self.names, self._wanted)
@@ -61,7 +62,8 @@ class ComponentTable(Table):
         """These components, in metres and radians. Raises `InputError` at once if one is missing or in doubt."""
         if missing := [component for component in layout if not self.candidates(component)]:
             found = ", ".join(name for name in self.names if name)[:200]
-            cause = f"lacks {', '.join(missing)}; it has {found}. {question(self.names, self._layouts[0])}"
+            ask = question(self.names, self._layouts[0], self._options.columns)
+            cause = f"lacks {', '.join(missing)}; it has {found}. {ask}"
             raise InputError(f"{'the header' if self._header.line else 'the table'} {cause}", self.header_place)
         chosen = [self._only(component, first_of_two) for component in layout]
         if "w" in [self.names[index] for index, _ in chosen]:
@@ -74,7 +76,8 @@ class ComponentTable(Table):
         first, *others = self.candidates(component)
         if others and (not first_of_two or self.names[first[0]] == self.names[others[0][0]]):
             one, other = self.names[first[0]], self.names[others[0][0]]
-            choose = f"list every column with {OPTION}" if one == other else f"choose with {OPTION} {one}={component}"
+            option = self._options.columns
+            choose = f"list every column with {option}" if one == other else f"choose with {option} {one}={component}"
             raise InputError(f"the header gives {component} twice, as {one} and {other}; {choose}", self.header_place)
         return first
 
@@ -93,7 +96,7 @@ class ComponentTable(Table):
             )
             return [(i, m._replace(unit=m.unit or ("mm" if m.component in LENGTHS else "deg"))) for i, m in chosen]
         if not self._degrees:
-            ask = f"pass {OPTION} w=roll_deg,p=pitch_deg,r=yaw_deg, or the same with _rad"
+            ask = f"pass {self._options.columns} w=roll_deg,p=pitch_deg,r=yaw_deg, or the same with _rad"
             raise InputError(f"W, P and R have no unit; {ask}", self.header_place)
         return chosen
 
@@ -101,7 +104,7 @@ class ComponentTable(Table):
         for block in blocks:
             if any(unmarked) and (large := np.abs(block.values[:, unmarked]) > math.tau).any():
                 line, angle = block.lines[large.any(axis=1)][0], block.values[:, unmarked][large][0]
-                advice = "for degrees, pass --deg, or end the columns' names in _deg"
+                advice = f"for degrees, pass {self._options.degrees}, or end the columns' names in _deg"
                 self.warnings.append(
                     f"{self.path}:{line}: {angle:g} is read as radians, which is over a turn; {advice}"
                 )

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from puma560_common import InputError
 from puma560_common.errors import suggest
 from puma560_common.inputs.csv_header import column_name
 from puma560_kinematics.tables.vocabulary import meanings, split_unit
-
-OPTION = "--columns"
 
 _MILLIMETRES = "x=x_mm,y=y_mm,z=z_mm"
 # Each renames a header's columns, or names those of a file without one in this order.
@@ -40,15 +39,26 @@ _BARE_QUESTIONS = {
 }
 
 
+class Options(NamedTuple):
+    """What the user calls the two options of a table, for advice."""
+
+    columns: str = "--columns"
+    degrees: str = "--deg"
+
+
+FLAGS = Options()
+
+
 class Declaration:
     """The value of --columns: a preset, every column in order, or NAME=COMPONENT for some."""
 
-    def __init__(self, text: str, wanted: Collection[str]) -> None:
+    def __init__(self, text: str, wanted: Collection[str], option: str) -> None:
+        self.option = option
         self.preset = text.strip().lower() in PRESETS
         text = PRESETS.get(text.strip().lower(), text)
         items = [item.rpartition("=") for item in (text.split(",") if "," in text else text.split())]
         if len({equals for _, equals, _ in items}) > 1:
-            raise InputError("give either every column in order, or NAME=COMPONENT for some, but not both", OPTION)
+            raise InputError("give either every column in order, or NAME=COMPONENT for some, but not both", option)
         self.open_ended = bool(items) and items[-1][2].strip() == "..."
         self.renames = {column_name(old): column_name(new) for old, equals, new in items if equals}
         self.in_order = [column_name(new) for _, _, new in items] if self.preset or not self.renames else []
@@ -56,7 +66,7 @@ class Declaration:
             del self.in_order[-1:]
         for new in self.renames.values():
             if new and not self.preset and not any(meanings([new], wanted)):
-                raise InputError(f"{new[:40]!r} is not read here; {suggest(new, wanted)}", OPTION)
+                raise InputError(f"{new[:40]!r} is not read here; {suggest(new, wanted)}", option)
 
     def renamed(self, name: str) -> str:
         if name in self.renames:
@@ -70,19 +80,19 @@ class Declaration:
         return f"{stem}_{unit}" if stem and unit and (self.preset or not declared_unit) else declared
 
 
-def question(names: Sequence[str], example: Sequence[str]) -> str:
+def question(names: Sequence[str], example: Sequence[str], option: str) -> str:
     """What to pass, for a header that is not understood."""
     stems = {split_unit(name)[0] for name in names}
     if "qw" in example and stems & {"x", "px", "tx"} and "q5" not in stems:
         for family, text in _QUESTIONS.items():
             if stems >= set(family.split()):
-                return text.format(OPTION)
+                return text.format(option)
     ways = f"every column in order, as in {','.join(example)}, or NAME={example[0]} for some"
-    return f"Say what is what with {OPTION}: {ways}"
+    return f"Say what is what with {option}: {ways}"
 
 
-def bare_question(count: int, example: Sequence[str]) -> str:
+def bare_question(count: int, example: Sequence[str], option: str) -> str:
     """What to pass, for rows of `count` cells and no header."""
     if count in _BARE_QUESTIONS and "qw" in example:
-        return _BARE_QUESTIONS[count].format(OPTION)
-    return f"List them with {OPTION}, as in {','.join(example)}, with _ for each that is to be passed over"
+        return _BARE_QUESTIONS[count].format(option)
+    return f"List them with {option}, as in {','.join(example)}, with _ for each that is to be passed over"

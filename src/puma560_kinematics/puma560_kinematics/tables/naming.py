@@ -19,7 +19,7 @@ from puma560_common.inputs.csv_header import (
     split,
 )
 from puma560_description.names import BASE_LINK
-from puma560_kinematics.tables.declared import OPTION, Declaration
+from puma560_kinematics.tables.declared import Declaration
 from puma560_kinematics.tables.headerless import check_usual_order
 from puma560_kinematics.tables.ros_rows import MessageRows, echoed, joint_arrays
 from puma560_kinematics.tables.vocabulary import JOINTS, UNITS, Layout, meanings, split_unit
@@ -65,8 +65,8 @@ def name_columns(head: list[str], layouts: Sequence[Layout], bare: Layout, decla
     if row is None:
         raise InputError(f"has no header like {','.join(layouts[0])} in its first {MAX_PREAMBLE} lines", path)
     if declared.renames:
-        raise InputError(f"has none of the columns that {OPTION} names; without a header, list them all", path)
-    warnings = check_usual_order(head, row, bare, layouts[0], path)
+        raise InputError(f"has none of the columns that {declared.option} names; without a header, list them all", path)
+    warnings = check_usual_order(head, row, bare, layouts[0], path, declared.option)
     return Naming(Header(0, row.line - 1, row.delimiter, list(bare)), warnings)
 
 
@@ -79,7 +79,7 @@ def _stands_alone(head: list[str], row: FirstRow, header: Header | None) -> bool
 def _renamed(header: Header, declared: Declaration, path: str) -> Naming:
     spellings = [{name, split_unit(name)[0]} for name in header.names]
     if absent := [name for name in declared.renames if not any(name in spelt for spelt in spellings)]:
-        cause = f"has no column {absent[0]}, which {OPTION} names; it has {', '.join(header.names)[:200]}"
+        cause = f"has no column {absent[0]}, which {declared.option} names; it has {', '.join(header.names)[:200]}"
         raise InputError(cause, f"{path}:{header.line}")
     changed = [index for index, spelt in enumerate(spellings) if spelt & declared.renames.keys()]
     return Naming(header._replace(names=list(map(declared.renamed, header.names))), declared=changed)
@@ -93,7 +93,7 @@ def _as_listed(head: list[str], row: FirstRow | None, declared: Declaration, wan
     if len(row.cells) < len(names) or (len(row.cells) > len(names) and not declared.open_ended):
         advice = "write _ for one to pass over, and end with ... to pass over the rest"
         raise InputError(
-            f"has {len(row.cells)} columns, but {OPTION} lists {len(names)}; {advice}", f"{path}:{row.line}"
+            f"has {len(row.cells)} columns, but {declared.option} lists {len(names)}; {advice}", f"{path}:{row.line}"
         )
     names = names + [""] * (len(row.cells) - len(names))
     skip = row.line - 1

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from puma560_common.inputs.csv_header import column_name, is_number
-from puma560_kinematics.tables.declared import OPTION, Declaration
+from puma560_kinematics.tables.declared import Declaration
 from puma560_kinematics.tables.vocabulary import FORCE, JOINTS, POSITION, QUATERNION, TORQUE, meanings
 
 _JOINT = re.compile(r"(?:.*_)??(?:joint_?a?|q|j)([1-6])")
@@ -104,6 +104,8 @@ def _order(joints: tuple[str, ...], declared: Declaration) -> list[int]:
         chosen = chosen or [name for name in usual if name not in declared.renames]
         if len(chosen) != 1:
             has = f"has both {chosen[0]} and {chosen[1]}" if chosen else f"has no joint_{joint[1]}"
-            raise ValueError(f"{has} among {', '.join(joints)[:200]}; name the arm's with {OPTION} NAME=q1,NAME=q2,...")
+            raise ValueError(
+                f"{has} among {', '.join(joints)[:200]}; name the arm's with {declared.option} NAME=q1,NAME=q2,..."
+            )
         order.append(names.index(chosen[0]))
     return order

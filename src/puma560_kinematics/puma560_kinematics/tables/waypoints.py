@@ -10,6 +10,7 @@ from puma560_common.inputs.csv_files import whole
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics.poses import pose_to_numbers
 from puma560_kinematics.tables.columns import ComponentTable
+from puma560_kinematics.tables.declared import FLAGS, Options
 from puma560_kinematics.tables.poses import poses_in
 from puma560_kinematics.tables.vocabulary import JOINTS, POSE_LAYOUTS, POSITION, QUATERNION
 
@@ -25,14 +26,16 @@ class Waypoints(NamedTuple):
 
 
 def read_waypoints(
-    path: str | os.PathLike[str], *, columns: str = "", degrees: bool = False, max_rows: int
+    path: str | os.PathLike[str], *, columns: str = "", degrees: bool = False, max_rows: int, options: Options = FLAGS
 ) -> Waypoints:
     """Read a table as `puma560 ik` and `fk` do. Raises `InputError` at the first bad row.
 
     Positions may stand alone only if there is no other column, which might be an orientation that was not understood.
     """
     layouts = [*POSE_LAYOUTS, JOINTS]
-    with ComponentTable(path, layouts, columns=columns, degrees=degrees, bare=POSITION + QUATERNION) as table:
+    with ComponentTable(
+        path, layouts, columns=columns, degrees=degrees, bare=POSITION + QUATERNION, options=options
+    ) as table:
         alone = sum(name not in ("", "t") for name in table.names) == 3 and all(map(table.candidates, POSITION))
         layout = POSITION if alone else table.layout()
         blocks = table.read(layout)

@@ -27,7 +27,7 @@ from puma560_planner.checking.way import Way
 from puma560_planner.geometry import move_paths
 from puma560_planner.geometry.move_paths import Path
 from puma560_planner.look_ahead.route_window import WINDOW
-from puma560_planner.moves import JointMove, MoveRefused, PathBlocked, ToolMove, Travel, unit_hint
+from puma560_planner.moves import JointMove, MoveRefused, ToolMove, Travel, unit_hint
 from puma560_planner.notes import TARGET_ROUNDED, Note
 from puma560_planner.robot import Robot
 from puma560_planner.tracing.damped_wrist import half_turned
@@ -246,8 +246,7 @@ class _Search:
         index, path, blocked = self._blocked
         move = self._moves[index]
         hint = "" if isinstance(move, Way) else unit_hint(move)
-        place, reason = explain(self._robot, path, blocked)
-        return PathBlocked(self._first_index + index, place, reason + hint)
+        return explain(self._robot, path, blocked, self._first_index + index, hint)
 
 
 def find_spans(robot: Robot, moves: Sequence[Step], q: Joints, first_index: int = 0) -> tuple[list[Span], list[Note]]:

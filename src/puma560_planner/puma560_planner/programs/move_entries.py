@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from puma560_collision.scene_file import read_orientation, read_point
 from puma560_common.errors import InputError
 from puma560_common.inputs.yaml_files import Section
+from puma560_kinematics.tables.declared import Options
 from puma560_kinematics.tables.waypoints import Waypoints, read_waypoints
 from puma560_planner.moves import FURTHEST, MAX_MOVES, OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp, Travel
 from puma560_planner.programs.values import WIDEST, read_angles, read_number
@@ -22,6 +23,7 @@ _KINDS: dict[str, type[Move]] = {
     "travel": Travel,
 }
 _WAYPOINTS = "waypoints"
+_TABLE_KEYS = Options("the move's 'columns'", "the move's 'degrees: true'")
 _IN_DEGREES = {"joints": "joints_deg", "quaternion": "rpy_deg"}
 
 
@@ -96,22 +98,14 @@ def _add_waypoints(entries: Entries, section: Section, folder: Path) -> None:
     if not path.is_file():
         raise section.error(f"{path} is not a file; its name is taken from the program's folder", "file")
     columns, degrees = section.text("columns", ""), section.flag("degrees", False)
-    try:
-        table = read_waypoints(path, columns=columns, degrees=degrees, max_rows=MAX_MOVES)
-    except InputError as error:
-        raise InputError(_with_keys(error.cause), error.place) from None
+    table = read_waypoints(path, columns=columns, degrees=degrees, max_rows=MAX_MOVES, options=_TABLE_KEYS)
     places = [f"{path}:{line}" for line in table.lines]
     entries.moves.extend(
         _lines(section, table, places) if table.joints is None else _joint_moves(section, table, places)
     )
     entries.places.extend(places)
     entries.tables.append(path)
-    entries.notes.extend(map(_with_keys, table.warnings))
-
-
-def _with_keys(advice: str) -> str:
-    """The table reader speaks of the flags of `fk` and `ik`."""
-    return advice.replace("--columns", "the move's 'columns'").replace("--deg", "the move's 'degrees: true'")
+    entries.notes.extend(table.warnings)
 
 
 def _lines(section: Section, table: Waypoints, places: list[str]) -> list[Move]:

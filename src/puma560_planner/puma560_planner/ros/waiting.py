@@ -40,12 +40,14 @@ class WaitingGoals:
             self.end(rivals[0], REPLACED)
         self._searches[goal] = None
 
-    def end(self, goal: ServedGoal, outcome: str, detail: str = "", index: int = -1) -> bool:
+    def end(
+        self, goal: ServedGoal, outcome: str, detail: str = "", index: int = -1, limited_by: Sequence[str] = ()
+    ) -> bool:
         """Returns whether it was waiting."""
         if goal not in self._searches:
             return False
         del self._searches[goal]
-        goal.end(outcome, detail, index)
+        goal.end(outcome, detail, index, limited_by)
         return True
 
     def search_anew(self) -> None:
@@ -64,7 +66,7 @@ class WaitingGoals:
             except MoveRefused as refusal:
                 self._searches[goal] = None
                 if not isinstance(refusal, WayLost) or goal.age > supervisor.planner.settings.travel_timeout:
-                    self.end(goal, REFUSED, refusal.cause, refusal.index)
+                    self.end(goal, REFUSED, refusal.cause, refusal.index, refusal.limited_by)
             except (Refused, InputError, MissingDependency) as refusal:
                 self.end(goal, REFUSED, str(refusal))
 
