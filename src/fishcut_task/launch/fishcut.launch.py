@@ -31,7 +31,7 @@ def start_cell(context: LaunchContext) -> list[Action]:
     nodes = cell_nodes(recipe, fish, arm, rough=switch(context, "rough"))
     nodes.append(cell_node("reporter", recipe, arm, reporting))
     over_the_fish = recipe.board.point(recipe.board.length / 3, recipe.travel_height)
-    return launch_actions(context, nodes, rviz_config=("fishcut_task", "rviz/fishcut.rviz"), focus=over_the_fish)
+    return launch_actions(context, arm, nodes, rviz_config=("fishcut_task", "rviz/fishcut.rviz"), focus=over_the_fish)
 
 
 def generate_launch_description() -> LaunchDescription:

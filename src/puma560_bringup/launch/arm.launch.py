@@ -19,7 +19,9 @@ from puma560_bringup.nodes import arm_nodes
 def start_arm(context: LaunchContext) -> list[Action]:
     tool = {"knife_length": number(context, "knife_length"), "sensor": argument(context, "sensor")}
     options = dataclasses.replace(arm_options(context), **tool)
-    return launch_actions(context, arm_nodes(options), rviz_config=("puma560_description", "rviz/puma560.rviz"))
+    return launch_actions(
+        context, options, arm_nodes(options), rviz_config=("puma560_description", "rviz/puma560.rviz")
+    )
 
 
 def generate_launch_description() -> LaunchDescription:

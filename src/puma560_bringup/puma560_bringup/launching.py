@@ -99,18 +99,26 @@ def arm_options(context: LaunchContext) -> ArmOptions:
     )
 
 
+def pushed_namespace(context: LaunchContext) -> str:
+    """The argument `namespace`, made absolute within any that an including launch file has pushed."""
+    pushed = context.launch_configurations.get("ros_namespace", "")
+    return absolute_namespace(pushed.rstrip("/") + absolute_namespace(argument(context, "namespace")))
+
+
 def launch_actions(
-    context: LaunchContext, specs: Sequence[NodeSpec], rviz_config: tuple[str, str], focus: Sequence[float] = ()
+    context: LaunchContext,
+    arm: ArmOptions,
+    specs: Sequence[NodeSpec],
+    rviz_config: tuple[str, str],
+    focus: Sequence[float] = (),
 ) -> list[Action]:
     """Start `specs`, and shut all down when one of them ends.
 
     `rviz_config` is a package and a file in its share, and `focus` the point that RViz looks at.
     """
-    arm = arm_options(context)
     # Relative, so that a launch file that includes ours can push a namespace of its own.
     namespace = absolute_namespace(arm.namespace).lstrip("/") or None
-    pushed = context.launch_configurations.get("ros_namespace", "")
-    whole_namespace = absolute_namespace(f"{pushed.rstrip('/')}/{namespace or ''}")
+    whole_namespace = pushed_namespace(context)
     actions: list[Action] = [
         SetEnvironmentVariable(name, value) for name, value in NODE_ENVIRONMENT.items() if name not in os.environ
     ]

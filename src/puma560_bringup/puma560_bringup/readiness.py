@@ -112,7 +112,7 @@ class Readiness:
         missing = [name for name, service in self._services.items() if not self._is_served(service)]
         if self._joints_subscription:
             missing.append("joint_states")
-        if not NodeClock(self._node).has_begun:
+        if NodeClock(self._node).objection:
             missing.append("/clock")
         if not (missing or self._referenced):
             raise NotReferenced("the arm is not referenced: with 'puma560 up' running, call 'puma560 home'")

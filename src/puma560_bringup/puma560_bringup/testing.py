@@ -30,7 +30,7 @@ def running_stack(
     specs: Sequence[NodeSpec], namespace: str = "", actions: Sequence[str] = ()
 ) -> Iterator[tuple[Starter, Probe]]:
     """Start `specs` in a domain of their own, and wait until the arm and the further `actions` are ready."""
-    patient = patient_parameters()
+    patient = "" if all(spec.params_file for spec in specs) else patient_parameters()
     specs = [dataclasses.replace(spec, params_file=spec.params_file or patient) for spec in specs]
     with private_domain(), Starter(specs, namespace) as stack, Probe(namespace) as probe:
         wait_until_ready(probe.node, stack, actions=actions)
@@ -51,7 +51,8 @@ def launch_test_description(package: str, launch_file: str, **arguments: str) ->
     def claim_domain(_: object) -> None:
         domain.enter_context(private_domain())
 
-    arguments.setdefault("params_file", patient_parameters())
+    if "params_file" not in arguments:
+        arguments["params_file"] = patient_parameters()
     source = PythonLaunchDescriptionSource(str(get_package_share_path(package) / "launch" / launch_file))
     return LaunchDescription(
         [

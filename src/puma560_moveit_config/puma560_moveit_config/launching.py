@@ -12,8 +12,8 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from puma560_bringup.claims import claim_node_name
-from puma560_bringup.launching import argument, number, switch
-from puma560_bringup.nodes import DEFAULT_MODEL, NODE_ENVIRONMENT, absolute_namespace
+from puma560_bringup.launching import argument, number, pushed_namespace, switch
+from puma560_bringup.nodes import DEFAULT_MODEL, NODE_ENVIRONMENT
 from puma560_common import Refused
 from puma560_common.ros.packages import require_packages
 from puma560_description.names import TF_REMAPPINGS, Names
@@ -39,7 +39,8 @@ def start_moveit(context: LaunchContext) -> list[Action]:
         knife_length=number(context, "knife_length"),
         knife_heel=number(context, "knife_heel"),
     )
-    namespace = _namespace(context)
+    # By the time that move_group starts, a launch file that includes ours has popped its namespace.
+    namespace = pushed_namespace(context)
     claim = claim_node_name("move_group", namespace)
     clock = {"use_sim_time": switch(context, "use_sim_time")}
     environment = {name: value for name, value in NODE_ENVIRONMENT.items() if name not in os.environ}
@@ -74,9 +75,3 @@ def start_moveit(context: LaunchContext) -> list[Action]:
         return nodes
 
     return [node(_PACKAGE, "wait_for_arm", {"robot_description": config.urdf}, on_exit=go_on)]
-
-
-def _namespace(context: LaunchContext) -> str:
-    """Absolute: by the time that move_group starts, a launch file that includes ours has popped its own."""
-    pushed = context.launch_configurations.get("ros_namespace", "")
-    return absolute_namespace(f"{pushed.rstrip('/')}{absolute_namespace(argument(context, 'namespace'))}")

@@ -15,7 +15,7 @@ from fishcut_task.board import Vector
 from fishcut_task.outcomes import UNEXPECTED_CONTACT
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import JobState
-from puma560_common.outcomes import COMPLETED, SENSOR_JUMPED, SENSOR_NOISY
+from puma560_common.outcomes import COMPLETED, SENSOR_JUMPED, SENSOR_NOISY, Ending
 from puma560_planner.moves import Move
 from puma560_sensing.toolkit import CALIBRATE, LESSON_TIME, STALE_AFTER, Expect, Verdict
 
@@ -148,10 +148,15 @@ class Hand:
         self.feed = feed
         self.send_speed()
         self.motion.start(moves)
-        while (result := self.motion.result) is None:
-            yield
+        result = yield from self.ending()
         if result.outcome != COMPLETED:
             raise JobEnded(result.outcome, result.detail or "the planner ended the move")
+
+    def ending(self) -> Generator[None, None, Ending]:
+        """Wait for the end of what the planner was last asked to do."""
+        while (result := self.motion.result) is None:
+            yield
+        return result
 
     def slow_to(self, speed: float, programmed: float) -> None:
         """In a move that was programmed at another speed."""
@@ -168,8 +173,7 @@ class Hand:
         """Brake, and wait for rest. Nothing interrupts this: there is no harder stop to change to."""
         self.stopping = True
         self.motion.stop()
-        while self.motion.result is None:
-            yield
+        yield from self.ending()
         self.stopping = False
 
     def send_speed(self) -> None:

@@ -94,11 +94,12 @@ class Job:
             yield
         hand.motion.declare(self._scene)
         names: tuple[str, ...] = ()
-        result = yield from self._answer()
+        result = yield from hand.ending()
         if result.outcome == COMPLETED:
-            result, names = yield from self._check(roundabout=False)
+            result, names = yield from self._check()
         if result.outcome == REFUSED and names:
-            second, second_names = yield from self._check(roundabout=True)
+            self._procedure.route.roundabout = True  # the job then goes as it was last rehearsed
+            second, second_names = yield from self._check()
             if second.outcome != REFUSED:
                 result, names = second, second_names
         if result.outcome != COMPLETED:
@@ -107,17 +108,11 @@ class Job:
             detail = f"{result.detail}; {advice}" if WRIST_SINGULARITY in result.limited_by else result.detail
             raise JobEnded(result.outcome, place + detail)
 
-    def _check(self, *, roundabout: bool) -> Generator[None, None, tuple[Ending, tuple[str, ...]]]:
+    def _check(self) -> Generator[None, None, tuple[Ending, tuple[str, ...]]]:
         route = self._procedure.route
-        route.roundabout = roundabout
         names, moves = zip(*((name, move) for name, part in route.rehearsal() for move in part), strict=True)
         self._hand.motion.start(moves, check_only=True)
-        return (yield from self._answer()), names
-
-    def _answer(self) -> Generator[None, None, Ending]:
-        while (result := self._hand.motion.result) is None:
-            yield
-        return result
+        return (yield from self._hand.ending()), names
 
     def _retreat(self, retreat: Retreat) -> Generator[None, None, str]:
         """Take the knife out of the fish if that is safe, and return words for what was done."""

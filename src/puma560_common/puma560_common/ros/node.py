@@ -80,13 +80,9 @@ class NodeClock:
         self._epoch: int = self._clock.get_now().nanoseconds
 
     @property
-    def has_begun(self) -> bool:
-        """Simulated time is zero until /clock is first heard, and then leaps. Nothing may be timed before that."""
-        return bool(self._clock.get_now().nanoseconds)
-
-    def require_begun(self) -> None:
-        if not self.has_begun:
-            raise Refused("use_sim_time is set, and nothing has come on /clock")
+    def objection(self) -> str:
+        """Why nothing may be timed yet, if that is so. Simulated time is zero until it is heard, and then leaps."""
+        return "" if self._clock.get_now().nanoseconds else "use_sim_time is set, and nothing has come on /clock"
 
     def now(self) -> float:
         return float(self._clock.get_now().nanoseconds - self._epoch) / _NANOSECONDS

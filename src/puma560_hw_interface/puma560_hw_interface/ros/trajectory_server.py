@@ -96,9 +96,8 @@ class TrajectoryServer:
 
     def require_open(self) -> None:
         """Raise `Refused` if this node takes no motion now, whatever the state of the arm."""
-        if self.objection:
-            raise Refused(self.objection)
-        self._clock.require_begun()
+        if objection := self.objection or self._clock.objection:
+            raise Refused(objection)
 
     def require_unreserved(self) -> None:
         """For what does not come through the planner. A reservation ends with the planner too."""

@@ -40,9 +40,8 @@ class ArmLink:
         return self._clock.now()
 
     def objection(self) -> str:
-        if not self._clock.has_begun:
-            return "use_sim_time is set, and nothing has come on /clock"
-        return "" if self._pieces.get_subscription_count() else f"no controller listens on {self._pieces.topic_name}"
+        unheard = "" if self._pieces.get_subscription_count() else f"no controller listens on {self._pieces.topic_name}"
+        return self._clock.objection or unheard
 
     def awaits_status(self) -> bool:
         return not self._has_status and bool(self._statuses.get_publisher_count())

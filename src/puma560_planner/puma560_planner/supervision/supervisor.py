@@ -63,7 +63,7 @@ class Supervisor:
         self._cause: tuple[str, str] | None = None  # why it was told to stop
         self._unready = ""  # why the hardware is not ready
         self._reviewed = self._moved = 0.0
-        self._rewinds = 0
+        self._rewinds_left = 0
         planner.reset(np.zeros(6), 0.0)  # until the first motion reads the arm
 
     @property
@@ -144,7 +144,7 @@ class Supervisor:
             self.send(self.planner.take(steps, self._link.now()))
             self._end(*self._cause or (before.outcome or REPLACED, before.detail), before)
             self._begin(client, on_end, keepalive_timeout)
-            self._rewinds = 0
+            self._rewinds_left = _MOST_REWINDS
         finally:
             self._enforce()
 
@@ -165,7 +165,7 @@ class Supervisor:
         self._admit_jog(ANONYMOUS)
         self.send(self.planner.start([move], self._link.now()))
         self._begin(ANONYMOUS, on_end)
-        self._rewinds = _MOST_REWINDS  # a jog never goes on by itself
+        self._rewinds_left = 0  # a jog never goes on by itself
 
     def stop(self, outcome: str, detail: str) -> None:
         """Brake to rest. The motion then ends with this outcome, unless it already had a reason to stop."""
@@ -234,15 +234,15 @@ class Supervisor:
     def _fetch_arm(self, status: Status) -> bool:
         """A controller that was held up refuses the pieces that have run ahead of it, and rests on the path."""
         position = self._monitor.left_behind(status.joints, _LEFT_BEHIND if status.active else _SHORT)
-        if position is None or self._rewinds == _MOST_REWINDS:
+        if position is None or not self._rewinds_left:
             return False
         piece = self.planner.rewind(position, self._link.now())
         if piece:
             self.send(piece)
-            self._rewinds += 1
+            self._rewinds_left -= 1
             self._monitor.forget_commands()
         if not status.active and np.abs(position - status.joints).max() < SAME_POSITION:
-            self._rewinds = _MOST_REWINDS  # so small a gap may be the servos' own error, which no try would close
+            self._rewinds_left = 0  # so small a gap may be the servos' own error, which no try would close
         return piece is not None
 
     def _settle(self, now: float) -> None:
@@ -250,7 +250,7 @@ class Supervisor:
         status = self.planner.status
         distance = self._monitor.distance(status.joints)
         outcome, detail = self._cause or (status.outcome, status.detail)
-        may_be_fetched = outcome == COMPLETED and distance >= _SHORT and self._rewinds < _MOST_REWINDS
+        may_be_fetched = outcome == COMPLETED and distance >= _SHORT and self._rewinds_left > 0
         if (may_be_fetched or not self._monitor.rests_at(status.joints)) and now - self._moved < _SETTLING_TIME:
             return
         if outcome in (COMPLETED, STOPPED) and self._monitor.is_silent():
