@@ -64,12 +64,18 @@ class LivePlanner(Planner):
     def rewind(self, q: FloatArray, now: float) -> Trajectory | None:
         """The arm rests at `q`, because pieces came too late to be played: go on from there.
 
-        Returns None, and changes nothing, unless a recent piece of a goal that was not stopped ended at `q`.
+        Returns None, and changes nothing, unless a recent piece of a goal that was not stopped ended at `q`, and the
+        way on from there is still clear.
         """
         goal = self._goal
         if not goal or self._mode.ending.outcome not in ("", COMPLETED) or (rest := goal.rest_at(to_joints(q))) is None:
             return None
         rest[0, layout.TIME] = float(now)
+        if (checker := self._robot.collisions) is not goal.checked_in and goal.hindrance_ahead(rest, now, checker):
+            return None
+        # A goal hears of no change once its commands have ended.
+        goal.set_override(self._override)
+        goal.set_speed_scale(self._speed_scale)
         self._resume(goal, rest, now)
         return self._react(now)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from planner_rig import BENT, SERVO_PERIOD, distance_to_segment
 
+from puma560_collision import Obstacle, Scene
 from puma560_common import InputError, Refused
 from puma560_description import JOINT_NAMES, load_model
 from puma560_hw_interface import ControlLoop, create_hardware
@@ -217,6 +218,34 @@ def test_an_arm_that_lost_pieces_is_fetched(cell):
     cell.loses_pieces = False
     assert cell.finish() == "completed"
     assert cell.tip() == pytest.approx(FAR, abs=3e-4)
+
+
+def lose_the_last_pieces(cell, keep_alive):
+    """The commands reach the goal's end, and the arm rests on the path, short of it."""
+    cell.supervisor.claim(OWNER, GUARD)
+    cell.move(OWNER, Line(FAR, speed=0.25))
+    while cell.supervisor.planner.status.active:
+        cell.loses_pieces = cell.supervisor.planner.status.progress > 0.87
+        cell.wait(TICK, keep_alive)
+    cell.loses_pieces = False
+    assert cell.supervisor.busy and cell.gone() < 0.297
+
+
+def test_a_hold_that_comes_after_the_last_command_also_holds_an_arm_that_is_fetched(cell):
+    lose_the_last_pieces(cell, lambda: cell.supervisor.claim(OWNER, GUARD))
+    cell.wait(1.5, lambda: cell.supervisor.claim(OWNER, GUARD._replace(pace=0.0)))
+    assert cell.gone() < 0.297
+    assert cell.finish(lambda: cell.supervisor.claim(OWNER, GUARD)) == "completed"
+    assert cell.tip() == pytest.approx(FAR, abs=3e-4)
+
+
+def test_an_arm_is_not_fetched_into_an_obstacle_that_came_after_the_last_command(cell):
+    lose_the_last_pieces(cell, lambda: cell.supervisor.claim(OWNER, GUARD))
+    scenes = (Scene((Obstacle(sphere=0.01, position=FAR + np.array([0.0, y, 0.0])),)) for y in np.arange(0, 0.1, 0.001))
+    scene = next(scene for scene in scenes if not ARM.checker(scene).contact(cell.loop.position))  # just ahead
+    cell.supervisor.send(cell.supervisor.planner.set_scene(scene, cell.time))
+    cell.finish(lambda: cell.supervisor.claim(OWNER, GUARD))
+    assert cell.gone() < 0.297
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ class Follower:
         self._origin = self._out[:0]
         self._rests: deque[FloatArray] = deque(maxlen=_REMEMBERED_RESTS)  # the last point of each recent piece
         self.route = Course(robot, spans, override, self._shares())
+        self.checked_in = robot.collisions
         self.begins = 0.0
         self.limited_by = 0
 
