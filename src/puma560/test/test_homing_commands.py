@@ -13,6 +13,7 @@ pytest.importorskip("rclpy")
 
 from control_msgs.msg import JointJog
 from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
 
 from puma560_bringup.testing import patient_parameters
 from puma560_client import Arm
@@ -24,6 +25,7 @@ from puma560_hw_interface.backends.linuxcnc.session import hal_session
 from puma560_hw_interface.backends.linuxcnc.testing import require_linuxcnc
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner import JointMove
+from puma560_planner.client import PlannerClient
 
 pytestmark = [pytest.mark.ros, pytest.mark.hal]
 
@@ -53,6 +55,21 @@ def true_angles():
     return np.radians([float(text) for text in read])
 
 
+def check_that_a_reservation_bars_homing(probe):
+    def is_barred():
+        """Without a table this way of homing is always refused, so it shows what the controller has heard."""
+        return probe.call(Trigger, "hardware/home").message == "the arm is reserved by a job"
+
+    job = PlannerClient(probe.node, "a job", 60.0)
+    probe.wait_for(lambda: job.connected, "the planner")
+    job.reserve()
+    probe.wait_for(is_barred, "the controller to hear of the reservation")
+    answer = probe.call(Trigger, "hardware/home_at_marks")
+    assert (answer.success, answer.message) == (False, "the arm is reserved by a job")
+    job.release()
+    probe.wait_for(lambda: not is_barred(), "the reservation to end")
+
+
 def test_marks_then_a_recorded_table_then_homing_by_the_potentiometers(tmp_path, monkeypatch):
     require_linuxcnc()
     folder = shutil.copytree(SIMULATED.parent, tmp_path / "my arm")
@@ -67,6 +84,7 @@ def test_marks_then_a_recorded_table_then_homing_by_the_potentiometers(tmp_path,
             assert (status, "not referenced" in text, (folder / "homing.yaml").exists()) == (1, True, False)
             with pytest.raises(Refused, match="not referenced"):
                 arm.move(JointMove([0.1, 0, 0, 0, 0, 0]))
+            check_that_a_reservation_bars_homing(probe)
             assert run("home", "--marks")[0] == 0
             assert up.stdout.readline().startswith("The arm is referenced")
             missed_marks = arm.joints - true_angles()
