@@ -132,11 +132,15 @@ def domain():
 
 
 @contextlib.contextmanager
-def stack(namespace):
+def stack(namespace, *parameters):
     with (
         controller_process(namespace) as controller,
         running(
-            "puma560_planner.ros.node", namespace, "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]", "travel_timeout:=60.0"
+            "puma560_planner.ros.node",
+            namespace,
+            "keep_out:=[-0.2,0.4,0.0,0.2,0.8,1.0]",
+            "travel_timeout:=60.0",
+            *parameters,
         ) as planner,
         Probe(namespace) as probe,
     ):

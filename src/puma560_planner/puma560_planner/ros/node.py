@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from puma560_collision import Scene
 from puma560_common.errors import InputError
@@ -39,6 +40,8 @@ from puma560_planner.supervision.supervisor import REVIEW_PERIOD, Supervisor
 from puma560_planner.warmup import warm_up
 
 _PATH_POSES, _PATH_PERIOD = 60, 1.0  # and at least so many seconds between the updates for one goal
+# With room for only the newest, one client's message could push out another's, even one that is to stop a jog.
+_STEERING = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class PlannerNode(Node):
@@ -66,7 +69,7 @@ class PlannerNode(Node):
         self._path = self.create_publisher(Path, "planner/path", LATCHED)
         self._claims = Claims(self, self._supervisor, self._wake)
         subscribe(self, Vector3Stamped, "planner/offset", self._on_offset, raw=True)
-        subscribe(self, Steering, "planner/steering", self._on_steering)
+        subscribe(self, Steering, "planner/steering", self._on_steering, _STEERING, sender=lambda sent: sent.claim)
         self._timer = self.create_timer(1.0 / self._planner.settings.rate, self._tick, autostart=False)
         self._server = GoalServer(self, self._on_goal, self._on_cancel)
 

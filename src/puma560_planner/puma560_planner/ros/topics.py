@@ -18,10 +18,18 @@ _WARNING_PERIOD = 1.0  # s
 
 
 def subscribe(
-    node: Node, message_type: Any, topic: str, callback: Callable[[Any], None], qos: Any = NEWEST, *, raw: bool = False
+    node: Node,
+    message_type: Any,
+    topic: str,
+    callback: Callable[[Any], None],
+    qos: Any = NEWEST,
+    *,
+    raw: bool = False,
+    sender: Callable[[Any], object] | None = None,
 ) -> Callable[[], None]:
     """A topic has nobody to answer to, so a message that cannot be obeyed is logged.
 
+    With `sender`, which tells whose a message is, only the newest of each sender's that wait is handled.
     Returns a function that handles, out of turn, all that have come.
     """
     warned = -math.inf
@@ -35,12 +43,12 @@ def subscribe(
                 warned = time.monotonic()
                 node.get_logger().warning(f"{topic} ignored: {error}")
 
-    handle = node.create_subscription(message_type, topic, guarded, qos, raw=raw).handle
-
-    def read_all() -> None:
+    def read_all(*taken: Any) -> None:
         with handle:
-            unread = list(iter(lambda: handle.take_message(message_type, raw), None))
-        for message, _ in unread:
+            unread = [*taken, *(message for message, _ in iter(lambda: handle.take_message(message_type, raw), None))]
+        for message in {sender(message): message for message in unread}.values() if sender else unread:
             guarded(message)
 
+    on_message = (lambda message: read_all(message)) if sender else guarded  # rclpy inspects the signature
+    handle = node.create_subscription(message_type, topic, on_message, qos, raw=raw).handle
     return read_all
