@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 import math
-import sys
 import time
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Quaternion, TransformStamped, Vector3
+from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
 from puma560_bringup.nodes import DEFAULT_MODEL
-from puma560_common.ros.node import LATCHED, declare, run_node
+from puma560_common.ros.messages import to_transform
+from puma560_common.ros.node import LATCHED, NEWEST, declare, run_node
 from puma560_description import load_model, robot_description
 from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 from puma560_description.urdf_joints import UrdfJoint, read_joints
-
-_NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class StatePublisher(Node):
@@ -44,7 +41,7 @@ class StatePublisher(Node):
         self.create_publisher(String, "robot_description", LATCHED).publish(String(data=urdf))
         self.create_publisher(TFMessage, "tf_static", LATCHED).publish(TFMessage(transforms=fixed))
         self._tf = self.create_publisher(TFMessage, "tf", 100)
-        self.create_subscription(JointState, "joint_states", self._on_state, _NEWEST_ONLY, raw=True)
+        self.create_subscription(JointState, "joint_states", self._on_state, NEWEST, raw=True)
 
     def _on_state(self, data: bytes) -> None:
         if not self._tf.get_subscription_count() or self._publish_tf(deserialize_message(data, JointState)):
@@ -64,19 +61,9 @@ class StatePublisher(Node):
 
 
 def _transform(joint: UrdfJoint, angle: float, stamp: Time) -> TransformStamped:
-    message = TransformStamped(child_frame_id=joint.child)
-    message.header.stamp = stamp
-    message.header.frame_id = joint.parent
-    x, y, z = joint.translation
-    message.transform.translation = Vector3(x=x, y=y, z=z)
-    x, y, z, w = joint.rotation(angle)
-    message.transform.rotation = Quaternion(x=x, y=y, z=z, w=w)
-    return message
+    header = Header(stamp=stamp, frame_id=joint.parent)
+    return to_transform(header, joint.child, joint.translation, joint.rotation(angle))
 
 
 def main() -> int:
     return run_node(StatePublisher)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -24,6 +24,7 @@ from puma560_collision.ros.messages import scene_to_message
 from puma560_common import InputError, Refused
 from puma560_common.inputs.arguments import number, vector
 from puma560_common.outcomes import NO_CONTACT
+from puma560_common.ros.messages import xyz, xyzw
 from puma560_common.ros.polling import PolledSubscription
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import Names
@@ -138,7 +139,7 @@ class Arm:
         if goal.outcome == NO_CONTACT:
             return None
         goal.raise_if_failed()
-        return Touch(_matrix(goal.result.touch.pose), _xyz(goal.result.force))
+        return Touch(_matrix(goal.result.touch.pose), np.array(xyz(goal.result.force)))
 
     def stop(self) -> None:
         """Brake whatever this object has started, and return when the arm is at rest."""
@@ -225,9 +226,5 @@ def _motions(moves: Sequence[Move]) -> list[Any]:
     return [motion_to_message(move) for move in moves]
 
 
-def _xyz(vector: Any) -> FloatArray:
-    return np.array([vector.x, vector.y, vector.z])
-
-
 def _matrix(pose: Any) -> FloatArray:
-    return pose_from(position=_xyz(pose.position), quaternion=[*_xyz(pose.orientation), pose.orientation.w])
+    return pose_from(position=xyz(pose.position), quaternion=xyzw(pose.orientation))

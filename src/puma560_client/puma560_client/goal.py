@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import time
+import math
 from collections.abc import Callable
 from typing import Any
 
-from puma560_client.link import POLL_PERIOD, Link
+from puma560_client.link import Link
 from puma560_common import Refused
 from puma560_common.outcomes import COMPLETED, REFUSED, TOUCHED
+from puma560_common.process.waiting import sleep_until
 from puma560_planner import MoveRefused
 from puma560_planner.client import Request
 
@@ -60,8 +61,7 @@ class SentGoal:
     def stop(self) -> None:
         if self._link.is_open and not self.outcome:
             self._link.run(self._cancel).result()
-        while self._link.is_open and self._request and not self.outcome:
-            time.sleep(POLL_PERIOD)
+        sleep_until(lambda: self.outcome or not (self._link.is_open and self._request), math.inf)
 
     def ask_to_stop(self) -> None:
         """On the link's thread."""
@@ -81,9 +81,9 @@ class SentGoal:
         """Whatever interrupts this, Ctrl-C above all, stops the arm before it gets out."""
         try:
             first()
-            while not (enough() or self.outcome):
+            sleep_until(lambda: enough() or self.outcome or not self._link.is_open, math.inf)
+            if not (enough() or self.outcome):
                 self._link.require_open()
-                time.sleep(POLL_PERIOD)
         except BaseException:
             self.stop()
             raise

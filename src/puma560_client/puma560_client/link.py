@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import concurrent.futures
 import threading
-import time
 import uuid
 from collections.abc import Awaitable, Callable
 from typing import Any, TypeVar
@@ -19,10 +18,9 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.validate_namespace import validate_namespace
 
 from puma560_common import InputError, Refused
+from puma560_common.process.waiting import sleep_until
 
 Result = TypeVar("Result")
-
-POLL_PERIOD = 0.005  # s
 
 
 class Link:
@@ -67,14 +65,14 @@ class Link:
 
     def wait_for(self, condition: Callable[[], Result | None], name: str) -> Result:
         """The first value of `condition()` that is truthy. `name` is the topic, service or action to blame."""
-        deadline = time.monotonic() + self.timeout
-        while True:
+
+        def while_open() -> Result | None:
             self.require_open()
-            if value := condition():
-                return value
-            if time.monotonic() > deadline:
-                raise self._silence(name)
-            time.sleep(POLL_PERIOD)
+            return condition()
+
+        if value := sleep_until(while_open, self.timeout):
+            return value
+        raise self._silence(name)
 
     def close(self) -> None:
         self.is_open = False

@@ -1,13 +1,15 @@
-"""The parameter by which every node learns the names of its arm."""
+"""The parameter by which every node learns the names of its arm, and its joints in messages."""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from rclpy.node import Node
 
 from puma560_common.errors import InputError
 from puma560_common.inputs.arguments import vector
+from puma560_common.ros.cdr import read_joint_state
 from puma560_common.ros.node import declare
 from puma560_description.names import Names
 
@@ -17,6 +19,15 @@ def arm_names(node: Node) -> Names:
     if not node.has_parameter("tf_prefix"):
         declare(node, "tf_prefix", "", "What stands before the name of each joint and frame.")
     return Names(node.get_parameter("tf_prefix").value)
+
+
+def read_arm_state(data: bytes, names: Names) -> tuple[int, list[float], list[float]] | None:
+    """A serialized `JointState`'s stamp, angles and any velocities. None unless it has all six angles, finite."""
+    state = read_joint_state(data)
+    position = names.in_order(state.name, state.position)
+    if not (position and math.isfinite(sum(position))):
+        return None
+    return state.stamp, position, names.in_order(state.name, state.velocity) or []
 
 
 def jog_rates(message: Any, names: Names) -> list[float]:

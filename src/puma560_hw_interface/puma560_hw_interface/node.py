@@ -8,7 +8,6 @@ active         the motors hold or follow trajectories, unless a fault is latched
 from __future__ import annotations
 
 import sys
-import time
 from contextlib import ExitStack
 from math import inf
 
@@ -21,6 +20,8 @@ from std_srvs.srv import Trigger
 from puma560_collision import Scene
 from puma560_collision.ros.messages import follow_scene
 from puma560_common.errors import InputError, MissingDependency, Refused
+from puma560_common.process.waiting import sleep_until
+from puma560_common.ros.messages import xyz
 from puma560_common.ros.node import NodeClock, declare, run_node
 from puma560_description import MODEL_NAMES, load_model
 from puma560_description.ros import arm_names
@@ -186,9 +187,8 @@ class ControllerNode(LifecycleNode):
         self._health.announce()
 
     def _wait_while_stopping(self) -> None:
-        deadline = time.monotonic() + _STOP_TIMEOUT
-        while self._loop.powered and (self._loop.fault or not self._loop.active) and time.monotonic() < deadline:
-            time.sleep(0.005)
+        loop = self._loop
+        sleep_until(lambda: not loop.powered or (loop.active and not loop.fault), _STOP_TIMEOUT)
 
     def _after_cycle(self, now: float) -> None:
         self._states.after_cycle(now)
@@ -227,12 +227,12 @@ class ControllerNode(LifecycleNode):
             self._homing.note_scene(scene, floor)
 
     def _on_tool_force(self, message: WrenchStamped) -> None:
-        force, frame = message.wrench.force, message.header.frame_id
+        force, frame = xyz(message.wrench.force), message.header.frame_id
         try:
             if not self._names.is_base_link(frame):
                 raise InputError(f"expected the frame {self._names.base_link}, not {frame[:40]!r}", "tool force")
             with self._servo:
-                self._loop.hardware.apply_tool_force((force.x, force.y, force.z))
+                self._loop.hardware.apply_tool_force(force)
         except InputError as error:
             self.get_logger().warning(f"{error}; ignored", throttle_duration_sec=5.0)
 

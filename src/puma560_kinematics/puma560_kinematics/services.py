@@ -7,12 +7,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, Quaternion
+from geometry_msgs.msg import Pose
 
 from puma560_collision import CollisionChecker, Scene
 from puma560_common import Refused
 from puma560_common.geometry import rotation_of_unit
 from puma560_common.inputs.arguments import ROUNDED_QUATERNION
+from puma560_common.ros.messages import to_pose
 from puma560_common.trajectory import FloatArray
 from puma560_description import MODEL_NAMES, Model
 from puma560_description.names import BASE, BASE_LINK, FRAMES, TOOL_FRAMES, Names
@@ -83,10 +84,7 @@ class KinematicsServices:
                 raise BadValue("different_arm", str(refusal), "model") from None
             response.positions = q.ravel().tolist()
         poses = arm.fk(q) if frame == BASE_LINK else np.linalg.inv(frames.locate(frame, q)) @ arm.fk(q)
-        response.poses = [
-            Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
-            for x, y, z, qx, qy, qz, qw in pose_to_numbers(poses, POSE_FORMS).tolist()
-        ]
+        response.poses = [to_pose(row[:3], row[3:]) for row in pose_to_numbers(poses, POSE_FORMS).tolist()]
         if request.forms:
             response.values = pose_to_numbers(poses, _forms(request.forms)).ravel().tolist()
 

@@ -7,6 +7,7 @@ from typing import Any
 from geometry_msgs.msg import Point
 
 from puma560_common.errors import InputError
+from puma560_common.ros.messages import to_point, xyz
 from puma560_interfaces.msg import Motion
 from puma560_planner.moves import OPTION_RANGES, Arc, JointMove, Line, Move, SemicircleUp, Travel
 
@@ -40,14 +41,9 @@ def motion_from_message(motion: Motion) -> Move:
     for name in ("position", "via"):
         point = getattr(motion, name)
         if (name in kind.__dataclass_fields__ and "joints" not in fields) or point != Point():
-            fields[name] = (point.x, point.y, point.z)
+            fields[name] = xyz(point)
     for name in sorted(fields.keys() - kind.__dataclass_fields__.keys()):
         raise InputError(f"a {kind.__name__} (type {motion.type}) has no use for it", name)
     if kind is JointMove:
         fields.setdefault("joints", ())
     return kind(**fields)
-
-
-def to_point(position: Any) -> Point:
-    x, y, z = position
-    return Point(x=float(x), y=float(y), z=float(z))

@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from puma560_common.errors import InputError
-from puma560_common.ros.node import LATCHED, NodeClock, declare
+from puma560_common.ros.node import LATCHED, NEWEST, STATIC_TF, NodeClock, best_effort, declare
 from puma560_description.ros import arm_names
 from puma560_viewer.controls import Controls
 from puma560_viewer.jog.hold_link import HoldLink
@@ -34,10 +34,7 @@ _FRAME_PERIOD = 1 / 30  # s
 _DISCOVERY_PERIOD = 0.25  # s
 _JOINTS_TIMEOUT = 1.0  # s
 _MAX_WARNINGS = 20
-# Best effort matches every publisher, and never makes the controller wait for us.
-_SAMPLES = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
-_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-_STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_SAMPLES = best_effort(50)
 
 
 class Viewer(Node):
@@ -99,7 +96,7 @@ class Viewer(Node):
 
     def _wake(self) -> None:
         self._while_watched = [
-            self.create_subscription(JointState, "joint_states", self._on_joint_states, _NEWEST),
+            self.create_subscription(JointState, "joint_states", self._on_joint_states, NEWEST),
             self.create_subscription(Path, "planner/path", self._on_path, LATCHED),
             self.create_subscription(MarkerArray, "planner/markers", self._on_obstacles, LATCHED),
         ]
@@ -123,7 +120,7 @@ class Viewer(Node):
         self._follows_tf = True
         self._while_watched += [
             self.create_subscription(TFMessage, "tf", frames.receive, _SAMPLES),
-            self.create_subscription(TFMessage, "tf_static", frames.receive, _STATIC_TF),
+            self.create_subscription(TFMessage, "tf_static", frames.receive, STATIC_TF),
         ]
 
     def _discover_marker_topics(self) -> None:

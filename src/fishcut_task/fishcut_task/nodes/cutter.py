@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
@@ -26,7 +25,7 @@ from fishcut_task.results.felt.witness import Witness
 from puma560_common.errors import suggest
 from puma560_common.kernels.plain_python import skip_compilation
 from puma560_common.outcomes import COMPLETED
-from puma560_common.ros.node import LATCHED, NodeClock, run_node, stamp_nanoseconds
+from puma560_common.ros.node import LATCHED, NodeClock, conclude, run_node, stamp_nanoseconds
 from puma560_sensing.ros.listening import READINGS, Listener, frames_from_tf
 
 TIMER_PERIOD = 0.02  # s
@@ -103,12 +102,7 @@ class CutterNode(Node):
     async def _conclude(self, goal: ServerGoalHandle) -> Cut.Result:
         state: CutState = await self._ended
         self._goal = None
-        if state.outcome == COMPLETED:
-            goal.succeed()
-        elif state.outcome == CANCELLED:
-            goal.canceled()
-        else:
-            goal.abort()
+        conclude(goal, succeeded=state.outcome == COMPLETED, stopped=state.outcome == CANCELLED)
         self.get_logger().info(f"{state.outcome} {state.detail}")
         return Cut.Result(outcome=state.outcome, detail=state.detail, cycle_time=state.elapsed, probes=state.probes)
 
@@ -171,7 +165,3 @@ class CutterNode(Node):
 def main() -> int:
     skip_compilation()
     return run_node(CutterNode, urgent=True)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import deque
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from fishcut_task.nodes.messages import FELT_TOPIC
 from fishcut_task.results.sorter import Share
 from fishcut_task.state import JobState
+from puma560_common.ros.node import latched
 from puma560_common.ros.polling import PolledSubscription
 
 _JOBS = 100  # that may have ended while their results are still to be written
@@ -20,7 +20,7 @@ class FeltListener:
     """A file is published just before its job's last state. It has no stamp, so the middleware's times pair the two."""
 
     def __init__(self, node: Node) -> None:
-        qos = QoSProfile(depth=_JOBS, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        qos = latched(_JOBS)
         self._topic = PolledSubscription(node, String, FELT_TOPIC, qos)
         self._files: deque[tuple[int, str]] = deque(maxlen=_JOBS)
         self._endings: deque[tuple[int, int, JobState]] = deque(maxlen=_JOBS)  # with the time of the state before

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import sys
-from collections.abc import Sequence
-
-from geometry_msgs.msg import TransformStamped, WrenchStamped
+from geometry_msgs.msg import WrenchStamped
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
@@ -17,7 +13,6 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from fishcut_interfaces.msg import Contact, FishBody, FishProfile
-from fishcut_task.board import Vector
 from fishcut_task.choices import DEFAULT_FISH, WRENCH_TOPIC
 from fishcut_task.knife import Knife
 from fishcut_task.nodes.give_publisher import GivePublisher
@@ -29,9 +24,10 @@ from fishcut_task.simulation.sources import load_fish
 from fishcut_task.simulation.touch import NO_FORCE
 from puma560_common.errors import InputError, suggest
 from puma560_common.kernels.plain_python import skip_compilation
-from puma560_common.ros.cdr import read_joint_state, write_stamped
+from puma560_common.ros.cdr import write_stamped
+from puma560_common.ros.messages import to_transform
 from puma560_common.ros.node import LATCHED, NodeClock, declare, run_node
-from puma560_description.ros import arm_names
+from puma560_description.ros import arm_names, read_arm_state
 
 
 class FishSimulatorNode(Node):
@@ -75,7 +71,8 @@ class FishSimulatorNode(Node):
         fish = load_fish(seed_or_path, for_blade=recipe.has_blade)
         self._sensor = SimulatedSensor(fish, recipe, *rough_conditions(fish, recipe) if self._rough else ())
         if (flaws := self._sensor.flaws).position:
-            mounting = _mounting(self._names.tool0, self._names.prefix + flaws.frame, flaws.position, flaws.quaternion)
+            tool, frame = Header(frame_id=self._names.tool0), self._names.prefix + flaws.frame
+            mounting = to_transform(tool, frame, flaws.position, flaws.quaternion)
             self._mounting.publish(TFMessage(transforms=[mounting]))
         body = fish_to_message(fish)
         self._profile.publish(body.profile)
@@ -88,16 +85,14 @@ class FishSimulatorNode(Node):
         self._fault = fault
 
     def _on_joints(self, data: bytes) -> None:
-        message = read_joint_state(data)
-        joints = self._names.in_order(message.name, message.position)
-        if not joints or not math.isfinite(sum(joints)):
+        if not (state := read_arm_state(data, self._names)):
             return
+        sampled, joints, velocities = state
         self._knife.place(joints)
         self._sensor.fault = self._fault
         force_before = self._sensor.true_force
-        velocities = self._names.in_order(message.name, message.velocity) or ()
         frame = self._names.prefix + self._sensor.flaws.frame
-        now = self._time.from_nanoseconds(message.stamp)
+        now = self._time.from_nanoseconds(sampled)
         for reading in self._sensor.sample(self._knife, velocities, now):
             stamp = self._time.to_nanoseconds(reading.time)
             self._wrench.publish(write_stamped(stamp, frame, (*reading.force, *reading.torque)))
@@ -106,24 +101,12 @@ class FishSimulatorNode(Node):
                 self._contact.publish(Contact(header=header, state=int(reading.contact)))
         if (any(force_before) or any(self._sensor.true_force)) and self._tool_force.get_subscription_count():
             self._tool_force.publish(
-                write_stamped(message.stamp, self._names.base_link, (*self._sensor.true_force, *NO_FORCE))
+                write_stamped(sampled, self._names.base_link, (*self._sensor.true_force, *NO_FORCE))
             )
         if self._give:  # last, since the cutter waits for the wrench and nothing waits for this
-            self._give.publish(message.stamp or self._time.to_nanoseconds(now), self._sensor.give)
-
-
-def _mounting(parent: str, frame: str, position: Vector, quaternion: Sequence[float]) -> TransformStamped:
-    message = TransformStamped(header=Header(frame_id=parent), child_frame_id=frame)
-    shift, turned = message.transform.translation, message.transform.rotation
-    shift.x, shift.y, shift.z = position
-    turned.x, turned.y, turned.z, turned.w = quaternion
-    return message
+            self._give.publish(sampled or self._time.to_nanoseconds(now), self._sensor.give)
 
 
 def main() -> int:
     skip_compilation()
     return run_node(FishSimulatorNode, urgent=True)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

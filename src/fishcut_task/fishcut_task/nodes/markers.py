@@ -10,7 +10,7 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from fishcut_task.board import Board, Vector
+from fishcut_task.board import Board
 from fishcut_task.obstacles import fixtures
 from fishcut_task.recipe import Recipe
 from fishcut_task.results.colours import (
@@ -24,7 +24,7 @@ from fishcut_task.results.colours import (
 from fishcut_task.results.pieces import Carving
 from fishcut_task.simulation.fish import Fish
 from puma560_collision import Obstacle
-from puma560_collision.ros.messages import pose_of
+from puma560_common.ros.messages import to_point, to_pose
 from puma560_common.trajectory import FloatArray
 from puma560_description.names import Names
 
@@ -79,21 +79,13 @@ def piece_markers(board: Board, fish: Fish, carving: Carving) -> list[Marker]:
     return markers
 
 
-def marker(name: str, kind: int, **fields: object) -> Marker:
-    return Marker(ns=name, type=kind, **fields)
-
-
 def surface(name: str, shade: ColorRGBA, **fields: object) -> Marker:
-    return marker(name, Marker.TRIANGLE_LIST, scale=Vector3(x=1.0, y=1.0, z=1.0), color=shade, **fields)
-
-
-def point(position: Vector) -> Point:
-    return Point(x=float(position[0]), y=float(position[1]), z=float(position[2]))
+    return Marker(ns=name, type=Marker.TRIANGLE_LIST, scale=Vector3(x=1.0, y=1.0, z=1.0), color=shade, **fields)
 
 
 def on_fish(board: Board, fish: Fish, along: float, across: float, height: float) -> Point:
     along, across = fish.to_board(along, across)
-    return point(board.point(along, height, across))
+    return to_point(board.point(along, height, across))
 
 
 def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
@@ -101,13 +93,13 @@ def colour(rgb: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
 
 
 def _fixture(slab: Obstacle) -> Marker:
-    x, y, z = (side + _PROUD for side in slab.box)
+    pose, scale = to_pose(slab.position, slab.quaternion), to_point([side + _PROUD for side in slab.box], Vector3)
     shade = colour(BOARD_COLOUR if slab.name == "board" else HOLD_COLOUR)
-    return marker(slab.name, Marker.CUBE, pose=pose_of(slab), scale=Vector3(x=x, y=y, z=z), color=shade)
+    return Marker(ns=slab.name, type=Marker.CUBE, pose=pose, scale=scale, color=shade)
 
 
 def _small_bones(board: Board, fish: Fish) -> Marker:
-    made = marker("bone", Marker.LINE_LIST, id=1, scale=Vector3(x=0.0015), color=colour(SMALL_BONE_COLOUR))
+    made = Marker(ns="bone", type=Marker.LINE_LIST, id=1, scale=Vector3(x=0.0015), color=colour(SMALL_BONE_COLOUR))
     made.points = [on_fish(board, fish, *end) for rod in fish.small_bones for end in rod]
     if not made.points:
         made.action = Marker.DELETE  # or those of the fish before would stay

@@ -7,17 +7,16 @@ import dataclasses
 import numpy as np
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from fishcut_interfaces import msg
 from fishcut_task.choices import DEFAULT_RECIPE
 from fishcut_task.recipe import Recipe, load_recipe
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import Contact, JobState, Probe
-from puma560_common.ros.node import declare
+from puma560_common.ros.node import declare, latched
 
 # Latched, so that a job that ends at once is still heard of; deep, so that a slow listener misses nothing.
-STATE_QOS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+STATE_QOS = latched(1000)
 GIVE_TOPIC = "fishcut/simulated_give"
 FELT_TOPIC = "fishcut/felt"
 

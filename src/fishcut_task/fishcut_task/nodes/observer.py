@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -12,7 +11,7 @@ from typing import Any
 
 from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -26,15 +25,15 @@ from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.results.sorter import ContactSample, Joints, Sample, Share, Sorter, Wrench
 from fishcut_task.simulation.touch import Give
-from puma560_common.ros.cdr import read_joint_state, read_stamped
-from puma560_common.ros.node import LATCHED, NodeClock, stamp_nanoseconds
+from puma560_common.ros.cdr import read_stamped
+from puma560_common.ros.node import LATCHED, NodeClock, latched, stamp_nanoseconds
 from puma560_common.ros.polling import PolledSubscription
-from puma560_description.ros import arm_names
+from puma560_description.ros import arm_names, read_arm_state
 from puma560_sensing.ros.listening import frames_from_tf
 
 _PERIOD = 0.1  # s
 _SAMPLES = 10_000  # of each topic, kept between two looks
-_FISH = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_FISH = latched(10)
 _GIVES = QoSProfile(depth=_SAMPLES)  # reliable
 
 
@@ -117,11 +116,9 @@ class Observer:
 
     def _samples(self) -> Iterator[Sample]:
         for data, info in self._joints.take():
-            state = read_joint_state(data)
-            position = self._names.in_order(state.name, state.position)
-            if position and math.isfinite(sum(position)):
-                velocity = self._names.in_order(state.name, state.velocity) or []
-                yield Joints(self._measured_at(state.stamp, info), position, velocity)
+            if state := read_arm_state(data, self._names):
+                stamp, position, velocity = state
+                yield Joints(self._measured_at(stamp, info), position, velocity)
         for data, info in self._wrenches.take() if self._wrenches else ():
             stamp, frame, (x, y, z, about_x, about_y, about_z) = read_stamped(data, 6)
             yield Wrench(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from pathlib import Path
 
@@ -80,7 +79,3 @@ class ReporterNode(Node):
 def main() -> int:
     skip_compilation()
     return run_node(ReporterNode)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -9,7 +9,7 @@ from visualization_msgs.msg import Marker
 
 from fishcut_task.board import Vector
 from fishcut_task.knife import Knife
-from fishcut_task.nodes.markers import colour, marker, on_fish, piece_markers, point, surface
+from fishcut_task.nodes.markers import colour, on_fish, piece_markers, surface
 from fishcut_task.results.colours import CONTACT_COLOURS, CUT_COLOUR
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.pieces import COARSE, carve
@@ -17,6 +17,7 @@ from fishcut_task.results.report import Setup
 from fishcut_task.results.sweep import Sweep
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.state import HORIZONTAL_CUT, JobState
+from puma560_common.ros.messages import to_point
 
 TRAIL_STEP, FACE_STEP = 0.001, 0.003  # m between points
 TRAIL_CHUNK, FACE_CHUNK = 100, 120  # points in a marker; only the newest marker is sent again
@@ -34,7 +35,7 @@ class Trail:
         self._edge: tuple[tuple[float, float], Point, Point] | None = None  # the last that was drawn in the fish
         self._drawn = self._pieces = 0  # samples of the face, and pieces
         self._phase, self._elapsed, self._carve_at = "", 0.0, math.inf
-        self._unsent = [marker("", Marker.LINE_STRIP, action=Marker.DELETEALL, id=-1)]
+        self._unsent = [Marker(ns="", type=Marker.LINE_STRIP, action=Marker.DELETEALL, id=-1)]
 
     def extend(self, knife: Knife, state: JobState) -> None:
         # Nothing is free before the horizontal cut. From then on, look at each change of phase, and now and then.
@@ -51,7 +52,7 @@ class Trail:
         if len(self._line.points) == TRAIL_CHUNK:
             full, self._line = self._line, _line_chunk(self._line.id + 1)
             self._line.points, self._line.colors = full.points[-1:], full.colors[-1:]
-        self._line.points.append(point(position))
+        self._line.points.append(to_point(position))
         self._line.colors.append(colour(CONTACT_COLOURS[state.contact]))
         if len(self._line.points) > 1:
             self._changed(self._line)
@@ -95,7 +96,7 @@ class Trail:
 
 
 def _line_chunk(number: int) -> Marker:
-    return marker("trail", Marker.LINE_STRIP, id=number, scale=Vector3(x=0.0015), color=colour((1.0, 1.0, 1.0)))
+    return Marker(ns="trail", type=Marker.LINE_STRIP, id=number, scale=Vector3(x=0.0015), color=colour((1.0, 1.0, 1.0)))
 
 
 def _face_chunk(number: int) -> Marker:

@@ -6,8 +6,8 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from puma560_collision.ros.messages import pose_of
 from puma560_collision.scene import ARM, NOTHING, TOOL, Obstacle, Scene
+from puma560_common.ros.messages import to_pose
 from puma560_description.names import Names
 
 _COLOUR, _PAYLOAD_COLOUR = (0.85, 0.5, 0.2), (0.3, 0.6, 0.45)
@@ -36,4 +36,6 @@ def _solid(shape: Obstacle) -> Marker:
         kind, x, y, z = Marker.CYLINDER, 2.0 * shape.cylinder[0], 2.0 * shape.cylinder[0], shape.cylinder[1]
     else:
         kind, x, y, z = Marker.SPHERE, *[2.0 * shape.sphere] * 3
-    return Marker(ns=shape.name, type=kind, pose=pose_of(shape), scale=Vector3(x=x, y=y, z=z))
+    return Marker(
+        ns=shape.name, type=kind, pose=to_pose(shape.position, shape.quaternion), scale=Vector3(x=x, y=y, z=z)
+    )

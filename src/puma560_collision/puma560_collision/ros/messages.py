@@ -4,27 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from geometry_msgs.msg import Point, Pose, Quaternion
 from rclpy.node import Node
 
 from puma560_collision.scene import MAX_OBSTACLES, NOTHING, SHAPES, Obstacle, Scene
 from puma560_collision.scene_file import load_scene
 from puma560_common.errors import InputError
+from puma560_common.ros.messages import to_pose, xyz, xyzw
 from puma560_common.ros.node import LATCHED, declare
 from puma560_interfaces import msg
 
 SCENE_TOPIC = "planner/scene"
 
 
-def pose_of(shape: Obstacle) -> Pose:
-    (x, y, z), (qx, qy, qz, qw) = shape.position, shape.quaternion
-    return Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
-
-
 def obstacle_to_message(shape: Obstacle) -> msg.Obstacle:
     kind = next(kind for kind, name in enumerate(SHAPES) if getattr(shape, name))
     sizes = list(shape.box or shape.cylinder or [shape.sphere])
-    return msg.Obstacle(name=shape.name, type=kind, dimensions=sizes, pose=pose_of(shape), may_touch=shape.may_touch)
+    pose = to_pose(shape.position, shape.quaternion)
+    return msg.Obstacle(name=shape.name, type=kind, dimensions=sizes, pose=pose, may_touch=shape.may_touch)
 
 
 def scene_to_message(scene: Scene, floor: float) -> msg.Scene:
@@ -75,11 +71,10 @@ def _shape(message: msg.Obstacle) -> Obstacle:
     kind, sizes = SHAPES[message.type], list(message.dimensions)
     if kind == "sphere" and len(sizes) != 1:
         raise InputError(f"expected 1 number, not {len(sizes)}", "dimensions")
-    at, turn = message.pose.position, message.pose.orientation
     return Obstacle(
         **{kind: sizes[0] if kind == "sphere" else sizes},
-        position=(at.x, at.y, at.z),
-        quaternion=(turn.x, turn.y, turn.z, turn.w),
+        position=xyz(message.pose.position),
+        quaternion=xyzw(message.pose.orientation),
         name=message.name,
         may_touch=message.may_touch or NOTHING,
     )

@@ -14,7 +14,7 @@ from builtin_interfaces.msg import Duration, Time
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from puma560_common.errors import InputError, MissingDependency, Refused
@@ -23,7 +23,17 @@ from puma560_common.process.priority import raise_priority
 from puma560_common.process.signals import StopSignals
 from puma560_common.ros.executor import LeanExecutor
 
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+def best_effort(depth: int) -> QoSProfile:
+    """For a subscription: it hears reliable publishers too, and never makes one wait."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def latched(depth: int) -> QoSProfile:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+LATCHED, STATIC_TF, NEWEST = latched(1), latched(100), best_effort(1)
 
 _NANOSECONDS = 1_000_000_000
 _WIND_DOWN_TIMEOUT = 4.0  # `launch` follows SIGINT with SIGTERM after 5 s
@@ -131,3 +141,13 @@ def declare(
     elif limits:
         descriptor.floating_point_range = [FloatingPointRange(from_value=float(limits[0]), to_value=float(limits[1]))]
     return cast(Value, node.declare_parameter(name, cast(Any, default), descriptor).value)
+
+
+def conclude(goal: Any, *, succeeded: bool, stopped: bool) -> None:
+    """Give an action's goal its last status. One that `stopped` counts as canceled only if that was asked for."""
+    if succeeded:
+        goal.succeed()
+    elif stopped and goal.is_cancel_requested:
+        goal.canceled()
+    else:
+        goal.abort()

@@ -6,7 +6,9 @@ from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile
+
+from puma560_common.ros.node import best_effort
 
 
 class _NeverExecuted(ReentrantCallbackGroup):
@@ -19,8 +21,7 @@ class PolledSubscription:
 
     def __init__(self, node: Node, message_type: Any, topic: str, qos: int | QoSProfile, *, raw: bool = False) -> None:
         self._node, self._type, self._raw = node, message_type, raw
-        if isinstance(qos, int):
-            qos = QoSProfile(depth=qos, reliability=ReliabilityPolicy.BEST_EFFORT)
+        qos = best_effort(qos) if isinstance(qos, int) else qos
         self._subscription = node.create_subscription(
             message_type, topic, lambda _: None, qos, callback_group=_NeverExecuted(), raw=raw
         )

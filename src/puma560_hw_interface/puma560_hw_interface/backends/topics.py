@@ -42,8 +42,9 @@ class TopicHardware(HardwareComponent):
         self._taken: tuple[Any, int] | None = None
 
     def configure(self) -> None:
-        from rclpy.qos import QoSProfile, ReliabilityPolicy
         from sensor_msgs.msg import JointState
+
+        from puma560_common.ros.node import NEWEST
 
         node = self.info.node
         for topic in (self.options.command_topic, self.options.state_topic):
@@ -53,8 +54,7 @@ class TopicHardware(HardwareComponent):
         self._newest = self._taken = None
         # A reliable publisher and a best-effort subscription each match either kind at the far end.
         self._publisher = node.create_publisher(JointState, self.options.command_topic, 1)
-        best_effort = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self._subscription = node.create_subscription(JointState, self.options.state_topic, self._on_state, best_effort)
+        self._subscription = node.create_subscription(JointState, self.options.state_topic, self._on_state, NEWEST)
 
     def cleanup(self) -> None:
         if self._publisher:

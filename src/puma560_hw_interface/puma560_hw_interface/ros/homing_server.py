@@ -5,19 +5,17 @@ from __future__ import annotations
 from control_msgs.msg import JointJog
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from puma560_collision import CollisionChecker, Scene
 from puma560_common.errors import InputError, Refused
-from puma560_common.ros.node import NodeClock
+from puma560_common.ros.node import NEWEST, NodeClock
 from puma560_description.ros import arm_names, jog_rates
 from puma560_hw_interface.hardware.homing import JOG_TIMEOUT, Homing
 from puma560_hw_interface.loop.servo_thread import ServoThread
 from puma560_hw_interface.ros.trajectory_server import TrajectoryServer
 
-_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # a jog that comes late must not be played
 _POLL_PERIOD = 0.02  # s
 
 
@@ -32,7 +30,7 @@ class HomingServer:
         waiting = ReentrantCallbackGroup()  # a stop must be heard while a caller waits
         node.create_service(Trigger, "hardware/home", self._on_home, callback_group=waiting)
         node.create_service(Trigger, "hardware/home_at_marks", self._on_home_at_marks, callback_group=waiting)
-        node.create_subscription(JointJog, "hardware/joint_jog", self._on_jog, _NEWEST)
+        node.create_subscription(JointJog, "hardware/joint_jog", self._on_jog, NEWEST)  # a late one must not be played
 
     @property
     def idle(self) -> bool:

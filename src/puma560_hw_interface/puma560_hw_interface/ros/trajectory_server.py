@@ -15,7 +15,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from puma560_common.errors import Refused
 from puma560_common.ros.cdr import read_piece
-from puma560_common.ros.node import LATCHED, NodeClock, stamp_nanoseconds
+from puma560_common.ros.node import LATCHED, NodeClock, conclude, stamp_nanoseconds
 from puma560_common.trajectory import FloatArray, Trajectory
 from puma560_description.ros import arm_names
 from puma560_hw_interface.loop.servo_thread import ServoThread
@@ -201,12 +201,7 @@ class TrajectoryServer:
         del self._accepted[_key(handle)]
         if self.idle:
             self._feedback_timer.cancel()
-        if outcome is GoalOutcome.SUCCEEDED:
-            handle.succeed()
-        elif outcome is GoalOutcome.CANCELED:
-            handle.canceled()
-        else:
-            handle.abort()
+        conclude(handle, succeeded=outcome is GoalOutcome.SUCCEEDED, stopped=outcome is GoalOutcome.CANCELED)
         return _Result(error_code=_ERROR_CODES[outcome], error_string=entry.goal.detail)
 
     def _send_feedback(self) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -10,20 +9,19 @@ from typing import Any
 
 import numpy as np
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
-from puma560_common.ros.cdr import read_joint_state, write_piece
-from puma560_common.ros.node import NodeClock
+from puma560_common.ros.cdr import write_piece
+from puma560_common.ros.node import NodeClock, latched
 from puma560_common.ros.polling import PolledSubscription
 from puma560_common.trajectory import Trajectory
-from puma560_description.ros import arm_names
+from puma560_description.ros import arm_names, read_arm_state
 from puma560_interfaces.msg import HardwareStatus
 from puma560_planner.supervision.arm_monitor import Measurement
 
 _LAST_FEW = 12  # joint states kept; other nodes may publish other joints, and a speed is taken over several
-_EVERY_CHANGE = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # a fault may be reset at once
+_EVERY_CHANGE = latched(10)  # a fault may be reset at once
 
 
 class ArmLink:
@@ -58,15 +56,13 @@ class ArmLink:
         return filter(None, (self._decode(*message) for message in reversed(self._recent)))
 
     def _decode(self, data: bytes, info: dict[str, Any]) -> Measurement | None:
-        """None unless the message has all six joints."""
-        message = read_joint_state(data)
-        position = self._names.in_order(message.name, message.position)
-        if not (position and math.isfinite(sum(position))):
+        if not (state := read_arm_state(data, self._names)):
             return None
-        speed = max(map(abs, self._names.in_order(message.name, message.velocity) or [0.0]))
+        stamped, position, velocity = state
+        speed = max(map(abs, velocity), default=0.0)
         received = info["received_timestamp"]  # by the wall's clock; 0 if the middleware does not say
         heard = self._clock.now() - (time.time() - received / 1e9 if received else 0.0)
-        stamp = self._clock.from_nanoseconds(message.stamp) if message.stamp else heard
+        stamp = self._clock.from_nanoseconds(stamped) if stamped else heard
         return Measurement(np.array(position), speed, stamp, stamp if self._time_is_simulated else heard)
 
     def _note_status(self, status: HardwareStatus) -> None:

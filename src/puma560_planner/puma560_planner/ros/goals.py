@@ -18,10 +18,12 @@ from rclpy.task import Future
 from puma560_common.errors import InputError
 from puma560_common.inputs.arguments import number
 from puma560_common.outcomes import COMPLETED, STOPPED
+from puma560_common.ros.messages import to_point
+from puma560_common.ros.node import conclude
 from puma560_interfaces.action import Move
 from puma560_planner import moves
 from puma560_planner.goal_ids import claim_of
-from puma560_planner.messages import motion_from_message, to_point
+from puma560_planner.messages import motion_from_message
 from puma560_planner.status import Status
 
 _RESULT_TIMEOUT = 10  # s for which a result is kept; Jazzy's default of 15 minutes lets streamed goals pile up
@@ -96,10 +98,5 @@ class GoalServer:
     async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
         result = await self._goals[bytes(handle.goal_id.uuid)].ended
         del self._goals[bytes(handle.goal_id.uuid)]
-        if result.outcome == COMPLETED:
-            handle.succeed()
-        elif result.outcome == STOPPED and handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
+        conclude(handle, succeeded=result.outcome == COMPLETED, stopped=result.outcome == STOPPED)
         return result

@@ -9,21 +9,20 @@ from collections.abc import Sequence
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from puma560_collision import Scene
 from puma560_common.errors import InputError
 from puma560_common.inputs.arguments import vector
 from puma560_common.outcomes import COMPLETED, SHUTDOWN, STOPPED
 from puma560_common.ros.cdr import read_stamped
-from puma560_common.ros.node import LATCHED, NodeClock, declare, run_node
+from puma560_common.ros.messages import to_point
+from puma560_common.ros.node import LATCHED, NodeClock, best_effort, declare, run_node
 from puma560_description.ros import arm_names
 from puma560_description.urdf import KNIFE_HEEL, MAX_KNIFE_LENGTH
 from puma560_interfaces.msg import HardwareStatus, Steering
 from puma560_kinematics import Puma560
 from puma560_planner.checking.goal_check import Step
 from puma560_planner.live_planner import LivePlanner
-from puma560_planner.messages import to_point
 from puma560_planner.notes import Note, summarise
 from puma560_planner.ros.arm_link import ArmLink
 from puma560_planner.ros.claims import Claims
@@ -41,7 +40,7 @@ from puma560_planner.warmup import warm_up
 
 _PATH_POSES, _PATH_PERIOD = 60, 1.0  # and at least so many seconds between the updates for one goal
 # With room for only the newest, one client's message could push out another's, even one that is to stop a jog.
-_STEERING = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+_STEERING = best_effort(50)
 
 
 class PlannerNode(Node):

@@ -8,11 +8,9 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from puma560_common.errors import InputError, Refused
-
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # which hears reliable publishers too
+from puma560_common.ros.node import NEWEST
 
 _WARNING_PERIOD = 1.0  # s
 

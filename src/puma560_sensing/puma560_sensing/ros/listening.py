@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 
 from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
 from puma560_common.geometry import Vector
-from puma560_common.ros.cdr import read_joint_state, read_stamped
-from puma560_common.ros.node import NodeClock
+from puma560_common.ros.cdr import read_stamped
+from puma560_common.ros.node import STATIC_TF, NodeClock, best_effort
 from puma560_common.ros.polling import PolledSubscription
-from puma560_description.ros import arm_names
+from puma560_description.ros import arm_names, read_arm_state
 from puma560_sensing.frames import Frames
 from puma560_sensing.names import check_topic
 
-STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-# Best effort, as sensors publish; such a subscription also hears a reliable publisher.
-READINGS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+READINGS = best_effort(50)  # as sensors publish
 _JOINT_STATES = 16  # kept between two looks
 
 OnWrench = Callable[[Vector, Vector, str, float], None]  # takes force, torque, frame and time
@@ -57,10 +53,9 @@ class Listener:
 
     def read_joints(self) -> None:
         for data, _ in self._joints.take() if self._joints else ():
-            state = read_joint_state(data)
-            joints = self._names.in_order(state.name, state.position)
-            if joints and math.isfinite(sum(joints)):
-                self._on_joints(joints, self.measured_at(state.stamp))
+            if state := read_arm_state(data, self._names):
+                stamp, joints, _ = state
+                self._on_joints(joints, self.measured_at(stamp))
 
     def measured_at(self, stamp: int) -> float:
         """From a stamp in nanoseconds. A reading that was slow to arrive is as stale as one that has not."""

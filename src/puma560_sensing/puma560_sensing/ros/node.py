@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 
 from geometry_msgs.msg import WrenchStamped
@@ -95,7 +94,3 @@ class ForceSensorNode(Node):
 def main() -> int:
     skip_compilation()
     return run_node(ForceSensorNode, urgent=True)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -13,7 +13,8 @@ from rclpy.task import Future
 
 from puma560_common.geometry import Vector, quaternion_of
 from puma560_common.outcomes import COMPLETED, NO_CONTACT, PLANNER_SILENT, REFUSED, STOPPED, TOUCHED, Ending
-from puma560_common.ros.node import NodeClock
+from puma560_common.ros.messages import to_point, to_pose
+from puma560_common.ros.node import NodeClock, conclude
 from puma560_description.ros import arm_names
 from puma560_interfaces.action import MoveUntilForce
 from puma560_planner.client import CHECKING_TIME, PlannerClient, Request
@@ -82,12 +83,7 @@ class UntilForceServer:
         self._timer.cancel()
         self._goal = None
         self._planner.release()
-        if ending.outcome == TOUCHED:
-            handle.succeed()
-        elif ending.outcome == STOPPED and handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
+        conclude(handle, succeeded=ending.outcome == TOUCHED, stopped=ending.outcome == STOPPED)
         return self._result(guard, ending)
 
     def _objection(self, force: float) -> str:
@@ -129,14 +125,12 @@ class UntilForceServer:
             goal.ended.set_result(Ending(PLANNER_SILENT, "the planner does not answer"))
 
     def _result(self, guard: GuardedMove, ending: Ending) -> MoveUntilForce.Result:
-        x, y, z = guard.force
+        force = to_point(guard.force, Vector3)
         result = MoveUntilForce.Result(
-            outcome=ending.outcome, detail=ending.detail, force=Vector3(x=x, y=y, z=z), threshold=guard.touch.threshold
+            outcome=ending.outcome, detail=ending.detail, force=force, threshold=guard.touch.threshold
         )
         if ending.outcome == TOUCHED:
-            header, pose = result.touch.header, result.touch.pose
+            header = result.touch.header
             header.frame_id, header.stamp = arm_names(self._node).base_link, self._clock.to_stamp(guard.touch.onset)
-            pose.position.x, pose.position.y, pose.position.z = guard.place.position
-            turned = pose.orientation
-            turned.x, turned.y, turned.z, turned.w = quaternion_of(guard.place.rotation)
+            result.touch.pose = to_pose(guard.place.position, quaternion_of(guard.place.rotation))
         return result

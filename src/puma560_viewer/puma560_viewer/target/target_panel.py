@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 
 import viser
-from geometry_msgs.msg import Point, Pose, Quaternion
 from rclpy.node import Node
 from rclpy.task import Future
 
+from puma560_common.ros.messages import to_pose
 from puma560_description.names import Names
 from puma560_interfaces.srv import CheckCollisions, SolveIk
 from puma560_viewer.page.inbox import Inbox
@@ -75,8 +75,7 @@ class TargetPanel:
         self._handle.place(poses[self._names.base_link].inverse() @ poses[self._names.tcp])
 
     def _ask(self) -> None:
-        qw, qx, qy, qz, x, y, z = self._handle.pose.wxyz_xyz.tolist()
-        pose = Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
+        pose = to_pose(self._handle.pose.translation(), self._handle.pose.rotation().as_quaternion_xyzw().tolist())
         seed = [self._arm.positions[name] for name in self._names.joints]
         self._needs_solving = False
         self._question = self._solver.call_async(SolveIk.Request(poses=[pose], seed=seed, ignore_limits=True))

@@ -6,7 +6,6 @@ Tested against LinuxCNC over simulated motors; not yet tried on a physical arm.
 from __future__ import annotations
 
 import logging
-import time
 from contextlib import ExitStack
 from math import inf
 from typing import Any
@@ -14,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from puma560_common.errors import Refused
+from puma560_common.process.waiting import sleep_until
 from puma560_hw_interface.backends.linuxcnc.calibration import RANGE_MARGIN, load_calibration, out_of_range
 from puma560_hw_interface.backends.linuxcnc.homing.encoders import Encoders
 from puma560_hw_interface.backends.linuxcnc.homing.search import IndexReference
@@ -176,13 +176,13 @@ class LinuxCncHardware(HardwareComponent):
         return f"motor {1 + gaps.index(max(gaps))} is {max(gaps):.0f} counts from its command"
 
     def _wait_for_hal(self) -> None:
-        until, deadline = self._pins["clock"] + _HANDSHAKE, time.monotonic() + _HANDSHAKE_TIMEOUT
-        while self._pins["clock"] < until:
-            if self._pins["card-fault"]:  # which stops the clock
-                raise Refused("the HAL reports a fault of its card; mend that, and start the HAL again")
-            if time.monotonic() > deadline:
-                raise Refused("the HAL's servo thread is not running; does its file end with 'start'?")
-            time.sleep(0.001)
+        pins, until = self._pins, self._pins["clock"] + _HANDSHAKE
+        sleep_until(lambda: pins["clock"] >= until or pins["card-fault"], _HANDSHAKE_TIMEOUT, 0.001)
+        if pins["clock"] >= until:
+            return
+        if pins["card-fault"]:  # which stops the clock
+            raise Refused("the HAL reports a fault of its card; mend that, and start the HAL again")
+        raise Refused("the HAL's servo thread is not running; does its file end with 'start'?")
 
     def _warn(self, text: str) -> None:
         (self.info.node.get_logger() if self.info.node else logging.getLogger(__name__)).warning(text)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import time
-
 import pytest
 
 from puma560_common.errors import MissingDependency, Refused
 from puma560_common.process.locks import claim
+from puma560_common.process.waiting import sleep_until
 from puma560_hw_interface.backends.linuxcnc.pins import import_hal
 from puma560_hw_interface.backends.linuxcnc.session import hal_is_running
 
@@ -18,11 +17,8 @@ def require_linuxcnc(patience: float = 120.0) -> None:
         import_hal()
     except MissingDependency as missing:
         pytest.skip(str(missing))
-    deadline = time.monotonic() + patience
-    while hal_is_busy():
-        if time.monotonic() > deadline:
-            pytest.skip("another LinuxCNC HAL is running, and a machine can run only one")
-        time.sleep(0.1)
+    if not sleep_until(lambda: not hal_is_busy(), patience, 0.1):
+        pytest.skip("another LinuxCNC HAL is running, and a machine can run only one")
 
 
 def hal_is_busy() -> bool:
