@@ -19,21 +19,8 @@ def add_stack_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--use-sim-time", action="store_true", help="take the time from /clock")
 
 
-def arm_options(args: argparse.Namespace, knife_length: float, sensor: str = "") -> ArmOptions:
-    """From the flags above, with `--model`, `--hardware` and `--no-viewer`."""
+def arm_options(args: argparse.Namespace) -> ArmOptions:
+    """Each option comes from the flag of its name, if the command has one."""
     from puma560_bringup.nodes import ArmOptions
 
-    return ArmOptions(
-        model=args.model,
-        hardware=args.hardware,
-        calibration=args.calibration,
-        knife_length=knife_length,
-        wrench_topic=args.wrench_topic,
-        sensor=sensor,
-        scene=args.scene,
-        namespace=args.namespace,
-        params_file=args.params_file,
-        viewer=args.viewer,
-        tf_prefix=args.tf_prefix,
-        use_sim_time=args.use_sim_time,
-    )
+    return ArmOptions(**{name: value for name, value in vars(args).items() if name in ArmOptions.__dataclass_fields__})

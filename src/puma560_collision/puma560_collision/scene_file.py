@@ -7,6 +7,7 @@ import os
 from typing import Any
 
 from puma560_collision.scene import MAX_OBSTACLES, MAX_PAYLOAD, MAY_TOUCH, NOTHING, SHAPES, SIZES, Obstacle, Scene
+from puma560_common.geometry import quaternion_of_rpy
 from puma560_common.inputs.yaml_files import Section, read_yaml
 
 FORMAT_VERSION = 1
@@ -38,10 +39,7 @@ def read_orientation(section: Section) -> dict[str, Any]:
     key = section.one_of("quaternion", "rpy_deg")
     if key != "rpy_deg":
         return {key: section.numbers(key, 4)} if key else {}
-    halves = [math.radians(angle) / 2.0 for angle in section.numbers(key, 3, low=-360.0, high=360.0)]
-    (cr, cp, cy), (sr, sp, sy) = map(math.cos, halves), map(math.sin, halves)
-    x, y = sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy
-    return {"quaternion": (x, y, cr * cp * sy - sr * sp * cy, cr * cp * cy + sr * sp * sy)}
+    return {"quaternion": quaternion_of_rpy(*map(math.radians, section.numbers(key, 3, low=-360.0, high=360.0)))}
 
 
 def _shape(entry: Section, *more_keys: str) -> Obstacle:

@@ -117,6 +117,12 @@ def quaternion_product(outer: Quaternion, inner: Quaternion) -> Quaternion:
     )
 
 
+def quaternion_of_rpy(roll: float, pitch: float, yaw: float) -> Quaternion:
+    """Turns about the fixed x, y and z axes, in that order."""
+    tilt = quaternion_product(quaternion_about((0, 1, 0), pitch), quaternion_about((1, 0, 0), roll))
+    return quaternion_product(quaternion_about((0, 0, 1), yaw), tilt)
+
+
 def transform_of(position: Sequence[float], quaternion: Sequence[float] = (0.0, 0.0, 0.0, 1.0)) -> FloatArray:
     """As a 4×4 matrix."""
     transform = np.eye(4)

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
-from puma560_common.geometry import Quaternion, Vector, quaternion_about, quaternion_product
+from puma560_common.geometry import Quaternion, Vector, quaternion_about, quaternion_of_rpy, quaternion_product
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,7 @@ def read_joints(urdf: str | ElementTree.Element) -> list[UrdfJoint]:
 
 def read_origin(element: ElementTree.Element) -> tuple[Vector, Quaternion]:
     """Of a joint, a shape or an inertia."""
-    roll, pitch, yaw = vector(attribute(element, "origin", "rpy", "0 0 0"))
-    tilt = quaternion_product(quaternion_about((0, 1, 0), pitch), quaternion_about((1, 0, 0), roll))
-    turn = quaternion_product(quaternion_about((0, 0, 1), yaw), tilt)
+    turn = quaternion_of_rpy(*vector(attribute(element, "origin", "rpy", "0 0 0")))
     return vector(attribute(element, "origin", "xyz", "0 0 0")), turn
 
 

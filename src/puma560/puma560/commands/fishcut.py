@@ -58,7 +58,7 @@ def run_live(args: argparse.Namespace) -> int:
     from fishcut_task.nodes.one_job import cut_one_fish
 
     skip_compilation()
-    arm = arm_options(args, knife_length=0.0)  # the recipe sets that
+    arm = arm_options(args)
     args.recipe = args.recipe or default_recipe(args.fish, arm)
     recipe, folder = _recipe_and_folder(args)
     with tqdm(

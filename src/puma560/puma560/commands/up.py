@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     from puma560_common.process.signals import StopSignals
     from puma560_common.ros.node import LATCHED
 
-    options = arm_options(args, args.knife_length, args.sensor)
+    options = arm_options(args)
     signals = StopSignals()
     with (
         Starter(arm_nodes(options), args.namespace) as stack,

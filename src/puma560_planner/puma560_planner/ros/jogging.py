@@ -16,13 +16,14 @@ from puma560_common.errors import InputError, Refused
 from puma560_common.outcomes import COMPLETED, STOPPED
 from puma560_common.ros.cdr import read_stamped
 from puma560_common.ros.node import LATCHED, NodeClock
+from puma560_common.trajectory import FloatArray
 from puma560_description.names import TOOL_FRAMES
 from puma560_description.ros import arm_names, jog_rates
 from puma560_kinematics import Puma560
-from puma560_planner.moves import MoveRefused, PathBlocked
+from puma560_planner.moves import JointMove, MoveRefused, PathBlocked
 from puma560_planner.ros.delay import DelayPublisher
-from puma560_planner.ros.joint_jog import move_ahead
 from puma560_planner.ros.topics import subscribe
+from puma560_planner.settings import PlannerSettings
 from puma560_planner.status import Status
 from puma560_planner.supervision.ownership import ANONYMOUS
 from puma560_planner.supervision.supervisor import Supervisor
@@ -106,7 +107,7 @@ class Jogging:
             return
         if rates.any():
             try:
-                self._supervisor.jog_joints(move_ahead(planner.status.joints, rates, planner.settings), self._on_end)
+                self._supervisor.jog_joints(_move_ahead(planner.status.joints, rates, planner.settings), self._on_end)
             except MoveRefused as refusal:
                 del self._barred_until[ANONYMOUS]  # another direction may be free
                 # The place is along a move that the sender never saw.
@@ -157,3 +158,14 @@ class Jogging:
         if detail:
             self._refusals.publish(String(data=detail))
             self._node.get_logger().warning(f"the jog stopped: {detail}")
+
+
+def _move_ahead(q: FloatArray, rates: FloatArray, settings: PlannerSettings) -> JointMove:
+    """A joint jog as a move, which is checked like any other.
+
+    It is just long enough to keep its speed for `jog_timeout`, so that a jog gets near to what is in its way.
+    """
+    fastest = float(np.abs(rates).max())
+    speed = min(fastest, settings.joint_speed)
+    distance = speed * (settings.jog_timeout + settings.horizon + speed / settings.joint_acceleration)
+    return JointMove(q + rates / fastest * distance, speed)
