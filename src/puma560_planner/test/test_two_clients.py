@@ -23,13 +23,15 @@ from std_msgs.msg import Empty, Float64
 from test_planner_node import ARM, FAR, START, stack, twist
 
 from puma560_common.ros.node import LATCHED
-from puma560_common.ros.testing import private_domain
+from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
 from puma560_interfaces.action import Move
 from puma560_interfaces.msg import Claim, Owner, Steering
 from puma560_planner import JointMove, Line
 from puma560_planner.client import PlannerClient
 from puma560_planner.messages import motion_to_message
+from puma560_planner.ros.node import STEERING_QOS
+from puma560_planner.ros.topics import subscribe
 
 pytestmark = pytest.mark.ros
 
@@ -129,25 +131,14 @@ def test_no_second_client_can_speed_up_prolong_or_take_over_a_guarded_motion(cli
         assert distance_to_segment(tips, START, FAR).max() < MARGIN
 
 
-def test_one_clients_steering_does_not_push_out_anothers(client):
-    owner = PlannerClient(client.probe.node, "owner", 60.0, patience=(60.0, 60.0))
-    client.probe.wait_for(lambda: owner.connected, "the planner's topics")
-    owner.reserve()
-    owner.set_pace(0.0, "it waits")
-    client.probe.wait_for(lambda: client.owners[-1].hold == "it waits", "the reservation")
-    end = START + np.array([0.0, 0.02, 0.0])
-    request = owner.send([motion_to_message(Line(end))])
-    client.probe.wait_for(lambda: request.feedback, "the goal to begin")
-    others = client.probe.node.create_publisher(Steering, "planner/steering", 1)
-    client.probe.wait_for(others.get_subscription_count, "the planner")
-    # Steering is not sent again if it is lost, so the planner must be seen to hear it.
-    client.probe.wait_for(lambda: owner.steer((0.0, 0.0, 0.003)) or client.tip()[2] > START[2] + 0.002, "an offset")
-    client.planner.send_signal(signal.SIGSTOP)  # so that both messages wait together
-    try:
-        owner.steer((0.0, 0.0, 0.01))
-        others.publish(Steering(claim=1, values=[0.0, 0.0, -0.01]))
-    finally:
-        client.planner.send_signal(signal.SIGCONT)
-    client.probe.wait_for(lambda: client.tip()[2] > START[2] + 0.009, "the owner's offset")
-    owner.release()
-    client.probe.wait_for(lambda: request.ending, "the goal to end")
+def test_of_the_steering_that_waits_the_newest_of_each_client_is_obeyed():
+    """Within one process, where a message has arrived when it is published. Between two it may be lost."""
+    with private_domain(), Probe() as probe:
+        obeyed = []
+        subscribe(probe.node, Steering, "steering", obeyed.append, STEERING_QOS, sender=lambda sent: sent.claim)
+        publisher = probe.node.create_publisher(Steering, "steering", 10)
+        probe.wait_for(publisher.get_subscription_count, "the subscription")
+        for claim, value in ((1, 0.1), (1, 0.0), (2, 0.2), (2, 0.3)):
+            publisher.publish(Steering(claim=claim, values=[value]))
+        probe.wait_for(lambda: obeyed and obeyed[-1].values[0] == 0.3, "the last message")
+    assert [(message.claim, message.values[0]) for message in obeyed] == [(1, 0.0), (2, 0.3)]

@@ -40,7 +40,7 @@ from puma560_planner.warmup import warm_up
 
 _PATH_POSES, _PATH_PERIOD = 60, 1.0  # and at least so many seconds between the updates for one goal
 # With room for only the newest, one client's message could push out another's, even one that is to stop a jog.
-_STEERING = best_effort(50)
+STEERING_QOS = best_effort(50)
 
 
 class PlannerNode(Node):
@@ -68,7 +68,7 @@ class PlannerNode(Node):
         self._path = self.create_publisher(Path, "planner/path", LATCHED)
         self._claims = Claims(self, self._supervisor, self._wake)
         subscribe(self, Vector3Stamped, "planner/offset", self._on_offset, raw=True)
-        subscribe(self, Steering, "planner/steering", self._on_steering, _STEERING, sender=lambda sent: sent.claim)
+        subscribe(self, Steering, "planner/steering", self._on_steering, STEERING_QOS, sender=lambda sent: sent.claim)
         self._timer = self.create_timer(1.0 / self._planner.settings.rate, self._tick, autostart=False)
         self._server = GoalServer(self, self._on_goal, self._on_cancel)
 
