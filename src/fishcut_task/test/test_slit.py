@@ -130,7 +130,7 @@ def test_a_home_beside_the_wrist_singularity_is_left_and_reached_again(tmp_path,
 
 def test_follow_works_from_contact_alone(tmp_path):
     report, _ = cut(load_recipe(write(tmp_path, "r.yaml", SHORT_JOB + "sensing: {source: contact}")), HILLY)
-    assert (report["outcome"], report["max_force_n"]) == ("completed", None)
+    assert (report["outcome"], report["max_force_n"]) == ("completed", None), report["detail"]
     assert report["yield"] > 0.95
     assert report["max_bone_penetration_mm"] < 1.0
 

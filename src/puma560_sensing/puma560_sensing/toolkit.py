@@ -1,7 +1,5 @@
 """What the suite's other packages use to turn readings into forces and touches. It is not public."""
 
-from puma560_common.outcomes import SENSOR_FAULT as FAULT
-from puma560_common.outcomes import SENSOR_REVERSED as REVERSED
 from puma560_sensing.conditioner import Conditioner, Wrench
 from puma560_sensing.frames import Frames
 from puma560_sensing.guarded_move import STALE_AFTER
@@ -11,6 +9,6 @@ from puma560_sensing.sensor_file import Sensor, load_sensor, sensor_text
 from puma560_sensing.touch import TouchDetector, Verdict
 
 __all__ = [
-    "CALIBRATE", "FAULT", "LESSON_TIME", "REVERSED", "STALE_AFTER", "Conditioner", "Expect",
+    "CALIBRATE", "LESSON_TIME", "STALE_AFTER", "Conditioner", "Expect",
     "Frames", "Sensor", "SensorFault", "TouchDetector", "Verdict", "Wrench", "load_sensor", "sensor_text",
 ]  # fmt: skip

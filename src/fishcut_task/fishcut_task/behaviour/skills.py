@@ -23,9 +23,9 @@ CLEARANCE = 0.003  # m over the highest that the skin can be
 _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it springs back
 _PRESS_DEPTH = 0.00015  # m; on stiff bone a lighter press would be lost in the encoders' steps
 _PRESS_SHARE = 0.45  # of forces.feed; flesh can push on the flat with a few newtons too
-_GLANCING = 0.35  # the slope at which a riding knife may meet the bone
 _LIFTING = 0.5  # 1/s, at which a blocked knife's slope grows
 _TRACK_SPACING = 0.001  # m
+_HOLLOW = 0.004  # m between the crests of a backbone, which a stiff blade skims
 
 
 @dataclass
@@ -38,10 +38,10 @@ class Ride:
     in_air: float = 0.0  # and the last of it, in which nothing was felt
     stuck: bool = False  # against bone that it cannot climb
 
-    def extend(self, edge: BoardPoint, contact: Contact) -> None:
+    def extend(self, edge: BoardPoint, contact: Contact, on_bone: bool) -> None:
         if (travel := abs(edge.along - self.track[-1][0])) > _TRACK_SPACING:
             self.track.append((edge.along, edge.height))
-            self.on_bone.append(contact is Contact.BONE)
+            self.on_bone.append(on_bone)
             self.length += travel
             self.in_air = 0.0 if contact else self.in_air + travel
 
@@ -100,6 +100,7 @@ class Skills:
                 landing = (height - self._route.lowest + 2 * _PRESS_DEPTH) / (2 * hand.reaction_time)
                 fastest = self._recipe.speeds.descent * hand.pace if briskly else self.touch_speed
                 self.feed(min(fastest, landing), feel.load)
+                self.give_way(feel.lift)
             yield
         senses.expect(Expect.CONTACT)
         height = self._knife.edge.height
@@ -116,6 +117,11 @@ class Skills:
         if not hand.waits:
             self._headway.watch(self._knife.edge, fastest, elapsed * hand.motion.override, self._feel.force)
 
+    def give_way(self, push: float) -> None:
+        """Let a `push` on a blade's flat, such as that of the skull's wall, move it aside."""
+        depth = max(push - self._recipe.forces.bone, 0.0) / min(self._estimate.stiffness, STIFFEST)
+        self._grip.climb = min(Press.RATE * depth, _EASING_OFF) * self._hand.pace
+
     def stop(self, probe: Probe | None) -> Generator[None, None, float]:
         """End a plunge, and return how far the fish had sunk. The first bone shows its stiffness by springing back."""
         hand, feel = self._hand, self._feel
@@ -126,9 +132,13 @@ class Skills:
             return self.sunk
         yield from hand.wait(hand.reaction_time + self._senses.sensor.lag)
         height, force = self._knife.edge.height, feel.pressing
-        for _ in hand.move([self._route.rise(height + 3 * CLEARANCE, _EASING_OFF * hand.pace)]):
-            if feel.ahead < 0.6 * force:
+        # A blade begins gently, or it would leave stiff bone before the arm could stop, and take it for soft.
+        # A point's drag turns round as it rises, which would hide so short a way.
+        gently, left = (0.2, 0.25) if self._recipe.has_blade else (1.0, 0.6)
+        for _ in hand.move([self._route.rise(height + 3 * CLEARANCE, _EASING_OFF * hand.pace)], gently):
+            if feel.ahead < left * force:
                 break
+            hand.slow_to(max((self._knife.edge.height - height) / CLEARANCE * 2, gently), 1.0)
             yield
         yield from hand.stop()
         yield from hand.wait(hand.reaction_time + self._senses.sensor.lag)
@@ -142,26 +152,29 @@ class Skills:
         """Cut along the bone, which is expected on the `line`, to its end or until `watch` says that it is done."""
         recipe, hand, feel, grip, ride = self._recipe, self._hand, self._feel, self._grip, Ride()
         stiffness = min(self._estimate.stiffness, STIFFEST)
-        press = Press(recipe.forces.bone, stiffness, grip.trail, grip.slopes)
+        # Without a force the loop is a relay, which needs twice the gain, and rises faster than it sinks.
+        is_relay = not self._senses.measures_force
+        press = Press(recipe.forces.bone, stiffness / (2.0 if is_relay else 1.0), grip.trail, grip.slopes)
         strategy = STRATEGIES[hand.state.strategy](press, grip.step)
         hand.state.phase, press.slope, before = HORIZONTAL_CUT, slope, hand.now
         ride.track.append(self._knife.edge[::2])
         for _ in grip.cut_along(line, loosely=strategy.rides_bone):
             elapsed, before = min(hand.now - before, 2 * TICK) * hand.rate, hand.now
             # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
-            unsure = 1.5 * self._senses.sensor.steady_threshold * self._senses.measures_force
+            unsure = 0.0 if is_relay else 1.5 * self._senses.sensor.steady_threshold
             press.force = max(recipe.forces.bone, _PRESS_SHARE * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
             on_bone = feel.contact is Contact.BONE
-            # Without a force the loop is a relay, which rises faster than it sinks.
-            lift = feel.lift if self._senses.measures_force else 4.0 * press.force * on_bone
+            lift = 2.5 * press.force * on_bone if is_relay else feel.lift
             excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
-            fastest = min(min(recipe.speeds.cut, speed) * hand.pace, self._safe_speed / _GLANCING)
+            # Off the bone, the knife dives ever more steeply.
+            glancing = grip.glancing + Press.STEEPEST_DROP * press.lost / grip.trail
+            fastest = min(min(recipe.speeds.cut, speed) * hand.pace, self._safe_speed / glancing)
             self.feed(fastest, max(min(excess, 0.9), feel.resistance / recipe.forces.cut))
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])
             ride.stuck = feel.blocked and (press.slope > 0.9 * grip.slopes[1] or not strategy.rides_bone)
             grip.slope, grip.climb = strategy.correct(lift, on_bone, grip.speed, elapsed, hand.pace)
-            ride.extend(self._knife.edge, feel.contact)
+            ride.extend(self._knife.edge, feel.contact, on_bone or press.lost < _HOLLOW)
             if watch(ride):
                 break
             yield

@@ -87,10 +87,11 @@ class EdgeFeel(Feel):
     def _feeling(self, wrench: Wrench) -> Feeling:
         (x, y, z), (about_x, about_y, _), side = wrench.force, wrench.torque, self._board.far_side
         tip, axis, half = self._board.locate(self._sensor.track.tip_at(wrench.time)), self._knife.axis, self._half_edge
-        lever = (about_y * x - about_x * y) / (x * x + y * y) if self._sensor.has_torque and (x or y) else math.nan
         middle = tip.along - half * axis[0], tip.across - half * axis[1], tip.height - half * axis[2]
         # The skull's wall pushes a steep blade towards the tail, now at one side of the fish and now at the other.
         on_wall = self._knife.facing[2] < _STEEP and -side * y > -x / 4
-        acts_at = math.nan if on_wall else tip.across + lever * axis[1]
-        cuts_at = tip.across + about_y / x * axis[1] if self._sensor.has_torque and x else math.nan
+        acts_at = cuts_at = math.nan
+        if self._sensor.has_torque and x and not on_wall:
+            acts_at = tip.across + (about_y * x - about_x * y) / (x * x + y * y) * axis[1]
+            cuts_at = tip.across + about_y / x * axis[1]
         return Feeling(wrench.time, *middle, -x, -side * y, side * z, acts_at, self._sensor.threshold, cuts_at)

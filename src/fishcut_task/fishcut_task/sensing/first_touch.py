@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from puma560_common.geometry import dot
-from puma560_sensing.toolkit import CALIBRATE, REVERSED, Conditioner, SensorFault, TouchDetector, Verdict, Wrench
+from puma560_common.outcomes import SENSOR_REVERSED
+from puma560_sensing.toolkit import CALIBRATE, Conditioner, SensorFault, TouchDetector, Verdict, Wrench
 
 _UPWARD = 0.3  # the least share of the force; even a steep snout gives more
 _SURE = 3.0  # N; less that acts sideways says nothing
@@ -24,4 +25,6 @@ class FirstTouch:
             self.passed = True
         elif upward < -2 * _UPWARD * size or size > _SURE + self._touch.threshold:
             way = "pulls the knife down" if upward < -_UPWARD * size else "pushes the knife aside"
-            self.fault = SensorFault(REVERSED, f"the first touch {way}: the sensor is reversed or turned; {CALIBRATE}")
+            self.fault = SensorFault(
+                SENSOR_REVERSED, f"the first touch {way}: the sensor is reversed or turned; {CALIBRATE}"
+            )

@@ -14,7 +14,8 @@ from fishcut_task.sensing.point import PointFeel
 from fishcut_task.sensing.slip import Slip
 from fishcut_task.sensing.span import Span
 from fishcut_task.state import Contact
-from puma560_sensing.toolkit import FAULT, Conditioner, Expect, Frames, SensorFault, TouchDetector, Wrench
+from puma560_common.outcomes import SENSOR_FAULT
+from puma560_sensing.toolkit import Conditioner, Expect, Frames, SensorFault, TouchDetector, Wrench
 
 _BLADE_IN_AIR = 3.0  # times the flesh's threshold; a blade travels fast, and what it could run into is large
 _LIGHT_KNIFE = 0.25  # kg; the jolts of a heavier one hide light flesh
@@ -108,4 +109,4 @@ class Senses:
             self.feel.report(Contact(state), self.knife.tip.height)
             self.sensor_time = now
         except ValueError:
-            self._bad_state = SensorFault(FAULT, f"the contact state {state} is none of 0, 1, 2")
+            self._bad_state = SensorFault(SENSOR_FAULT, f"the contact state {state} is none of 0, 1, 2")

@@ -21,14 +21,14 @@ _TURNING = 0.95 * BLADE_PLANNER["angular_speed"]  # rad/s
 _TURN_ACCELERATION = 12.0  # rad/s²; under the planner's, which would otherwise hold back the feed as well
 _ATTACK = math.radians(3.0)  # by which the edge dips below the travel, to keep the blade's back off the bone
 _PURSUIT = 0.015  # m ahead, at which a cut aims for its line
-_YIELDING = 0.003  # m/s for each N on the flat, with which a blade on its way down gets off the skull's wall
 
 
 class BladeGrip(Grip):
     """A slope is a rise towards the tail, and a heading is the angle of the travel below the level."""
 
     route: BladeRoute
-    creep, slopes, step = 0.0, SLOPES, 0.45
+    creep, slopes, glancing, step = 0.0, SLOPES, 0.35, 0.45
+    swing = math.inf  # m/s; the fastest that a turn may move the blade's back
 
     def __init__(self, recipe: Recipe, hand: Hand, mid_line: MidLine) -> None:
         self._recipe, self._hand, self._knife, self._feel = recipe, hand, hand.senses.knife, hand.senses.edge
@@ -55,18 +55,18 @@ class BladeGrip(Grip):
     def descend(self, approach: Sequence[Move], along: float) -> Steps:
         self._descending = False
         yield from self._hand.move(approach)
-        self._descending, self.speed = True, 0.0
+        self._descending, self.speed, self.climb = True, 0.0, 0.0
         self._stand()
-        yield from self._steer(lambda: (DOWN, self._yielding()), lambda: self._knife.edge.height > self.route.lowest)
+        yield from self._steer(lambda: (DOWN, self.climb), lambda: self._knife.edge.height > self.route.lowest)
 
-    def turn(self, heading: Callable[[], float], end: float) -> Steps:
-        """On from a descent, towards the tail. It never turns back."""
-        yield from self._steer(lambda: (min(heading(), self.heading), self._yielding()), lambda: self.heading > end)
+    def turn(self, heading: Callable[[], float]) -> Steps:
+        """On from a descent, towards the tail, until the caller ends it. It never turns back."""
+        yield from self._steer(lambda: (min(heading(), self.heading), self.climb), lambda: True)
 
     def cut_along(self, line: Line, *, loosely: bool) -> Steps:
         """On from a turn, to the board's end."""
         lift, before = 0.0, self._hand.now
-        self._turned_at = self.along + self._recipe.knife_width
+        self._turned_at, self.swing = self.along + self._recipe.knife_width, math.inf
 
         def course() -> tuple[float, float]:
             nonlocal lift, before
@@ -74,7 +74,7 @@ class BladeGrip(Grip):
             lift, before = lift + self.climb * min(self._hand.now - before, 2 * _TICK) * self._hand.rate, self._hand.now
             if not loosely:
                 slope = (height_on(line, along + _PURSUIT) + lift - height) / _PURSUIT
-            above = height - self.route.lowest
+            above = height - self.route.lowest - self._feed * math.sin(self.heading) * _PITCH_TIME
             heading = -math.atan(clamp(max(slope, -above / self.trail), *SLOPES))
             return heading + _ATTACK, max(self.climb, -above / _PITCH_TIME / 2) + _ATTACK * self._feed
 
@@ -105,8 +105,9 @@ class BladeGrip(Grip):
         offset = edge.across - route.middle(edge.along, edge.height)
         self._feed, slicing = self._slicing.update(self.speed, offset, route.stroke, elapsed, self._hand.reaction_time)
         error, ease = heading - self.heading, self._slicing.ease
-        rate = min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error)))
-        rate, aside = math.copysign(min(rate, _TURNING) * ease, error), aside * ease
+        fastest = min(_TURNING, self.swing / self._recipe.knife_width)
+        rate = min(abs(error) / _PITCH_TIME, math.sqrt(_TURN_ACCELERATION * abs(error)), fastest)
+        rate, aside = math.copysign(rate * ease, error), aside * ease
         self._pitch_rate += clamp(rate - self._pitch_rate, -_TURN_ACCELERATION * elapsed, _TURN_ACCELERATION * elapsed)
         slicing = math.copysign(min(abs(slicing), math.sqrt(max(FASTEST_JOG**2 - self._feed**2, 0.0))), slicing)
 
@@ -119,11 +120,6 @@ class BladeGrip(Grip):
         linear = side * (level * y + slicing * x), side * (slicing * y - level * x), up
         roll = side * self._pitch_rate
         self._hand.steer(board.vector_to_base(linear), board.vector_to_base((roll * x, roll * y, yaw_rate)))
-
-    def _yielding(self) -> float:
-        forces = self._recipe.forces
-        push = self._feel.ahead if self._feel.blocked and self.heading < 0.9 * DOWN else self._feel.lift
-        return _YIELDING * self._hand.pace * clamp(push - forces.bone, 0.0, forces.feed / 2)
 
     def _stand(self) -> None:
         self._feed = self._pitch_rate = 0.0

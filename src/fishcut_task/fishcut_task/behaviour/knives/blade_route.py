@@ -37,8 +37,12 @@ class BladeRoute(Route):
         spare = _HOLDER if self._holder_room < 0.0 else _BACK_OFF
         self.lowest = max(recipe.lowest_height, _HOLDER * (self._holder_room < 0.0))
         self.start = recipe.hold.reach + spare if recipe.hold else 0.0  # the first place at which it can cut
-        self.back = max(recipe.knife_width, _MODELLED_WIDTH) if recipe.hold else 1e-9  # that must clear the hold
-        self.first_turn = self.start + self.back / 2
+        self._back = max(recipe.knife_width, _MODELLED_WIDTH) if recipe.hold else 0.0  # that must clear the hold
+        self.first_turn = self.start + self._back / 2
+
+    def room_behind(self, along: float) -> float:
+        """The share of the blade's width that fits between the hold and an edge at that place."""
+        return (along - self.start) / self._back if self._back else math.inf
 
     def yaw_at(self, along: float) -> float:
         """Near the hold there is less room for it."""

@@ -24,6 +24,7 @@ class Grip(ABC):
     creep: float  # m/s, the least feed at which it finds out what resists
     trail: float  # m, and
     slopes: tuple[float, float]  # the range, of the `Press` that holds it on the bone
+    glancing: float  # the slope at which it may meet the bone that it rides
     step: float  # the slope of the published method's steps
 
     @abstractmethod

@@ -19,7 +19,7 @@ _TRACK_SPACING = 0.01  # m
 
 class PointGrip(Grip):
     route: PointRoute
-    creep, trail, slopes, step = 0.005, 0.04, (-0.25, 0.25), 1.0
+    creep, trail, slopes, glancing, step = 0.005, 0.04, (-0.25, 0.25), 0.25, 1.0
 
     def __init__(self, recipe: Recipe, hand: Hand) -> None:
         self._speeds, self._hand, self._knife = recipe.speeds, hand, hand.senses.knife

@@ -69,7 +69,7 @@ class Slicing:
 
     def _regulate(self, feed: float, elapsed: float, reaction: float) -> float:
         """The ratio of the feed to the slicing. It goes by the peaks, since the force is low where a stroke turns."""
-        load = math.hypot(self._feel.ahead, self._feel.drag) / self._forces.cut
+        load = math.hypot(max(self._feel.ahead, 0.0), self._feel.drag) / self._forces.cut
         self._peak_load = max(load, self._peak_load - _FORGETTING * elapsed)
         self._ratio *= math.exp(_ADAPTING * (1.0 - self._peak_load) * elapsed / reaction)
         self._ratio = clamp(self._ratio, _RATIOS[0], max(3.0 * feed / self._fastest, _RATIOS[1]))

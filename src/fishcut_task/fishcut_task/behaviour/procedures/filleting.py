@@ -14,11 +14,15 @@ from fishcut_task.behaviour.knives.blade_grip import BladeGrip
 from fishcut_task.behaviour.knives.blade_route import BladeRoute
 from fishcut_task.behaviour.knives.grip import Line
 from fishcut_task.behaviour.mid_line import MidLine
-from fishcut_task.behaviour.motion import BLADE_PLANNER, clamp
+from fishcut_task.behaviour.motion import BLADE_PLANNER, TICK, clamp
 from fishcut_task.behaviour.procedures.procedure import Procedure, give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE, Ride
+from fishcut_task.board import DOWN
+from fishcut_task.outcomes import DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, UNEXPECTED_BONE
 from fishcut_task.recipe import Recipe
+from fishcut_task.state import Contact
 from puma560_planner.moves import Move
+from puma560_sensing.regulators import Feed
 
 _GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
@@ -60,18 +64,18 @@ class Filleting(Procedure):
         def watch(ride: Ride) -> bool:
             place = f"{in_mm(knife.edge.along)} along the board"
             if knife.edge.height > highest and ride.length > radius and self._strategy.rides_bone:
-                raise JobEnded(
-                    "fish_reversed", f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW
-                )
+                raise JobEnded(FISH_REVERSED, f"the backbone still rises {place}, as towards a head", Retreat.WITHDRAW)
             if ride.stuck and ride.length > radius:
-                outcome = "unexpected_bone" if self.estimate.skull else "fish_reversed"
+                outcome = UNEXPECTED_BONE if self.estimate.skull else FISH_REVERSED
                 raise JobEnded(outcome, f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        ride = yield from skills.ride(line, watch, -0.1, _RIDE_SPEED * self.estimate.shoulder)
+        ride = yield from skills.ride(
+            line, watch, 0.0 if self._feel.contact is Contact.BONE else -0.1, _RIDE_SPEED * self.estimate.shoulder
+        )
         if not ride.in_air:
-            raise JobEnded("fish_too_large", "the fish goes on past the board's end", Retreat.WITHDRAW)
+            raise JobEnded(FISH_TOO_LARGE, "the fish goes on past the board's end", Retreat.WITHDRAW)
         if self._strategy.rides_bone:
             self._check(ride)
         return ride
@@ -80,10 +84,10 @@ class Filleting(Procedure):
         """Most of a fillet lies over the front of the backbone, and behind that the bone only falls."""
         front = ride.on_bone[: round(len(ride.on_bone) * (1.0 - ride.in_air / ride.length) * 2 / 3)]
         if (share := sum(front) / max(len(front), 1)) < _LEAST_ON_BONE:
-            raise give_up("doubtful_cut", f"the edge was on the backbone for only {share:.0%} of the way")
+            raise give_up(DOUBTFUL_CUT, f"the edge was on the backbone for only {share:.0%} of the way")
         heights = np.array([height for _, height in ride.track[len(ride.track) // 3 :]])
         if (rise := np.max(heights - np.minimum.accumulate(heights))) > self.estimate.shoulder / 5 + CLEARANCE:
-            raise give_up("doubtful_cut", f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
+            raise give_up(DOUBTFUL_CUT, f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
 
     def _turn(self, level: float, wall: float) -> Steps:
         """On from a plunge, along an arc that levels out at that height, but no faster than the back has room."""
@@ -92,13 +96,21 @@ class Filleting(Procedure):
         def heading() -> float:
             pulled = self.estimate.mid_line.give * feel.ahead * math.cos(grip.heading)
             room = (grip.along - pulled - wall) / self._recipe.knife_width
-            room = min(room, (grip.along - self.route.start) / self.route.back)
+            room = min(room, self.route.room_behind(grip.along))
             on_arc = 1.0 if feel.blocked or room > 1.0 else 1.0 - (skills.height - level) / radius
             return math.acos(clamp(min(room, on_arc), 0.0, 1.0))
 
-        for _ in grip.turn(heading, _GLIDE):
-            fastest = min(skills.touch_speed / math.sin(grip.heading), BLADE_PLANNER["angular_speed"] * radius)
-            skills.feed(fastest, feel.load)
+        swing = Feed()
+        for _ in grip.turn(heading):
+            if grip.heading < (_GLIDE / 2 if feel.contact is Contact.BONE else _GLIDE):
+                return
+            meeting = math.sin(min(grip.heading + grip.slopes[1], DOWN))  # the backbone may rise to meet it
+            fastest = min(skills.touch_speed / meeting, BLADE_PLANNER["angular_speed"] * radius)
+            skills.feed(fastest, max(feel.load, feel.lift / self._recipe.forces.cut))
+            skills.give_way(max(feel.lift, feel.ahead * (feel.blocked and grip.heading < 0.9 * DOWN)))
+            # Only the skull's wall pushes towards the tail. Turning on would wedge the blade against the backbone.
+            wedging = feel.lift * math.sin(grip.heading) - feel.ahead * math.cos(grip.heading)
+            grip.swing = swing.update(wedging / self._recipe.forces.cut, skills.touch_speed, TICK)
             yield
 
     @property

@@ -10,7 +10,7 @@ from fishcut_task.behaviour.skills import CLEARANCE
 from fishcut_task.outcomes import DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, NO_FISH
 from fishcut_task.state import Probe
 
-_MOST_LEFT = 0.026  # of the fish's length, between the skull and the cut; that holds about 9% of the fillet
+_MOST_LEFT = 0.026  # of the fish's length, between the skull and the cut; that holds about 7% of the fillet
 _MOST_TOUCHES = 12
 _BLIND = 0.7  # of the thickness: a cut that cannot feel the backbone stays above it
 _ARCH, _HEADLESS_ARCH = 1.3, 1.8  # how many times higher than at the shoulder a backbone may be further back
