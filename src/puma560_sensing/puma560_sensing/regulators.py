@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 
 STIFFEST = 85_000.0  # N/m; the most that a contact of unknown stiffness is taken to have
-_SPEEDING_UP = 0.22  # s from rest to the fastest, so that it does not ram what has just stopped it
 
 
 def meeting_speed(budget: float, limit: float, stiffness: float, reaction_time: float) -> float:
@@ -27,11 +26,12 @@ class Feed:
 
     def __init__(self) -> None:
         self.speed = 0.0
+        self.ramp = 0.22  # s from rest to the fastest, so that it does not ram what has just stopped it
 
     def update(self, load: float, fastest: float, elapsed: float) -> float:
         """`load` is the force as a share of its budget. Returns the speed, at most `fastest`, in m/s."""
         wanted = fastest * (1.0 - min(max(load, 0.0), 1.0) ** 2)
-        self.speed = min(wanted, self.speed + fastest * elapsed / _SPEEDING_UP)
+        self.speed = min(wanted, self.speed + fastest * elapsed / self.ramp)
         return self.speed
 
 

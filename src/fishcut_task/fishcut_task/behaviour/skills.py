@@ -24,6 +24,7 @@ _EASING_OFF = 0.015  # m/s, at which the knife leaves the bone to feel how it sp
 _PRESS_DEPTH = 0.00015  # m; on stiff bone a lighter press would be lost in the encoders' steps
 _PRESS_SHARE = 0.45  # of forces.feed; flesh can push on the flat with a few newtons too
 _LIFTING = 0.5  # 1/s, at which a blocked knife's slope grows
+_POINT_RAMP = 0.06  # s; a point has stepped over what slowed it, and need not be wary
 _TRACK_SPACING = 0.001  # m
 _HOLLOW = 0.004  # m between the crests of a backbone, which a stiff blade skims
 
@@ -154,15 +155,18 @@ class Skills:
         stiffness = min(self._estimate.stiffness, STIFFEST)
         # Without a force the loop is a relay, which needs twice the gain, and rises faster than it sinks.
         is_relay = not self._senses.measures_force
-        press = Press(recipe.forces.bone, stiffness / (2.0 if is_relay else 1.0), grip.trail, grip.slopes)
+        gain = 2.0 if is_relay else 1.0
+        press = Press(recipe.forces.bone, stiffness / gain, grip.trail / gain, grip.slopes)
         strategy = STRATEGIES[hand.state.strategy](press, grip.step)
         hand.state.phase, press.slope, before = HORIZONTAL_CUT, slope, hand.now
+        on_flat = _PRESS_SHARE * recipe.forces.feed * recipe.has_blade
         ride.track.append(self._knife.edge[::2])
+        self._feed.ramp = self._feed.ramp if recipe.has_blade else _POINT_RAMP
         for _ in grip.cut_along(line, loosely=strategy.rides_bone):
             elapsed, before = min(hand.now - before, 2 * TICK) * hand.rate, hand.now
             # A bias that has drifted unseen must not be taken for bone, or the knife would rise off it.
             unsure = 0.0 if is_relay else 1.5 * self._senses.sensor.steady_threshold
-            press.force = max(recipe.forces.bone, _PRESS_SHARE * recipe.forces.feed, _PRESS_DEPTH * stiffness, unsure)
+            press.force = max(recipe.forces.bone, on_flat, _PRESS_DEPTH * stiffness, unsure)
             on_bone = feel.contact is Contact.BONE
             lift = 2.5 * press.force * on_bone if is_relay else feel.lift
             excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
