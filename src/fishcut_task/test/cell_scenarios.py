@@ -16,6 +16,7 @@ from visualization_msgs.msg import MarkerArray
 from fishcut_interfaces.action import Cut
 from fishcut_task.nodes.messages import STATE_QOS
 from fishcut_task.simulation.tissue_file import load_tissue
+from puma560_common.ros.executor import spin_until
 from puma560_common.ros.node import LATCHED
 
 
@@ -32,7 +33,13 @@ class Operator:
         self.client = ActionClient(probe.node, Cut, "fishcut/cut")
         self.joints = probe.collect(JointState, "joint_states")
         self.states = []
+        services = [
+            probe.client(Trigger, name) for name in ("fishcut/pause", "fishcut/resume", "hardware/emergency_stop")
+        ]
+        services.append(probe.client(SetParameters, "fish_simulator/set_parameters"))
         probe.wait_for(self.client.server_is_ready, "the cut action", timeout=180)
+        probe.wait_for(lambda: all(service.service_is_ready() for service in services), "the cell's services")
+        spin_until(probe.executor, lambda: False, 2.5)  # in which DDS twice repeats what the servers may have missed
 
     def send(self, strategy=""):
         self.states = states = []

@@ -41,8 +41,7 @@ class TestRunningCell(unittest.TestCase):
             wait_until_ready(probe.node)
             operator = Operator(probe)
             for scenario in SLIT_SCENARIOS if job == "slit" else SIDE_SCENARIOS:
-                with self.subTest(scenario.__name__):
-                    scenario(operator, Path(folder.name))
+                scenario(operator, Path(folder.name))  # no subtest: one that fails may leave its job running
 
 
 @launch_testing.post_shutdown_test()

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import os
-from collections.abc import Sequence
+import signal
+from collections.abc import Callable, Sequence
 
 from ament_index_python import get_package_share_path, get_packages_with_prefixes
 from launch import Action, LaunchContext
-from launch.actions import DeclareLaunchArgument, SetEnvironmentVariable, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, RegisterEventHandler, SetEnvironmentVariable, Shutdown
+from launch.event_handlers import OnShutdown
+from launch.events import Shutdown as ShutdownEvent
+from launch.events.process import SignalProcess
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
@@ -31,6 +36,9 @@ from puma560_description.names import TF_REMAPPINGS, Names
 from puma560_description.rviz import fitted_config
 
 _SPAWNER_PATIENCE = "120"  # s; at a first start, compiling takes the cores
+# Linux shares the processors between sessions, so each node gets its own. It is told to stop if launch dies, and a
+# line that it then logs to nobody must not cut that short.
+_IN_OWN_SESSION = "setsid setpriv --pdeathsig TERM env --ignore-signal=PIPE"
 
 
 def declare_argument(
@@ -119,37 +127,51 @@ def launch_actions(
     # Relative, so that a launch file that includes ours can push a namespace of its own.
     namespace = absolute_namespace(arm.namespace).lstrip("/") or None
     whole_namespace = pushed_namespace(context)
-    actions: list[Action] = [
-        SetEnvironmentVariable(name, value) for name, value in NODE_ENVIRONMENT.items() if name not in os.environ
-    ]
+    # A user's own prefix, such as a debugger, takes the place of ours.
+    prefix = None if context.launch_configurations.get("launch-prefix") else _IN_OWN_SESSION
+    make_node, nodes = functools.partial(Node, namespace=namespace, prefix=prefix), []
     if arm.ros2_control:
         require_packages("ros2_control:=true", STOCK_MANAGER, STATE_PUBLISHER, *ros2_control.CONTROLLERS)
     for spec in in_namespace(specs, whole_namespace):
         files = [spec.params_file] if spec.params_file else []
         if spec.package == STOCK_MANAGER:
             files.insert(0, ros2_control.controllers_file(arm.tf_prefix))
-            actions.append(_spawner(files, namespace))
-        actions.append(_node(_prefer_real_state_publisher(spec), files, namespace, whole_namespace))
+            nodes.append(_spawner(make_node, files))
+        nodes.append(_node(make_node, _prefer_real_state_publisher(spec), files, whole_namespace))
     if switch(context, "rviz"):
         require_packages("rviz:=true", "rviz2")
         package, file = rviz_config
         config = fitted_config(get_package_share_path(package) / file, Names(arm.tf_prefix), focus)
-        actions.append(_rviz(config, namespace, arm.use_sim_time))
-    return actions
+        nodes.append(_rviz(make_node, config, arm.use_sim_time))
+    unset = {name: value for name, value in NODE_ENVIRONMENT.items() if name not in os.environ}
+    return [*map(SetEnvironmentVariable, unset, unset.values()), _passing_on_ctrl_c(nodes), *nodes]
 
 
-def _node(spec: NodeSpec, files: list[str], namespace: str | None, whole_namespace: str) -> Node:
+def _passing_on_ctrl_c(nodes: Sequence[Node]) -> Action:
+    """launch expects the terminal to have told the nodes, but that reaches no other session."""
+
+    def is_running(action: Action) -> bool:
+        return action in nodes and "pid" in (action.process_details or {})
+
+    def pass_on(event: ShutdownEvent, context: LaunchContext) -> Action | None:
+        if not event.due_to_sigint or context.noninteractive:
+            return None
+        return EmitEvent(event=SignalProcess(signal_number=signal.SIGINT, process_matcher=is_running))
+
+    return RegisterEventHandler(OnShutdown(on_shutdown=pass_on))
+
+
+def _node(make_node: Callable[..., Node], spec: NodeSpec, files: list[str], whole_namespace: str) -> Node:
     claim = claim_node_name(spec.name, whole_namespace)
 
     def on_exit(*_: object) -> Action:
         claim.close()
         return Shutdown(reason=f"{spec.name} ended")
 
-    return Node(
+    return make_node(
         package=spec.package,
         executable=spec.executable,
         name=None if spec.package == STOCK_MANAGER else spec.name,  # that would rename its controllers too
-        namespace=namespace,
         parameters=[*files, spec.given_parameters()],
         remappings=list(spec.remappings.items()),
         output="screen",
@@ -157,12 +179,11 @@ def _node(spec: NodeSpec, files: list[str], namespace: str | None, whole_namespa
     )
 
 
-def _spawner(files: list[str], namespace: str | None) -> Node:
+def _spawner(make_node: Callable[..., Node], files: list[str]) -> Node:
     arguments = [*ros2_control.CONTROLLERS, "--controller-manager-timeout", _SPAWNER_PATIENCE]
-    return Node(
+    return make_node(
         package=STOCK_MANAGER,
         executable="spawner",
-        namespace=namespace,
         arguments=arguments + [word for file in files for word in ("--param-file", file)],
         output="screen",
         on_exit=lambda event, _: Shutdown(reason="the controllers did not start") if event.returncode else None,
@@ -177,11 +198,10 @@ def _prefer_real_state_publisher(spec: NodeSpec) -> NodeSpec:
     return dataclasses.replace(spec, package=STATE_PUBLISHER, executable=STATE_PUBLISHER, parameters=parameters)
 
 
-def _rviz(config: str, namespace: str | None, use_sim_time: bool) -> Node:
-    return Node(
+def _rviz(make_node: Callable[..., Node], config: str, use_sim_time: bool) -> Node:
+    return make_node(
         package="rviz2",
         executable="rviz2",
-        namespace=namespace,
         arguments=["--display-config", config],
         parameters=[{"use_sim_time": use_sim_time}],
         remappings=list(TF_REMAPPINGS.items()),

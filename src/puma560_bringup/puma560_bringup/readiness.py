@@ -20,7 +20,7 @@ from std_msgs.msg import Bool, String
 from puma560_bringup.nodes import absolute_namespace
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
-from puma560_common.ros.executor import LeanExecutor
+from puma560_common.ros.executor import executor_for, spin_until
 from puma560_common.ros.node import LATCHED, NodeClock
 from puma560_interfaces.msg import HardwareStatus
 
@@ -45,8 +45,7 @@ def client_node(name: str, namespace: str = "", parameters: Mapping[str, Any] | 
         start_parameter_services=False,
         parameter_overrides=[Parameter(key, value=value) for key, value in (parameters or {}).items() if value],
     )
-    executor = LeanExecutor(context=context)
-    executor.add_node(node)
+    executor = executor_for(node)
     try:
         yield node
     finally:
@@ -72,10 +71,8 @@ def wait_until_ready(
 
     Raises at once if a node of `stack` ends or the hardware has a fault, and after `timeout` names what is missing.
     """
-    if not isinstance(node.executor, LeanExecutor):
-        raise ValueError("add the node to a LeanExecutor first")
     with contextlib.closing(Readiness(node, actions)) as watch:
-        node.executor.spin_until(lambda: not watch.missing() or interrupted() or (stack and stack.exited()), timeout)
+        spin_until(node.executor, lambda: not watch.missing() or interrupted() or (stack and stack.exited()), timeout)
         if not (missing := watch.missing()):
             return True
     if interrupted():

@@ -15,6 +15,7 @@ from puma560_bringup.readiness import wait_until_ready
 from puma560_bringup.starter import Starter
 from puma560_bringup.testing import patient_parameters, running_stack
 from puma560_common import InputError
+from puma560_common.ros.executor import STOCK_SWITCH, spin_until
 from puma560_common.ros.node import LATCHED, stamp_nanoseconds
 from puma560_common.ros.testing import Probe
 from puma560_interfaces.msg import HardwareStatus, Motion
@@ -29,6 +30,14 @@ OPTIONS = ArmOptions(
     params_file=arm.PARAMS_FILE,
     viewer=False,
 )
+
+
+def test_the_scenarios_pass_with_rclpys_own_executor_too(monkeypatch):
+    monkeypatch.setenv(STOCK_SWITCH, "1")
+    with running_stack(arm_nodes(OPTIONS), arm.NAMESPACE) as (stack, probe):
+        for scenario in arm.SCENARIOS:
+            scenario(probe)
+        assert [str(ended) for ended in stack.stop() if ended.status] == []
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +79,7 @@ def test_with_simulated_time_the_arm_moves_by_that_clock_and_waits_for_it(probe)
             timer.reset()
             other.wait_for(lambda: states and states[-1].position[0] > 0.05, "the arm to move")
             timer.cancel()
-            assert not other.executor.spin_until(lambda: states[-1].position[0] > 0.29, 1.0)  # twice state_timeout
+            assert not spin_until(other.executor, lambda: states[-1].position[0] > 0.29, 1.0)  # twice state_timeout
             timer.reset()
 
         timer = other.node.create_timer(0.01, tick, autostart=False)

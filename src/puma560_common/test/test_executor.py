@@ -1,4 +1,4 @@
-"""The executor does what rclpy's own does: each test also runs with rclpy running everything."""
+"""The lean executor does what rclpy's own does: each test runs with both."""
 
 import threading
 
@@ -8,22 +8,23 @@ pytest.importorskip("rclpy")
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.task import Future
 from std_msgs.msg import Int32
 from std_srvs.srv import Trigger
 
 from puma560_common.ros import executor
+from puma560_common.ros.lean import executor as lean
 from puma560_common.ros.testing import Probe, private_domain
 
 pytestmark = pytest.mark.ros
 
 
-@pytest.fixture(params=["this release", "an unknown release"])
+@pytest.fixture(params=["lean", "stock"])
 def probe(request, monkeypatch):
-    if request.param == "an unknown release":
-        monkeypatch.setattr(executor, "_KNOWN_RCLPY", ())
-    monkeypatch.setattr(executor, "_EVENT_PERIOD", 3600.0)  # or that turn of rclpy's would hide a missed one
+    monkeypatch.setenv(executor.STOCK_SWITCH, "1" * (request.param == "stock"))
+    monkeypatch.setattr(lean, "_EVENT_PERIOD", 3600.0)  # or that turn of rclpy's would hide a missed one
     with private_domain(), Probe() as probe:
         spin(probe)
         yield probe
@@ -42,6 +43,19 @@ def send(probe, topic, *numbers):
     return publisher
 
 
+@pytest.mark.parametrize(
+    ("version", "switch", "is_lean"),
+    [("7.1.6", "", True), ("9.1.2", "", True), ("9.1.2", "1", False), ("7.1.11", "", False), ("9.1.20", "", False)],
+)
+def test_only_the_tested_releases_get_the_lean_executor_and_a_switch_turns_it_off(
+    monkeypatch, version, switch, is_lean
+):
+    monkeypatch.setattr(executor, "_rclpy_version", lambda: version)
+    monkeypatch.setenv(executor.STOCK_SWITCH, switch)
+    with private_domain(), Probe() as probe:
+        assert type(probe.executor) is (lean.LeanExecutor if is_lean else SingleThreadedExecutor)
+
+
 def test_messages_come_in_order_and_one_to_a_spin(probe):
     first, second = probe.collect(Int32, "numbers"), probe.collect(Int32, "numbers")
     counts = []
@@ -52,7 +66,7 @@ def test_messages_come_in_order_and_one_to_a_spin(probe):
 
 
 def test_a_plain_callback_needs_no_task(probe):
-    if not probe.executor._lean:
+    if type(probe.executor) is SingleThreadedExecutor:
         pytest.skip("rclpy runs everything")
     heard = probe.collect(Int32, "numbers")
     publisher = send(probe, "numbers")

@@ -10,7 +10,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
 from puma560_common.process.signals import StopSignals
-from puma560_common.ros.executor import LeanExecutor
+from puma560_common.ros.executor import executor_for, spin_until
 from puma560_common.ros.node import LATCHED, declare
 from puma560_moveit_config.same_arm import first_difference
 
@@ -37,9 +37,8 @@ def _problem(node: Node, signals: StopSignals) -> str | None:
         return "robot_description: this parameter is required; moveit.launch.py sets it"
     heard: list[String] = []
     topic = node.create_subscription(String, "robot_description", heard.append, LATCHED).topic_name
-    executor = LeanExecutor()
-    executor.add_node(node)
-    while not executor.spin_until(lambda: bool(heard or signals.received), _PATIENCE):
+    executor = executor_for(node)
+    while not spin_until(executor, lambda: bool(heard or signals.received), _PATIENCE):
         node.get_logger().warning(f"Waiting for {topic}; start the arm with puma560_bringup's arm.launch.py", once=True)
     executor.shutdown()
     if heard and (difference := first_difference(expected, heard[0].data)):

@@ -28,6 +28,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from puma560_collision import Obstacle
 from puma560_collision.ros.messages import obstacle_to_message
+from puma560_common.ros.executor import spin_until
 from puma560_common.ros.node import LATCHED, to_duration
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
@@ -444,7 +445,7 @@ def test_the_first_goal_waits_for_a_status_that_is_on_its_way(domain):
         probe.wait_for(lambda: action.server_is_ready() and states, "the nodes", 300.0)
         sent = action.send_goal_async(Move.Goal(motions=[motion_to_message(JointMove(BENT))]))
         answer = probe.result(sent, "the goal's acceptance").get_result_async()
-        probe.executor.spin_until(answer.done, 0.5)
+        spin_until(probe.executor, answer.done, 0.5)
         statuses.publish(HardwareStatus(ready=False, detail="not referenced"))
         assert probe.result(answer, "the result").result.outcome == "refused"
         assert states[-1].position == states[0].position

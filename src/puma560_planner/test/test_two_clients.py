@@ -22,6 +22,7 @@ from planner_rig import BENT, distance_to_segment
 from std_msgs.msg import Empty, Float64
 from test_planner_node import ARM, FAR, START, stack, twist
 
+from puma560_common.ros.executor import spin_until
 from puma560_common.ros.node import LATCHED
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES
@@ -125,7 +126,7 @@ def test_no_second_client_can_speed_up_prolong_or_take_over_a_guarded_motion(cli
                 guard.send_signal(death)
             probe.wait_for(lambda hold=hold: client.owners[-1].hold == hold, f"the planner to say {hold!r}")
             allowed += PACE * SPEED * (time.monotonic() - began)
-            probe.executor.spin_until(lambda: False, 0.3)
+            spin_until(probe.executor, lambda: False, 0.3)
             assert gone() < allowed and client.owners[-1].name == "guard"
         tips = ARM.fk([state.position for state in client.states])[:, :3, 3]
         assert distance_to_segment(tips, START, FAR).max() < MARGIN

@@ -23,6 +23,7 @@ from puma560_bringup.readiness import client_node, on_viewer_address, wait_until
 from puma560_bringup.starter import Starter
 from puma560_common import Refused
 from puma560_common.process.signals import StopSignals
+from puma560_common.ros.executor import spin_until
 
 BEGIN_TIMEOUT = 30.0  # s
 
@@ -82,7 +83,7 @@ def cut_one_fish(
 
 
 def _wait_to_begin(node: Node, stack: Starter, condition: Callable[[], bool]) -> None:
-    if not node.executor.spin_until(lambda: stack.exited() or condition(), BEGIN_TIMEOUT):
+    if not spin_until(node.executor, lambda: stack.exited() or condition(), BEGIN_TIMEOUT):
         raise Refused(f"the cutter did not begin within {BEGIN_TIMEOUT:g} s")
     if not condition():
         stack.check()

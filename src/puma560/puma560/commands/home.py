@@ -26,13 +26,13 @@ def run(args: argparse.Namespace) -> int:
 
     from puma560_bringup.readiness import client_node
     from puma560_common.process.signals import StopSignals
+    from puma560_common.ros.executor import spin_until
 
     signals = StopSignals()
     with client_node("home", args.namespace) as node:
-        spin_until = node.executor.spin_until
         client = node.create_client(Trigger, "hardware/home_at_marks" if args.marks else "hardware/home")
         stop = node.create_publisher(JointJog, "hardware/joint_jog", 1)
-        if not spin_until(lambda: signals.received or client.service_is_ready(), DISCOVERY_TIME):
+        if not spin_until(node.executor, lambda: signals.received or client.service_is_ready(), DISCOVERY_TIME):
             raise Refused(
                 f"nothing serves {node.resolve_service_name(client.srv_name)}. Is the arm running in that namespace, "
                 "on the hardware 'linuxcnc', with homing keys in its calibration?"
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
                 stop.publish(JointJog())
 
         node.create_timer(0.02, stop_if_asked)
-        spin_until(lambda: answer.done() or not client.service_is_ready(), _HOMING_TIMEOUT)
+        spin_until(node.executor, lambda: answer.done() or not client.service_is_ready(), _HOMING_TIMEOUT)
         if not answer.done():
             raise Refused("the controller did not answer; see its log")
     if not answer.result().success:

@@ -1,4 +1,4 @@
-"""Waiting on a thread that spins no node. One that does has `LeanExecutor.spin_until`."""
+"""Waiting on a thread that spins no node. One that does has `ros.executor.spin_until`."""
 
 import time
 from collections.abc import Callable

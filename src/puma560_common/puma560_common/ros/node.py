@@ -21,7 +21,7 @@ from puma560_common.errors import InputError, MissingDependency, Refused
 from puma560_common.kernels import compiling
 from puma560_common.process.priority import raise_priority
 from puma560_common.process.signals import StopSignals
-from puma560_common.ros.executor import LeanExecutor
+from puma560_common.ros.executor import executor_for, spin_until
 
 
 def best_effort(depth: int) -> QoSProfile:
@@ -64,14 +64,13 @@ def run_node(make_node: Callable[[], Node], *, urgent: bool = False) -> int:
     gc.freeze()  # or a full collection, over all that was loaded, would hold up several ticks
     if urgent:
         raise_priority()
-    executor = LeanExecutor()
-    executor.add_node(node)
+    executor = executor_for(node)
     try:
         while not signals.received:
             executor.spin_once(timeout_sec=0.1)
         if wind_down := getattr(node, "wind_down", None):
-            executor.spin_until(wind_down, _WIND_DOWN_TIMEOUT)
-            executor.spin_until(lambda: False, _FLUSH_TIME)
+            spin_until(executor, wind_down, _WIND_DOWN_TIMEOUT)
+            spin_until(executor, lambda: False, _FLUSH_TIME)
     finally:
         # Python restores the default handlers as it exits, and a second signal would then kill us.
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -86,16 +85,16 @@ class NodeClock:
     """A node's time in seconds since this object was made. Seconds since 1970 would round to 0.2 µs in a float."""
 
     def __init__(self, node: Node) -> None:
-        self._clock = node.get_clock().handle  # `Clock.now` would wrap each reading in two more objects
-        self._epoch: int = self._clock.get_now().nanoseconds
+        self._clock = node.get_clock()
+        self._epoch: int = self._clock.now().nanoseconds
 
     @property
     def objection(self) -> str:
         """Why nothing may be timed yet, if that is so. Simulated time is zero until it is heard, and then leaps."""
-        return "" if self._clock.get_now().nanoseconds else "use_sim_time is set, and nothing has come on /clock"
+        return "" if self._clock.now().nanoseconds else "use_sim_time is set, and nothing has come on /clock"
 
     def now(self) -> float:
-        return float(self._clock.get_now().nanoseconds - self._epoch) / _NANOSECONDS
+        return float(self._clock.now().nanoseconds - self._epoch) / _NANOSECONDS
 
     def to_nanoseconds(self, seconds: float) -> int:
         return self._epoch + round(seconds * _NANOSECONDS)

@@ -16,7 +16,7 @@ from rclpy.task import Future
 
 from puma560_common.errors import Refused
 from puma560_common.process.locks import claim
-from puma560_common.ros.executor import LeanExecutor
+from puma560_common.ros.executor import executor_for, spin_until
 
 # Fast DDS maps these domains to ports below Linux's ephemeral range.
 _TEST_DOMAINS = range(70, 102)
@@ -56,8 +56,7 @@ class Probe:
         self._context = Context()
         rclpy.init(args=[], context=self._context)
         self.node = Node(f"probe_{os.getpid()}", namespace=namespace, context=self._context)
-        self.executor = LeanExecutor(context=self._context)
-        self.executor.add_node(self.node)
+        self.executor = executor_for(self.node)
         self._clients: dict[str, Any] = {}
 
     def __enter__(self) -> Probe:
@@ -79,7 +78,7 @@ class Probe:
 
     def wait_for(self, condition: Callable[[], Result], what: str, timeout: float = 60.0) -> Result:
         """Spin until `condition()` is truthy, and return it."""
-        if not (value := self.executor.spin_until(condition, timeout)):
+        if not (value := spin_until(self.executor, condition, timeout)):
             raise TimeoutError(f"waited {timeout:g} s for {what}")
         return value
 
@@ -87,10 +86,14 @@ class Probe:
         self.wait_for(future.done, what, timeout)
         return future.result()
 
+    def client(self, service_type: Any, name: str) -> Any:
+        """Ask early for that of a busy node. Fast DDS drops an answer if the server has yet to discover the client."""
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(service_type, name)
+        return self._clients[name]
+
     def call(self, service_type: Any, name: str, request: Any = None) -> Any:
         """One service call; without a `request`, an empty one."""
-        if name not in self._clients:  # kept, so that a later call need not wait for discovery
-            self._clients[name] = self.node.create_client(service_type, name)
-        client = self._clients[name]
+        client = self.client(service_type, name)
         self.wait_for(client.service_is_ready, f"the service {name}")
         return self.result(client.call_async(request or service_type.Request()), f"an answer from {name}")

@@ -14,6 +14,7 @@ from puma560_common.errors import Refused
 from puma560_common.geometry import Vector
 from puma560_common.outcomes import COMPLETED
 from puma560_common.ros.discovery import DISCOVERY_TIME
+from puma560_common.ros.executor import spin_until
 from puma560_common.ros.node import NodeClock
 from puma560_common.trajectory import FloatArray
 from puma560_kinematics import Puma560
@@ -118,7 +119,7 @@ class Calibrator:
         return f"no current reading on {self.topic}" * (self._clock.now() - time > _SILENCE)
 
     def _wait(self, done: Callable[[], object], timeout: float = math.inf, failure: str = "") -> None:
-        if not self._node.executor.spin_until(done, timeout):
+        if not spin_until(self._node.executor, done, timeout):
             raise Refused(failure)
 
     def _on_joints(self, joints: Sequence[float], time: float) -> None:
