@@ -11,6 +11,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/MoveUntilForce.action
   msg/Claim.msg
   msg/HardwareStatus.msg
+  msg/JobResults.msg
+  msg/JobStatus.msg
   msg/Motion.msg
   msg/Obstacle.msg
   msg/Owner.msg
