@@ -11,8 +11,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 from fishcut_task import run_job
-from fishcut_task.choices import SIMULATED_DEFAULT_RECIPE, STRATEGIES
+from fishcut_task.choices import SIMULATED_DEFAULT_RECIPE, STRATEGIES, TURNED
 from fishcut_task.lockstep.study import Trial, run_trials
+from fishcut_task.simulation.sources import split_turned
 from fishcut_task.simulation.tissue_file import BLADE_ENVELOPE, RIGID
 
 sys.path.append(str(Path(__file__).parents[1] / "src/fishcut_task/test"))
@@ -47,7 +48,10 @@ def on_other_physics(job):
     name, tissue, flat = job
     readings = {key: random.Random(name + key).choice(choices) for key, choices in READINGS.items()} | {"flat": flat}
     options = {tissue: True} if tissue in ("rigid", "beyond", "loose") else {}
-    fish = OtherFish(int(name), **options, **readings) if name.isdigit() else OtherFish(1, profile=name, **options)
+    source, options["turned"] = split_turned(name)
+    fish = (
+        OtherFish(int(source), **options, **readings) if source.isdigit() else OtherFish(1, profile=source, **options)
+    )
     report, score = run_job("side", fish.feel), fish.score()
     return report | {
         "simulated_fish": name,
@@ -97,6 +101,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=300, help="seeded fish (default: %(default)s)")
     parser.add_argument("--first", type=int, default=1001, help="the first seed (default: %(default)s)")
     parser.add_argument("--tissue", choices=TISSUES, default="drawn", help="of a blade's fish")
+    parser.add_argument("--turned", action="store_true", help="the second side")
     parser.add_argument("--rough", action="store_true", help="draw the sensor's flaws too")
     parser.add_argument("--other-physics", choices=READINGS["flat"], help="run side on the tests' second physics")
     parser.add_argument("--model", default="")
@@ -106,7 +111,7 @@ def main() -> None:
     if args.folder and not (files := sorted(map(str, args.folder.glob("*.csv")))):
         parser.error(f"{args.folder} holds no CSV file")
     seeds = [str(seed) for seed in range(args.first, args.first + args.count)]
-    study(f"{args.tissue} tissue", args, files if args.folder else seeds)
+    study(f"{args.tissue} tissue", args, [name + TURNED * args.turned for name in (files if args.folder else seeds)])
 
 
 if __name__ == "__main__":

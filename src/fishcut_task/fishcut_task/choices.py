@@ -9,5 +9,6 @@ DEFAULT_RECIPE = "fillet"  # for any other cell: a real knife must not change it
 SLIT, SIDE, PORTIONS = JOBS = ("slit", "side", "portions")
 STRATEGIES = ("follow", "step", "blind")
 DEFAULT_FISH = "1"
+TURNED = ":turned"  # after a seed or a file: that fish without its upper fillet, lying on the cut
 REAL_FISH = "real"  # in place of a seed: no simulator, a sensor of the user's publishes
 WRENCH_TOPIC = "fishcut/wrench"

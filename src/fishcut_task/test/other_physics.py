@@ -57,6 +57,14 @@ def _measured(path):
     return along, skin, bone, width, given.get("bone_width_mm", usual)
 
 
+def _turned(along, skin, bone, width, bone_width, rng):
+    """On the cut of its first fillet: behind the head it sinks, evenly or in an S, until the backbone is on the board."""
+    head = along[(bone > 0.8 * skin) & (along < along[-1] / 2)].max()
+    share = ((along - head) / (rng.uniform(0.2, 0.35) * along[-1])).clip(0, 1)
+    sunk = (skin - bone) * (share if rng.random() < 0.5 else share**2 * (3 - 2 * share))
+    return along, skin - sunk, (bone - sunk).clip(0), width, bone_width
+
+
 def _at(values, x):
     i, part = divmod(x / STEP, 1)
     return values[int(i)] * (1 - part) + values[int(i) + 1] * part if 0 <= i < len(values) - 1 else 0.0
@@ -94,13 +102,14 @@ class OtherFish:
     `beyond` widens each range twofold at both ends. `outline` and `path` (t, along, height, force) are in SI units.
     """
 
-    def __init__(self, seed, *, profile=None, rigid=False, loose=False, beyond=False, **readings):
+    def __init__(self, seed, *, profile=None, rigid=False, loose=False, beyond=False, turned=False, **readings):
         for name, choice in readings.items():
             if choice not in READINGS.get(name, ()):
                 raise ValueError(f"{name}={choice!r} is not among {READINGS}")
         self.readings = {name: choices[0] for name, choices in READINGS.items()} | readings
         shape, rng, self._rng = (np.random.default_rng([seed, stream]) for stream in range(3))
         columns = _measured(profile) if profile else _synthetic(shape)
+        columns = _turned(*columns, shape) if turned else columns
         self.outline = tuple(column / 1000 for column in columns[:3])
         along, self._skin, self._bone, self._width, self._bone_width = (column.tolist() for column in columns)
         self._thickest, self.tissue, wider = max(self._skin), {}, 2 if beyond else 1

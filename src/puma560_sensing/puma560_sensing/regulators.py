@@ -46,11 +46,17 @@ class Press:
     LOST, MOST_LOST = 0.008, 3.0  # m of travel off the surface that add the first drop's speed again, and how often
     STEEPEST_DROP = 0.15  # for each metre of travel, so that a tool which has slowed does not dig in
     TURNING_UP = 2.0  # trails; it turns up more slowly, since that loses the surface
+    STEEP = 0.15  # the dive out of which it turns up twice as fast
 
     def __init__(self, force: float, stiffness: float, trail: float, slopes: tuple[float, float]) -> None:
         self.force, self._stiffness, self._trail, self._slopes = force, stiffness, trail, slopes
         self.slope = 0.0
         self.lost = 0.0  # m that it has travelled with little force, since it last had all of it
+
+    @property
+    def dive(self) -> float:
+        """Its slope downwards, at which it would meet a surface that has levelled out."""
+        return max(-self.slope, 0.0)
 
     def update(self, force: float, speed: float, elapsed: float, quickness: float = 1.0) -> float:
         """Returns how fast to climb, beyond the `slope`, at that `speed` of travel.
@@ -62,6 +68,6 @@ class Press:
         self.lost = min(max(self.lost, 0.0), self.MOST_LOST * self.LOST)
         depth = -missing * self.force / self._stiffness * (1.0 + self.lost / self.LOST)
         climb = max(self.RATE * quickness * depth, -self.STEEPEST_DROP * speed)
-        trail = self._trail * (self.TURNING_UP if climb > 0.0 else 1.0)
+        trail = self._trail * (self.TURNING_UP / (1.0 + self.dive / self.STEEP) if climb > 0.0 else 1.0)
         self.slope = min(max(self.slope + climb * elapsed / trail, self._slopes[0]), self._slopes[1])
         return climb

@@ -170,15 +170,15 @@ class Skills:
             on_bone = feel.contact is Contact.BONE
             lift = 2.5 * press.force * on_bone if is_relay else feel.lift
             excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
-            # Off the bone, the knife dives ever more steeply.
-            glancing = grip.glancing + Press.STEEPEST_DROP * press.lost / grip.trail
-            fastest = min(min(recipe.speeds.cut, speed) * hand.pace, self._safe_speed / glancing)
+            fastest = min(min(recipe.speeds.cut, speed) * hand.pace, self._safe_speed / (grip.glancing + press.dive))
             self.feed(fastest, max(min(excess, 0.9), feel.resistance / recipe.forces.cut))
             if feel.blocked:  # the edge has dug in, or the bone rises more steeply than it
                 press.slope = min(press.slope + _LIFTING * elapsed, grip.slopes[1])
+            above = self._knife.edge.height - self._route.lowest  # there the board stands in for the bone
+            press.slope = max(press.slope, min(-above / grip.trail, 0.0))
             ride.stuck = feel.blocked and (press.slope > 0.9 * grip.slopes[1] or not strategy.rides_bone)
             grip.slope, grip.climb = strategy.correct(lift, on_bone, grip.speed, elapsed, hand.pace)
-            ride.extend(self._knife.edge, feel.contact, on_bone or press.lost < _HOLLOW)
+            ride.extend(self._knife.edge, feel.contact, on_bone or press.lost < _HOLLOW or above < CLEARANCE / 3)
             if watch(ride):
                 break
             yield

@@ -50,7 +50,8 @@ def carve(sweep: Sweep, cell: float = FINE) -> Carving:
     along = fish.along[0] + cell * (np.arange(counts[0]) + 0.5)
     across = _SLICE * cell * (np.arange(counts[1]) - counts[1] // 2)
     skin = fish.skin_over(along[:, None], across)
-    middle = np.minimum(fish.skin_at(along)[:, None] / 2, skin)
+    half, centre = fish.skin_at(along) / 2, fish.bone_section(along)[0]
+    middle = np.minimum(np.where(fish.bone_at(along) < half, centre, half)[:, None], skin)  # low, once it is turned
     over_bone = np.minimum(np.maximum(fish.bone_at(along)[:, None], middle), skin)
     flesh_from = np.clip(fish.bone_over(along[:, None], across), middle, skin)
 
@@ -86,9 +87,7 @@ def carve(sweep: Sweep, cell: float = FINE) -> Carving:
 def perfect_yield(fish: Fish) -> float:
     """Of a flat cut that starts at the foot of the skull's wall, and stays on the bone."""
     along = np.linspace(fish.along[0], fish.along[-1], 4001)
-    half = np.maximum(fish.skin_at(along) / 2, 1e-9)
-    level = np.clip(fish.bone_at(along) / half - 1.0, 0.0, 1.0)
-    area = fish.width_at(along) * half * (np.arccos(level) - level * np.sqrt(1.0 - level**2))
+    area = fish.area_above_bone(along)
     behind = (along >= fish.skull_end) & (along < fish.skull_end + _WALL)
     foot = fish.bone_at(along[behind]) <= fish.bone_at(along[behind]).min() + _FOOT
     wall = along[behind][foot.argmax()] if fish.skull_end > along[0] else -np.inf

@@ -82,6 +82,14 @@ class Fish:
         half_height = np.maximum(top - self.skin_at(along) / 2, np.minimum(width, top) / 4)
         return top - half_height, width / 2, half_height
 
+    def area_above_bone(self, along: FloatArray) -> FloatArray:
+        """Of a section. Below its widest level, it counts as that wide."""
+        half = np.maximum(self.skin_at(along) / 2, 1e-9)
+        level = np.minimum(self.bone_at(along) / half - 1.0, 1.0)
+        upper = np.maximum(level, 0.0)
+        share = (np.arccos(upper) - upper * np.sqrt(1.0 - upper**2)) / 2 + upper - level
+        return self.width_at(along) * half * share
+
     def skin_over(self, along: FloatArray, across: FloatArray) -> FloatArray:
         """The height of the upper skin, and 0 beside the fish."""
         half = self.skin_at(along) / 2
@@ -100,6 +108,11 @@ class Fish:
         middle, cos, sin = self._placement
         x = along - middle
         return middle + cos * x - sin * across, self.across + sin * x + cos * across
+
+    @property
+    def volume(self) -> float:
+        areas = math.pi / 4 * self.skin * self.width
+        return float(np.diff(self.along) @ (areas[1:] + areas[:-1]) / 2)
 
     @cached_property
     def skull_end(self) -> float:

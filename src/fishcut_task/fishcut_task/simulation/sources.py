@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from fishcut_task.choices import TURNED
 from fishcut_task.simulation.fish import Fish
 from fishcut_task.simulation.seeded import headless_fish, whole_fish
+from fishcut_task.simulation.turning import turned
 from puma560_common.errors import InputError
 from puma560_common.inputs.csv_files import read_table
 
@@ -28,8 +30,16 @@ def parse_seed(seed_or_path: str) -> int | None:
     return int(seed_or_path)
 
 
+def split_turned(source: str) -> tuple[str, bool]:
+    """The seed or the file in a --fish option, and whether that fish is to lie on its cut."""
+    return source.removesuffix(TURNED), source.endswith(TURNED)
+
+
 def load_fish(seed_or_path: str, *, for_blade: bool = False) -> Fish:
     """For a blade a seed gives a whole fish, and a file's widths count. A pointed knife meets only a profile."""
+    whole, is_turned = split_turned(seed_or_path)
+    if is_turned:
+        return turned(load_fish(whole, for_blade=for_blade))
     seed = parse_seed(seed_or_path)
     if seed is None:
         return _read_fish(Path(seed_or_path), _WIDTHS if for_blade else ())

@@ -20,11 +20,11 @@ from fishcut_task.behaviour.skills import CLEARANCE, Ride
 from fishcut_task.board import DOWN
 from fishcut_task.outcomes import DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, UNEXPECTED_BONE
 from fishcut_task.recipe import Recipe
-from fishcut_task.state import Contact
 from puma560_planner.moves import Move
 from puma560_sensing.regulators import Feed
 
-_GLIDE = math.radians(14.0)  # at which the turn ends, and the edge goes on down to the backbone
+# The ride begins downhill. Behind the head of a turned fish the backbone falls away, and would hold up a level back.
+_TURN_ENDS, _GLIDE = math.radians(17.0), -0.25  # the edge's heading, and the slope of its travel
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _RIDE_SPEED = 1.6  # thicknesses a second; a small fish's backbone curves more sharply
 _PAST_TAIL = 0.02  # m in which nothing is felt
@@ -71,9 +71,7 @@ class Filleting(Procedure):
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        ride = yield from skills.ride(
-            line, watch, 0.0 if self._feel.contact is Contact.BONE else -0.1, _RIDE_SPEED * self.estimate.shoulder
-        )
+        ride = yield from skills.ride(line, watch, _GLIDE, _RIDE_SPEED * self.estimate.shoulder)
         if not ride.in_air:
             raise JobEnded(FISH_TOO_LARGE, "the fish goes on past the board's end", Retreat.WITHDRAW)
         if self._strategy.rides_bone:
@@ -102,7 +100,7 @@ class Filleting(Procedure):
 
         swing = Feed()
         for _ in grip.turn(heading):
-            if grip.heading < (_GLIDE / 2 if feel.contact is Contact.BONE else _GLIDE):
+            if grip.heading < _TURN_ENDS:
                 return
             meeting = math.sin(min(grip.heading + grip.slopes[1], DOWN))  # the backbone may rise to meet it
             fastest = min(skills.touch_speed / meeting, BLADE_PLANNER["angular_speed"] * radius)
