@@ -39,23 +39,29 @@ def cell_processes():
 
 
 def job_shares(recipe_name, fish):
-    from fishcut_task.nodes.one_job import cut_one_fish
+    from fishcut_task.nodes.live_shift import run_shift
     from fishcut_task.recipe import load_recipe
+    from fishcut_task.shift.shift import Shift
+    from fishcut_task.shift.terminal import Terminal
     from puma560_bringup.nodes import ArmOptions
 
     pids, samples = {}, []
 
-    def sample(*_):
-        pids.update(pids or cell_processes())
-        samples.append((time.monotonic(), {name: processor_seconds(pid) for name, pid in pids.items()}))
+    class Sampler(Terminal):
+        def say(self, text):
+            pass
+
+        def show_progress(self, state):
+            if not state.outcome and (not samples or time.monotonic() > samples[-1][0] + 0.2):
+                pids.update(pids or cell_processes())
+                samples.append((time.monotonic(), {name: processor_seconds(pid) for name, pid in pids.items()}))
 
     recipe, arm = load_recipe(recipe_name), ArmOptions(viewer=False)
     with tempfile.TemporaryDirectory() as folder:
-        report = cut_one_fish(
-            recipe, fish, recipe.strategy, arm, Path(folder), record=False, on_viewer=print, on_progress=sample
-        )
-    if report["outcome"] != "completed":
-        print(f"{recipe_name} ended early: {report['outcome']}", file=sys.stderr)
+        shift = Shift(Path(folder))
+        run_shift(recipe, fish, recipe.strategy, arm, shift, Sampler(), record=False, rough=False)
+    if not shift.completed:
+        print(f"{recipe_name} ended early: {shift.report['outcome']}", file=sys.stderr)
     (start, before), (end, after) = samples[0], samples[-1]
     return {name: (after[name] - before[name]) / (end - start) for name in pids}
 

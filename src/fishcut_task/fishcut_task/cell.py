@@ -10,7 +10,7 @@ from typing import Any
 from fishcut_task.behaviour.motion import BLADE_PLANNER
 from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, SIMULATED_DEFAULT_RECIPE, WRENCH_TOPIC
 from fishcut_task.recipe import Recipe
-from fishcut_task.simulation.sources import load_fish, parse_seed
+from fishcut_task.simulation.sources import load_fish, parse_seed, split_turned
 from fishcut_task.simulation.start import start_options
 from fishcut_task.simulation.tissue_file import load_tissue
 from puma560_bringup.nodes import DEFAULT_MODEL, ArmOptions, NodeSpec, arm_nodes
@@ -19,9 +19,14 @@ from puma560_description import load_model
 from puma560_hw_interface.backends.plugins import hardware_class
 
 
+def is_unattended(fish: str, arm: ArmOptions) -> bool:
+    """Whether arm and fish are both simulated, so that no hand can be in the cell."""
+    return fish != REAL_FISH and _is_simulated(arm)
+
+
 def default_recipe(fish: str, arm: ArmOptions) -> str:
     """For a cell that is given none. Only one that is wholly simulated takes the newer job unasked."""
-    if fish != REAL_FISH and _is_simulated(arm):
+    if is_unattended(fish, arm):
         return SIMULATED_DEFAULT_RECIPE
     logging.getLogger(__name__).warning(
         "No recipe was given and this cell may be real, so it runs '%s' as before: a slit along the bone, with a "
@@ -67,7 +72,7 @@ def cell_nodes(recipe: Recipe, fish: str, arm: ArmOptions, *, rough: bool = Fals
         load_fish(fish, for_blade=recipe.has_blade)  # for its errors, before anything starts
         if recipe.tissue:
             load_tissue(recipe.tissue)
-        source = fish if parse_seed(fish) is not None else str(Path(fish).resolve())
+        source = fish if parse_seed(split_turned(fish)[0]) is not None else str(Path(fish).resolve())
         nodes.append(cell_node("fish_simulator", recipe, arm, {"fish": source, "rough": rough or None}, passive=True))
     return [*nodes, cell_node("cutter", recipe, arm, {})]
 

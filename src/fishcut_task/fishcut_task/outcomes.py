@@ -5,6 +5,12 @@ NO_FISH, NO_BONE, UNEXPECTED_BONE = "no_fish", "no_bone", "unexpected_bone"
 FISH_REVERSED, FISH_MOVED = "fish_reversed", "fish_moved"
 FISH_TOO_WIDE, FISH_TOO_LARGE, KNIFE_TOO_SHORT = "fish_too_wide", "fish_too_large", "knife_too_short"
 DOUBTFUL_CUT, EXCESS_FORCE, UNEXPECTED_CONTACT = "doubtful_cut", "excess_force", "unexpected_contact"
+ALREADY_CUT = "already_cut"
+OF_THE_FISH = (
+    *(NO_FISH, NO_BONE, UNEXPECTED_BONE, FISH_REVERSED, FISH_MOVED, FISH_TOO_WIDE, FISH_TOO_LARGE),
+    *(KNIFE_TOO_SHORT, DOUBTFUL_CUT, EXCESS_FORCE, ALREADY_CUT),
+)  # which say nothing against the next one
+ONE_SIDE_CUT = "one_side_cut"  # of a whole fish, and not of a job
 # What befell the cell.
 CANCELLED, INTERRUPTED = "cancelled", "interrupted"  # by its client; by the shutdown of a node
 ARM_SILENT, CUTTER_SILENT, NODE_DIED = "arm_silent", "cutter_silent", "node_died"

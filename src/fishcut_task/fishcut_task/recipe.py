@@ -69,6 +69,7 @@ class Recipe:
 
     path: Path
     job: str
+    sides: int  # of each fish, a job for each
     model: Model
     home: tuple[float, ...]
     strategy: str
@@ -118,7 +119,7 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     document = read_yaml(path)
     document.format_version(FORMAT_VERSION)
     document.allow(
-        *("format_version", "job", "model", "home_deg", "strategy", "board", "stations"),
+        *("format_version", "job", "sides", "model", "home_deg", "strategy", "board", "stations"),
         *("knife", "heights", "speeds", "sensing", "forces", "hold", "tissue"),
     )
     job = document.text("job", SLIT, choices=JOBS)
@@ -135,6 +136,7 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     recipe = Recipe(
         path=path.resolve(),
         job=job,
+        sides=document.integer("sides", 1, low=1, high=2),
         model=arm_model,
         home=(),
         strategy=document.text("strategy", STRATEGIES[0], choices=STRATEGIES),
@@ -160,6 +162,8 @@ def load_recipe(name_or_path: str | os.PathLike[str], model: str = "") -> Recipe
     # The middle of the edge goes over the middle of the board, and the wrist is thicker than the blade is high.
     if blade and length < (least := board.width + 2 * WRIST_CLEARANCE - heel) - 1e-9:
         raise knife.error(f"puts the wrist over the board; with this heel it must be at least {least:g} m", "length")
+    if recipe.sides > 1 and job != SIDE:
+        raise document.error(f"only the job '{SIDE}' can cut a fish that has been turned over", "sides")
     if blade and recipe.sensor != "wrench":
         raise sensing.error(f"the job '{job}' tells bones apart by their force, so it needs a wrench", "source")
     return replace(recipe, home=_home(document, recipe))

@@ -58,7 +58,7 @@ def _measured(path):
 
 
 def _turned(along, skin, bone, width, bone_width, rng):
-    """On the cut of its first fillet: behind the head it sinks, evenly or in an S, until the backbone is on the board."""
+    """On the cut of its first fillet: behind the head it sinks, evenly or in an S, down to the board."""
     head = along[(bone > 0.8 * skin) & (along < along[-1] / 2)].max()
     share = ((along - head) / (rng.uniform(0.2, 0.35) * along[-1])).clip(0, 1)
     sunk = (skin - bone) * (share if rng.random() < 0.5 else share**2 * (3 - 2 * share))

@@ -26,6 +26,7 @@ from fishcut_task.nodes.messages import STATE_QOS, state_to_message
 from fishcut_task.nodes.observer import Observer
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.report import Setup
+from fishcut_task.shift.shift import Shift
 from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.state import HORIZONTAL_CUT, JobState
@@ -72,10 +73,11 @@ def pushed(tmp_path_factory):
     heard = SimpleNamespace(recipe=recipe, expected={})
     spec = cell_node("fish_simulator", recipe, ArmOptions(tf_prefix=NAMES.prefix), {"fish": fish})
     with private_domain(), Starter([spec], "cell"), Probe("cell") as probe:
-        node, reports = probe.node, []
+        node = probe.node
         node.declare_parameter("tf_prefix", NAMES.prefix)
         setup = Setup(recipe, None, "mock", "live")
-        observer = Observer(node, setup, folder / "out", reports.append, simulated=True, record=False)
+        observer = Observer(node, setup, Shift(folder / "out"), simulated=True, record=False)
+        reports = observer.reports
         heard.gives = probe.collect(FishGive, "fishcut/simulated_give")
         heard.tf = probe.collect(TFMessage, "tf")
         heard.scenes = probe.collect(MarkerArray, "fishcut/markers", LATCHED)

@@ -19,6 +19,7 @@ from fishcut_task.nodes.messages import STATE_QOS, fish_to_message, state_to_mes
 from fishcut_task.nodes.observer import Observer
 from fishcut_task.recipe import load_recipe
 from fishcut_task.results.report import Setup
+from fishcut_task.shift.shift import Shift
 from fishcut_task.simulation.sources import load_fish
 from fishcut_task.simulation.tissue_file import load_tissue
 from fishcut_task.state import JobState
@@ -35,13 +36,15 @@ def test_it_listens_while_a_report_is_held_up_and_closing_writes_every_job(tmp_p
     setup = Setup(load_recipe(write(tmp_path, "short.yaml", SHORT_JOB)), None, "mock", "live")
     held, release = threading.Event(), threading.Event()
 
-    def on_report(_):
-        held.set()
-        assert release.wait(60)
+    class SlowShift(Shift):
+        def end_job(self, report):
+            held.set()
+            assert release.wait(60)
+            return super().end_job(report)
 
     with private_domain(), Probe("cell") as probe:
         node = probe.node
-        observer = Observer(node, setup, tmp_path, on_report, simulated=True, record=RECORD)
+        observer = Observer(node, setup, SlowShift(tmp_path), simulated=True, record=RECORD)
         began = node.get_clock().now()
         states = node.create_publisher(CutState, "fishcut/state", STATE_QOS)
         joints = node.create_publisher(JointState, "joint_states", 100)

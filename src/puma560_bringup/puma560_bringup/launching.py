@@ -89,6 +89,12 @@ def number(context: LaunchContext, name: str) -> float:
         raise InputError(f"expected a number, not {text[:40]!r}", name) from None
 
 
+def whole_number(context: LaunchContext, name: str) -> int:
+    if not (value := number(context, name)).is_integer():
+        raise InputError(f"expected a whole number, not {value:g}", name)
+    return int(value)
+
+
 def arm_options(context: LaunchContext) -> ArmOptions:
     """The values of `declare_arm_arguments()`."""
     return ArmOptions(

@@ -54,6 +54,8 @@ def run_on(recipe: Recipe, feel: FeelCallback, folder: Path | None) -> Report:
         raise InputError(f"expected a function of the time and the joints, not {feel!r:.40}", "feel")
     if recipe.sensor != "wrench":
         raise InputError("feel gives a wrench, but this recipe's sensing.source is contact", str(recipe.path))
+    if recipe.sides > 1:
+        raise InputError("nobody can turn your fish here; run the recipe 'side' once for each side", str(recipe.path))
     sensor = _CallersSensor(feel)
     cell = LockstepCell(recipe, sensor, recipe.strategy)
     log = JobLog(Setup(recipe, None, "mock", "lockstep"), folder)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
 import gc
 import multiprocessing
@@ -16,28 +15,21 @@ from typing import NamedTuple
 
 from fishcut_task.lockstep.cell import LockstepCell
 from fishcut_task.outcomes import CANCELLED
-from fishcut_task.recipe import load_recipe
+from fishcut_task.recipe import Recipe, load_recipe
+from fishcut_task.results import summary
+from fishcut_task.results.both_sides import FISH_FILES, is_off, side_folder, whole_fish_report
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.log import JobLog
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.simulation.envelope import rough_conditions
+from fishcut_task.simulation.fish import Fish
 from fishcut_task.simulation.flaws import Flaws
 from fishcut_task.simulation.sensor import SimulatedSensor
 from fishcut_task.simulation.sources import load_fish
+from fishcut_task.simulation.turning import turned
 from puma560_common.outcomes import COMPLETED
 from puma560_planner.warmup import warm_up
 from puma560_sensing.toolkit import Sensor
-
-_SUMMARY_COLUMNS = (
-    "simulated_fish",
-    "strategy",
-    "outcome",
-    "yield",
-    "max_bone_penetration_mm",
-    "cycle_time_s",
-    "max_force_n",
-    "format_version",
-)
 
 
 class Trial(NamedTuple):
@@ -66,6 +58,20 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = lambda: False) -> 
     recipe = load_recipe(trial.recipe, trial.model)
     recipe = dataclasses.replace(recipe, calibration=trial.calibration or recipe.calibration)
     fish = load_fish(trial.fish, for_blade=recipe.has_blade)
+    if recipe.sides == 1:
+        return _run_job(trial, recipe, fish, interrupted)
+    sides: list[Result] = []
+    if trial.folder:
+        make_room(trial.folder, FISH_FILES)
+    for side, lying in enumerate((fish, turned(fish)), 1):
+        if all(is_off(result.report) for result in sides):
+            folder = trial.folder and side_folder(trial.folder, side)
+            sides.append(_run_job(trial._replace(folder=folder), recipe, lying, interrupted))
+    report = whole_fish_report([result.report for result in sides], trial.folder)
+    return Result(report, statistics.fmean(result.pace for result in sides))
+
+
+def _run_job(trial: Trial, recipe: Recipe, fish: Fish, interrupted: Callable[[], bool]) -> Result:
     tissue, flaws = rough_conditions(fish, recipe) if trial.rough else (trial.tissue, trial.flaws)
     cell = LockstepCell(
         recipe, SimulatedSensor(fish, recipe, tissue, flaws, trial.substeps), trial.strategy, trial.hardware
@@ -137,8 +143,6 @@ def comparison(results: Sequence[Result]) -> str:
 
 def write_summary(folder: Path, results: Sequence[Result]) -> None:
     """summary.csv, with a row for each job."""
-    make_room(folder, ["summary.csv"])
-    with (folder / "summary.csv").open("x", newline="") as file:
-        writer = csv.DictWriter(file, _SUMMARY_COLUMNS, extrasaction="ignore")
-        writer.writeheader()
-        writer.writerows(result.report for result in results)
+    make_room(folder, [summary.NAME])
+    text = summary.csv_text([result.report for result in results], summary.COLUMNS, with_header=True)
+    (folder / summary.NAME).write_text(text, newline="")

@@ -6,7 +6,6 @@ import dataclasses
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import WrenchStamped
@@ -24,7 +23,9 @@ from fishcut_task.nodes.messages import GIVE_TOPIC, STATE_QOS, fish_from_message
 from fishcut_task.nodes.scribe import Scribe
 from fishcut_task.results.report import Report, Setup
 from fishcut_task.results.sorter import ContactSample, Joints, Sample, Share, Sorter, Wrench
+from fishcut_task.shift.shift import Shift
 from fishcut_task.simulation.touch import Give
+from fishcut_task.state import JobState
 from puma560_common.ros.cdr import read_stamped
 from puma560_common.ros.node import LATCHED, NodeClock, latched, stamp_nanoseconds
 from puma560_common.ros.polling import PolledSubscription
@@ -40,28 +41,29 @@ _GIVES = QoSProfile(depth=_SAMPLES)  # reliable
 class Observer:
     """Attaches to `node`. With `simulated`, it scores against the fish. Close it before the node is destroyed.
 
-    When a job's results are written, `on_report` is called from another thread.
+    Each job's results go where the `shift` says. Once they are written, its report is added to `reports`.
     """
 
     def __init__(
         self,
         node: Node,
         setup: Setup,
-        folder: Path,
-        on_report: Callable[[Report], None],
+        shift: Shift,
         *,
         simulated: bool,
         record: bool,
         wrench_topic: str = WRENCH_TOPIC,
     ) -> None:
         self._setup = setup
+        self.reports: deque[Report] = deque()
+        self.state: JobState | None = None  # the newest
         self._time, self._names = NodeClock(node), arm_names(node)
         self._sorter = Sorter()
         self._verdict: tuple[str, str] | None = None
         self._laid: deque[tuple[int, Setup]] = deque(maxlen=_FISH.depth)  # each fish, and when it was published
         self._trail = node.create_publisher(MarkerArray, "fishcut/trail", STATE_QOS)
         frames = frames_from_tf(node, setup.recipe.knife_length) if record else None
-        self._scribe = Scribe(Knife(setup.recipe), self._time, folder, frames, self._draw, on_report)
+        self._scribe = Scribe(Knife(setup.recipe), self._time, shift, frames, self._draw, self.reports.append)
         self._states = PolledSubscription(node, CutState, "fishcut/state", STATE_QOS)
         self._felt = FeltListener(node)
         self._joints = PolledSubscription(node, JointState, "joint_states", _SAMPLES, raw=True)
@@ -77,6 +79,11 @@ class Observer:
     @property
     def ready(self) -> bool:
         return self._fish is None or bool(self._laid)
+
+    @property
+    def setup(self) -> Setup:
+        """With the fish that lies on the board now."""
+        return self._laid[-1][1] if self._laid else self._setup
 
     @property
     def watching(self) -> bool:
@@ -102,7 +109,8 @@ class Observer:
             )
         for message, info in states:
             stamp, setup = self._time.from_stamp(message.header.stamp), self._setup_at(info["source_timestamp"])
-            self._sorter.add_state(stamp, state := state_from_message(message), setup, now)
+            self.state = state = state_from_message(message)
+            self._sorter.add_state(stamp, state, setup, now)
             self._felt.add_state(state, info["source_timestamp"])
         for sample in samples:
             self._sorter.add_sample(sample, now)

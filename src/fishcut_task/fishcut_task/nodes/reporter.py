@@ -1,20 +1,21 @@
-"""Under `ros2 launch`, what the command line does otherwise: begin the first job, and report on every one."""
+"""Under `ros2 launch`, what the command line does otherwise: run the shift, and report on every job."""
 
 from __future__ import annotations
 
 import time
 from pathlib import Path
 
-from rclpy.action import ActionClient
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from fishcut_interfaces.action import Cut
+from fishcut_task.nodes.foreman import Foreman
 from fishcut_task.nodes.messages import declare_recipe
 from fishcut_task.nodes.observer import Observer
 from fishcut_task.results.bag import require_mcap
 from fishcut_task.results.folder import default_folder, make_folder
 from fishcut_task.results.report import Report, Setup, summarise
+from fishcut_task.shift import words
+from fishcut_task.shift.shift import Shift, Stage
 from puma560_bringup.readiness import Readiness
 from puma560_common import Refused
 from puma560_common.kernels.plain_python import skip_compilation
@@ -29,18 +30,22 @@ class ReporterNode(Node):
         hardware = declare(self, "hardware", "mock", "The back end's name, for the report.")
         simulated = declare(self, "simulated", True, "Whether there is a simulated fish to score against.")
         record = declare(self, "record", False, "Write an MCAP file of each job.")
-        autostart = declare(self, "autostart", False, "Cut one fish as soon as the cell is ready.")
-        self._strategy = declare(self, "strategy", "", "The strategy of that first job; empty for the recipe's.")
-        self._folder = Path(
-            declare(self, "out", "", "The folder for results; empty for out/<time>.") or default_folder()
-        )
+        autostart = declare(self, "autostart", False, "Cut the first fish as soon as the cell is ready.")
+        strategy = declare(self, "strategy", "", "That of the jobs that it begins; empty for the recipe's.")
+        folder = Path(declare(self, "out", "", "The folder for results; empty for out/<time>.") or default_folder())
+        count = declare(self, "count", 0, "The fish in the shift; 0 for a single job.")
+        lot = declare(self, "lot", "", "A text for each row of the shift's summary.")
+        unattended = declare(self, "unattended", False, "Arm and fish are simulated, so go on without being asked.")
         if record:
             require_mcap()
-        make_folder(self._folder)
         setup = Setup(declare_recipe(self), None, hardware, "live")
-        self._observer = Observer(self, setup, self._folder, self._log_report, simulated=simulated, record=record)
+        self._shift = shift = Shift(folder, setup.recipe.sides, count, lot)
+        make_folder(folder)
+        self._observer = Observer(self, setup, shift, simulated=simulated, record=record)
+        self._foreman = Foreman(
+            self, shift, self._observer, strategy, self._log_report, unattended=unattended and simulated
+        )
         if autostart:
-            self._cut = ActionClient(self, Cut, "fishcut/cut")
             self._readiness = Readiness(self, ["fishcut/cut"])
             self._reminder_due = time.monotonic() + _REMINDER_PERIOD
             self._starter = self.create_timer(
@@ -48,10 +53,12 @@ class ReporterNode(Node):
             )
 
     def wind_down(self) -> bool:
-        return not self._observer.watching
+        return self._foreman.end() or not (self._observer.watching or self._observer.reports)
 
     def destroy_node(self) -> None:
         self._observer.close()
+        for report in self._observer.reports:
+            self._log_report(report)
         super().destroy_node()
 
     def _start_when_ready(self) -> None:
@@ -61,9 +68,10 @@ class ReporterNode(Node):
             self._stop_waiting()  # or a reset would set the knife moving
             self.get_logger().error(f"Not starting a job: {refusal}")
             return
-        if not missing and self._cut.server_is_ready():
+        if not missing and self._foreman.is_ready:
             self._stop_waiting()
-            self._cut.send_goal_async(Cut.Goal(strategy=self._strategy))
+            if self._shift.report is None:
+                self._foreman.start()
         elif time.monotonic() > self._reminder_due:
             self._reminder_due += _REMINDER_PERIOD
             self.get_logger().warning(f"The first job is waiting for {', '.join(missing) or 'the cutter'}")
@@ -73,7 +81,9 @@ class ReporterNode(Node):
         self._readiness.close()
 
     def _log_report(self, report: Report) -> None:
-        self.get_logger().info("\n" + summarise(report, self._folder))
+        self.get_logger().info("\n" + summarise(report, self._shift.folder))
+        if self._shift.stage is Stage.TURN and not self._foreman.unattended:
+            self.get_logger().info(words.between_jobs(self._shift, words.WITHOUT_KEYS, has_operator=True).advice)
 
 
 def main() -> int:

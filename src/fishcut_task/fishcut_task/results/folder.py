@@ -37,3 +37,18 @@ def make_room(folder: Path, names: Sequence[str]) -> None:
     for path in earlier:
         path.rename(archive / path.name)
     logging.getLogger(__name__).warning("The earlier result is now in %s", archive)
+
+
+def replace_file(path: Path, content: bytes) -> dict[str, str]:
+    """All at once, so that a crash leaves the old file or the new. Returns the cause of a failure, by path."""
+    draft = path.with_name(f".{path.name}.new")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        logging.getLogger(__name__).error("%s cannot be written: %s", path, cause := error.strerror or str(error))
+        return {str(path): cause}
+    return {}

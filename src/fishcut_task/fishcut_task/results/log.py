@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import logging
 import time
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from fishcut_task.knife import Knife
 from fishcut_task.results.felt.findings import tissue_text
 from fishcut_task.results.folder import make_room
 from fishcut_task.results.recording import Recording
-from fishcut_task.results.report import Report, Setup, make_report, score_job
+from fishcut_task.results.report import Report, Setup, make_report, report_json, score_job
 from fishcut_task.results.trace import Sample, Trace, csv_header
 from fishcut_task.simulation.touch import Give
 from fishcut_task.state import JobState
@@ -106,7 +105,7 @@ class JobLog:
             with self._writing("tissue.yaml") as path:
                 path.write_text(self.felt)
             with self._writing("report.json") as path:
-                path.write_text(json.dumps(report, indent=2) + "\n")
+                path.write_bytes(report_json(report))
             from fishcut_task.results.figure import draw_report  # Matplotlib takes half a second to import
 
             with self._writing("report.png") as path:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -92,9 +93,14 @@ def make_report(
         "hardware": setup.hardware,
         "clock": setup.clock,
         "simulated_fish": fish.name if fish else None,
+        **({"fish_volume_cm3": round(1e6 * fish.volume, 1) if fish else None} if recipe.has_blade else {}),
         "trace_gaps_s": [[round(start, 3), round(end, 3)] for start, end in gaps],
         "unwritten": unwritten,
     }
+
+
+def report_json(report: Report) -> bytes:
+    return (json.dumps(report, indent=2) + "\n").encode()
 
 
 def _blade_figures(score: Score | None) -> Report:
@@ -121,11 +127,13 @@ def summarise(report: Report, folder: Path) -> str:
         "Stations": f"{len(stations)} probed, bone at {sum(station['bone'] for station in stations)}",
     }
     if report["yield"] is not None:
-        lines["Yield"] = f"{report['yield']:.1%} (simulated)"
+        lines["Yield"] = f"{report['yield']:.1%}{' of both sides' * ('sides' in report)} (simulated)"
         lines["Into bone"] = f"{report['max_bone_penetration_mm']:.2f} mm at most (simulated)"
     if pieces := report.get("pieces"):
         sizes = ", ".join(f"{piece['volume_cm3']:.0f} cm³ ({piece['length_mm']:.0f} mm)" for piece in pieces)
         lines["Came free"] = f"{sizes} (simulated)"
+    if report.get("share_of_fish"):
+        lines["Fillets"] = f"{report['share_of_fish']:.1%} of the whole fish's volume (simulated)"
     if gaps := report["trace_gaps_s"]:
         missing = sum(end - start for start, end in gaps)
         lines["Gaps"] = (

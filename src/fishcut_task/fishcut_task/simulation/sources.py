@@ -35,6 +35,18 @@ def split_turned(source: str) -> tuple[str, bool]:
     return source.removesuffix(TURNED), source.endswith(TURNED)
 
 
+def turned_source(fish: Fish) -> str:
+    """The --fish option for the second side of that fish."""
+    return split_turned(fish.name)[0].removeprefix("seed ") + TURNED
+
+
+def next_source(fish: Fish) -> str:
+    """That for the fish after it: the next seed, or the same file again."""
+    source = split_turned(turned_source(fish))[0]
+    seed = parse_seed(source)
+    return source if seed is None else str((seed + 1) % (MAX_SEED + 1))
+
+
 def load_fish(seed_or_path: str, *, for_blade: bool = False) -> Fish:
     """For a blade a seed gives a whole fish, and a file's widths count. A pointed knife meets only a profile."""
     whole, is_turned = split_turned(seed_or_path)

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fishcut_task.choices import DEFAULT_FISH, DEFAULT_RECIPE, REAL_FISH, RECIPES, SIMULATED_DEFAULT_RECIPE, STRATEGIES
+from fishcut_task.choices import (
+    DEFAULT_FISH,
+    DEFAULT_RECIPE,
+    MAX_SHIFT,
+    REAL_FISH,
+    RECIPES,
+    SIMULATED_DEFAULT_RECIPE,
+    STRATEGIES,
+)
 from puma560.stack_flags import add_stack_flags, arm_options
 from puma560_common import InputError
 from puma560_common.kernels.plain_python import skip_compilation
@@ -17,7 +24,6 @@ from puma560_common.outcomes import COMPLETED
 if TYPE_CHECKING:
     from fishcut_task.lockstep.study import Trial
     from fishcut_task.recipe import Recipe
-    from fishcut_task.results.report import Report
 
 MAX_COUNT = 100_000
 
@@ -25,6 +31,8 @@ MAX_COUNT = 100_000
 def add_parsers(subparsers: Any) -> None:
     live = subparsers.add_parser("fishcut", help="start the stack, cut a fish, report and exit")
     _add_job_options(live, fish_help=f", or '{REAL_FISH}' when your own sensor publishes")
+    live.add_argument("--count", type=int, metavar="N", help="cut a shift of N fish, each with a folder in --out")
+    live.add_argument("--lot", default="", metavar="TEXT", help="for each row of the shift's summary.csv")
     add_stack_flags(live)
     live.set_defaults(run=run_live)
 
@@ -52,44 +60,30 @@ def _add_job_options(parser: argparse.ArgumentParser, fish_help: str) -> None:
 
 
 def run_live(args: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     from fishcut_task.cell import default_recipe
-    from fishcut_task.nodes.one_job import cut_one_fish
+    from fishcut_task.nodes.live_shift import run_shift
+    from fishcut_task.shift import words
+    from fishcut_task.shift.shift import Shift
+    from fishcut_task.shift.terminal import Terminal
 
     skip_compilation()
+    if args.count is not None and not 1 <= args.count <= MAX_SHIFT:
+        raise InputError(f"expected 1 to {MAX_SHIFT:,}, not {args.count}", "--count")
     arm = arm_options(args)
     args.recipe = args.recipe or default_recipe(args.fish, arm)
     recipe, folder = _recipe_and_folder(args)
-    with tqdm(
-        total=1.0, desc="starting", bar_format="{desc:<15}{percentage:3.0f}%|{bar}|", disable=None, leave=False
-    ) as bar:
-
-        def show_progress(progress: float, phase: str) -> None:
-            bar.n = progress
-            bar.set_description_str(phase.replace("_", " "))
-
-        def show_address(address: str) -> None:
-            bar.write(f"Viewer: {address}")
-            sys.stdout.flush()
-
-        strategy = args.strategy or recipe.strategy
-        report = cut_one_fish(
-            recipe,
-            args.fish,
-            strategy,
-            arm,
-            folder,
-            rough=args.rough,
-            record=args.record,
-            on_viewer=show_address,
-            on_progress=show_progress,
-        )
-    return _conclude(report, folder)
+    shift, strategy = Shift(folder, recipe.sides, args.count or 0, args.lot), args.strategy or recipe.strategy
+    with contextlib.closing(Terminal()) as terminal:
+        run_shift(recipe, args.fish, strategy, arm, shift, terminal, rough=args.rough, record=args.record)
+    if shift.is_numbered and shift.ledger.rows:
+        print(f"{words.totals(shift)}\nSummary: {folder / 'summary.csv'}")
+    all_done = shift.completed >= max(shift.count, len(shift.ledger.rows), 1)
+    return int(not all_done or bool(shift.report and shift.report["unwritten"]))
 
 
 def run_lockstep(args: argparse.Namespace) -> int:
     from fishcut_task.lockstep.study import Trial, run_trial
+    from fishcut_task.results.report import summarise
     from puma560_common.process.signals import StopSignals
 
     if not 1 <= args.count <= MAX_COUNT:
@@ -102,7 +96,9 @@ def run_lockstep(args: argparse.Namespace) -> int:
     if args.count > 1:
         return _run_study(args, trial, folder)
     signals = StopSignals()
-    return _conclude(run_trial(trial._replace(folder=folder), lambda: signals.received).report, folder)
+    report = run_trial(trial._replace(folder=folder), lambda: signals.received).report
+    print(summarise(report, folder))
+    return int(report["outcome"] != COMPLETED or bool(report["unwritten"]))
 
 
 def _run_study(args: argparse.Namespace, first: Trial, folder: Path) -> int:
@@ -145,10 +141,3 @@ def _recipe_and_folder(args: argparse.Namespace) -> tuple[Recipe, Path]:
     if args.record:
         require_mcap()
     return load_recipe(args.recipe, args.model or ""), args.out or default_folder()
-
-
-def _conclude(report: Report, folder: Path) -> int:
-    from fishcut_task.results.report import summarise
-
-    print(summarise(report, folder))
-    return int(report["outcome"] != COMPLETED or bool(report["unwritten"]))
