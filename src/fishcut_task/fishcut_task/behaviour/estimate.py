@@ -56,6 +56,12 @@ class Estimate:
         """Whether a touch, under which the bone had `sunk` that far, found bone too near the skin for a backbone."""
         return probe.bone and probe.height + sunk > min(probe.skin - self.prior.cover, self.prior.bare * probe.skin)
 
+    def is_bare_backbone(self, probe: Probe, sunk: float) -> bool:
+        """Whether it found bone with no flesh on it, where any head would be twice as high."""
+        return self.is_skull(probe, sunk) and 2.0 * probe.skin < self.prior.head * (
+            probe.along - self.prior.misplacement
+        )
+
     def note(self, probe: Probe, sunk: float, began: float = math.inf) -> None:
         """A touch that ends behind where it `began` has slid down the skull's wall."""
         if probe.along - began > SLID:

@@ -13,7 +13,7 @@ from fishcut_task.behaviour.procedures.side import Side
 from fishcut_task.behaviour.procedures.slit import Slit
 from fishcut_task.choices import PORTIONS, SIDE, SLIT
 from fishcut_task.obstacles import cell_scene
-from fishcut_task.outcomes import CUTTER_SILENT, OVERLOADED
+from fishcut_task.outcomes import ALREADY_CUT, CUTTER_SILENT, OVERLOADED
 from fishcut_task.recipe import Recipe
 from fishcut_task.sensing.senses import Senses
 from fishcut_task.state import TRAVEL, JobState
@@ -43,6 +43,11 @@ class Job:
         self._request: JobEnded | None = None  # from outside, to end the job
         self._steps = self._run()
         next(self._steps)
+
+    def follow(self, earlier: Job) -> None:
+        """Before it begins, tell it of the job before, whose fish may still lie on the board."""
+        if earlier.state.outcome in (COMPLETED, ALREADY_CUT, REFUSED):
+            self._procedure.imprint = earlier._procedure.imprint
 
     def update(self, now: float) -> None:
         state, hand = self.state, self._hand

@@ -41,6 +41,7 @@ class CutterNode(Node):
         self._time = NodeClock(self)
         self._planner = PlannerMotion(self, self._time)
         self._job: Job | None = None
+        self._last_job: Job | None = None
         self._goal: ServerGoalHandle | None = None
         self._accepting = True
         self._announced: tuple[str, int] | None = None
@@ -93,6 +94,8 @@ class CutterNode(Node):
         self._goal = goal
         strategy = goal.request.strategy or self._recipe.strategy
         self._job = Job(self._recipe, strategy, self._planner, self._time.now(), self._frames)
+        if self._last_job:
+            self._job.follow(self._last_job)
         self._witness = Witness(self._recipe, self._job)
         self._planner.client.reserve()
         self._ended = Future(executor=self.executor)
@@ -153,7 +156,7 @@ class CutterNode(Node):
             self._felt.publish(String(data=self._witness.tissue()))
         self._states.publish(message)
         if state.outcome:
-            self._job = None
+            self._job, self._last_job = None, job
             self._planner.client.release()
             self._timer.cancel()
             self._ended.set_result(message)

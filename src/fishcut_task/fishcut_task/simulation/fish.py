@@ -111,8 +111,8 @@ class Fish:
 
     @property
     def volume(self) -> float:
-        areas = math.pi / 4 * self.skin * self.width
-        return float(np.diff(self.along) @ (areas[1:] + areas[:-1]) / 2)
+        along = np.linspace(self.along[0], self.along[-1], 2001)
+        return float(math.pi / 4 * np.mean(self.skin_at(along) * self.width_at(along)) * np.ptp(along))
 
     @cached_property
     def skull_end(self) -> float:

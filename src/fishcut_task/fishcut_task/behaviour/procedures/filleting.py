@@ -10,6 +10,7 @@ import numpy as np
 from fishcut_task.behaviour.estimate import Estimate
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.imprint import Imprint
 from fishcut_task.behaviour.knives.blade_grip import BladeGrip
 from fishcut_task.behaviour.knives.blade_route import BladeRoute
 from fishcut_task.behaviour.knives.grip import Line
@@ -18,7 +19,7 @@ from fishcut_task.behaviour.motion import BLADE_PLANNER, TICK, clamp
 from fishcut_task.behaviour.procedures.procedure import Procedure, give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE, Ride
 from fishcut_task.board import DOWN
-from fishcut_task.outcomes import DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, UNEXPECTED_BONE
+from fishcut_task.outcomes import ALREADY_CUT, DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, UNEXPECTED_BONE
 from fishcut_task.recipe import Recipe
 from puma560_planner.moves import Move
 from puma560_sensing.regulators import Feed
@@ -59,7 +60,11 @@ class Filleting(Procedure):
         skills, knife, (along, level), radius = self.skills, self._knife, line[0], self._radius
         yield from skills.plunge(self._way_to(along), along, lambda: skills.height < level + radius)
         yield from self._turn(level, wall)
-        start = self._state.progress
+        if self._hand.senses.feels_light_flesh and (self._feel.skin or 0.0) < min(level, skills.height) + CLEARANCE:
+            raise JobEnded(
+                ALREADY_CUT, f"no flesh covers the backbone, {in_mm(along)} along the board", Retreat.WITHDRAW
+            )
+        start, imprint = self._state.progress, Imprint()
 
         def watch(ride: Ride) -> bool:
             place = f"{in_mm(knife.edge.along)} along the board"
@@ -68,12 +73,19 @@ class Filleting(Procedure):
             if ride.stuck and ride.length > radius:
                 outcome = UNEXPECTED_BONE if self.estimate.skull else FISH_REVERSED
                 raise JobEnded(outcome, f"something hard stands in the cut, {place}", Retreat.WITHDRAW)
+            imprint.add(knife.edge, self._hand.senses.edge.drag)
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
         ride = yield from skills.ride(line, watch, _GLIDE, _RIDE_SPEED * self.estimate.shoulder)
         if not ride.in_air:
             raise JobEnded(FISH_TOO_LARGE, "the fish goes on past the board's end", Retreat.WITHDRAW)
+        imprint.track = ride.track
+        if self.imprint and imprint.retraces(self.imprint):
+            raise give_up(ALREADY_CUT, "the blade followed the last job's cut, and met far less resistance")
+        if imprint.work < 1.5 * self._recipe.forces.flesh * imprint.stroke:
+            raise give_up(ALREADY_CUT, "the blade met hardly any flesh along the backbone")
+        self.imprint = imprint
         if self._strategy.rides_bone:
             self._check(ride)
         return ride

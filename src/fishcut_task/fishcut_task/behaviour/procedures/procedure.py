@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from fishcut_task.behaviour.estimate import Estimate
 from fishcut_task.behaviour.guards import JobEnded, Retreat
 from fishcut_task.behaviour.hand import Hand, Steps
+from fishcut_task.behaviour.imprint import Imprint
 from fishcut_task.behaviour.knives.grip import Grip
 from fishcut_task.behaviour.skills import Skills
 from fishcut_task.behaviour.strategies import STRATEGIES
@@ -14,6 +15,8 @@ from fishcut_task.recipe import Recipe
 
 
 class Procedure(ABC):
+    imprint: Imprint | None = None  # of the job before, until this one has made its own
+
     def __init__(self, recipe: Recipe, hand: Hand, grip: Grip, estimate: Estimate) -> None:
         self._recipe, self._hand, self._state = recipe, hand, hand.state
         self._knife, self._feel, self._strategy = hand.senses.knife, hand.senses.feel, STRATEGIES[hand.state.strategy]

@@ -7,7 +7,7 @@ from fishcut_task.behaviour.hand import Steps
 from fishcut_task.behaviour.procedures.filleting import Filleting
 from fishcut_task.behaviour.procedures.procedure import give_up, in_mm
 from fishcut_task.behaviour.skills import CLEARANCE
-from fishcut_task.outcomes import DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, NO_FISH
+from fishcut_task.outcomes import ALREADY_CUT, DOUBTFUL_CUT, FISH_REVERSED, FISH_TOO_LARGE, NO_FISH
 from fishcut_task.state import Probe
 
 _MOST_LEFT = 0.026  # of the fish's length, between the skull and the cut; that holds about 7% of the fillet
@@ -60,4 +60,7 @@ class Side(Filleting):
             raise give_up(NO_FISH, f"the blade felt nothing {in_mm(along)} along the board")
         # Light flesh may go unfelt, but a skull does not.
         probe = probe or Probe(along, estimate.shoulder, self._knife.edge.height, bone=False)
-        estimate.note(probe, (yield from skills.stop(probe)), along)
+        sunk = yield from skills.stop(probe)
+        if estimate.is_bare_backbone(probe, sunk):
+            raise give_up(ALREADY_CUT, f"the backbone lies bare, {in_mm(along)} along the board")
+        estimate.note(probe, sunk, along)
