@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from fishcut_task.recipe import load_recipe
+from fishcut_task.shift.ledger import Ledger
 from fishcut_task.simulation.tissue_file import load_tissue
 from puma560.main import build_parser, main
 from puma560_collision import load_scene
@@ -83,6 +84,14 @@ def table(name):
         return list(csv.DictReader(file))
 
 
+def test_a_shift_goes_on_from_a_stored_summary(tmp_path):
+    stored = shutil.copy(RELEASED / "shift_1" / "summary.csv", tmp_path)
+    before, ledger = Path(stored).read_bytes(), Ledger(tmp_path)
+    ledger.note({"outcome": "completed"}, "fish-0003")
+    assert not ledger.write()
+    assert Path(stored).read_bytes().startswith(before + b",,completed,")
+
+
 def test_a_recording_from_before_tf_and_qos_were_recorded():
     pytest.importorskip("mcap_ros2")
     frames = Frames(0.14)
@@ -149,6 +158,9 @@ class TestFormatsOfVersion1:
         assert main(["simulate", "--recipe", "blade_recipe.yaml", "--fish", "whole_fish.csv", "--out", "out"]) == 0
         first, second, *_ = json.loads(Path("out/report.json").read_text())["pieces"]
         assert (first["length_mm"], second["length_mm"]) == pytest.approx((60, 50), abs=2)
+
+    def test_a_recipe_for_both_sides(self):
+        assert load_recipe("both_recipe.yaml").sides == 2
 
     def test_a_tissue_file(self):
         ranges = load_tissue(Path("tissue.yaml"))

@@ -21,8 +21,13 @@ class Ledger:
         self._earlier: bytes | None = None  # summary.csv as it was found
 
     def next_name(self) -> str:
-        taken = [*self.rows, *(path.name for path in self.folder.glob("fish-*"))]
-        numbers = [int(found[1]) for name in taken if (found := re.fullmatch(r"fish-([0-9]+)", name))]
+        """After any that a folder or a row has."""
+        taken = [
+            *self.rows,
+            *(path.name for path in self.folder.glob("fish-*")),
+            *self._found().decode("latin-1").split(","),
+        ]
+        numbers = [int(found[1]) for name in taken if (found := re.fullmatch(r"fish-([0-9]{4,9})", name))]
         return f"fish-{max([len(self.rows), *numbers]) + 1:04d}"
 
     def note(self, report: Report, name: str, **more: str) -> None:
@@ -35,10 +40,13 @@ class Ledger:
 
     def write(self) -> dict[str, str]:
         """Returns the cause of a failure, by path."""
-        path = self.folder / summary.NAME
         if self._earlier is None:
-            found = path.read_bytes() if path.is_file() else b""
+            found = self._found()
             goes_on = found.startswith(_HEADER.strip()) and found.endswith(b"\n")
             make_room(self.folder, [] if goes_on else [summary.NAME])
             self._earlier = found if goes_on else b""
-        return replace_file(path, self.text())
+        return replace_file(self.folder / summary.NAME, self.text())
+
+    def _found(self) -> bytes:
+        path = self.folder / summary.NAME
+        return path.read_bytes() if path.is_file() else b""
