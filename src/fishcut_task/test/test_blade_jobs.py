@@ -65,8 +65,8 @@ def test_the_blade_follows_its_travel_and_lies_square_to_a_turned_fish():
     sweep = Sweep.of(trace, fish, SIDE.edge_length)
     riding = np.flatnonzero((trace.phase == "horizontal_cut") & sweep.in_flesh())
     falling = riding[(sweep.along[riding] > 0.42) & (sweep.along[riding] < 0.52)]
-    # The backbone falls by 7.8°, and the edge dips 3° more.
-    assert np.degrees(np.arcsin(trace.facing[falling, 2].mean())) == pytest.approx(-10.8, abs=1.5)
+    # The backbone falls by 7.8°, and the edge dips 4° more.
+    assert np.degrees(np.arcsin(trace.facing[falling, 2].mean())) == pytest.approx(-11.8, abs=1.5)
     assert abs(sweep.slant[riding[-1]]) < math.radians(1.0)
     assert report["pieces"][0]["length_mm"] > 400
 

@@ -68,7 +68,7 @@ def test_a_fillet_that_still_lies_in_place_is_not_cut_twice_but_its_twin_is_cut(
     assert outcomes == ["completed", "already_cut", "completed"]
 
 
-@pytest.mark.parametrize("name", ["9002", "9005", "9005:turned"])
+@pytest.mark.parametrize("name", ["9002", "9005", "9009:turned"])
 def test_a_side_without_its_fillet_is_named(name):
     fish = load_fish(name, for_blade=True)
     bare = dataclasses.replace(fish, skin=np.where(fish.along > fish.skull_end, fish.bone + 0.0005, fish.skin))

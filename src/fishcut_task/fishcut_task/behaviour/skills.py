@@ -160,6 +160,7 @@ class Skills:
         strategy = STRATEGIES[hand.state.strategy](press, grip.step)
         hand.state.phase, press.slope, before = HORIZONTAL_CUT, slope, hand.now
         on_flat = _PRESS_SHARE * recipe.forces.feed * recipe.has_blade
+        has_met = False
         ride.track.append(self._knife.edge[::2])
         self._feed.ramp = self._feed.ramp if recipe.has_blade else _POINT_RAMP
         for _ in grip.cut_along(line, loosely=strategy.rides_bone):
@@ -168,6 +169,7 @@ class Skills:
             unsure = 0.0 if is_relay else 1.5 * self._senses.sensor.steady_threshold
             press.force = max(recipe.forces.bone, on_flat, _PRESS_DEPTH * stiffness, unsure)
             on_bone = feel.contact is Contact.BONE
+            has_met |= on_bone and not press.lost and feel.lift > press.force
             lift = 2.5 * press.force * on_bone if is_relay else feel.lift
             excess = (lift - press.force) / recipe.forces.cut * strategy.rides_bone
             fastest = min(min(recipe.speeds.cut, speed) * hand.pace, self._safe_speed / (grip.glancing + press.dive))
@@ -178,7 +180,9 @@ class Skills:
             press.slope = max(press.slope, min(-above / grip.trail, 0.0))
             ride.stuck = feel.blocked and (press.slope > 0.9 * grip.slopes[1] or not strategy.rides_bone)
             grip.slope, grip.climb = strategy.correct(lift, on_bone, grip.speed, elapsed, hand.pace)
-            ride.extend(self._knife.edge, feel.contact, on_bone or press.lost < _HOLLOW or above < CLEARANCE / 3)
+            ride.extend(
+                self._knife.edge, feel.contact, on_bone or press.lost < _HOLLOW or (has_met and above < CLEARANCE / 3)
+            )
             if watch(ride):
                 break
             yield

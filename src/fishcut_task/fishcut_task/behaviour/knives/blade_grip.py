@@ -19,7 +19,7 @@ _TICK = 0.011  # s between twists, unless the feed must fall at once
 _PITCH_TIME, _YAW_TIME = 0.05, 0.5  # s in which the blade turns to where it should be
 _TURNING = 0.95 * BLADE_PLANNER["angular_speed"]  # rad/s
 _TURN_ACCELERATION = 12.0  # rad/s²; under the planner's, which would otherwise hold back the feed as well
-_ATTACK = math.radians(3.0)  # by which the edge dips below the travel, to keep the blade's back off the bone
+_ATTACK = math.radians(4.0)  # by which the edge dips below the travel, to keep the blade's back off the bone
 _PURSUIT = 0.015  # m ahead, at which a cut aims for its line
 
 

@@ -26,6 +26,7 @@ from puma560_sensing.regulators import Feed
 
 # The ride begins downhill. Behind the head of a turned fish the backbone falls away, and would hold up a level back.
 _TURN_ENDS, _GLIDE = math.radians(17.0), -0.25  # the edge's heading, and the slope of its travel
+_HEADLESS_GLIDE = -0.1  # with no head, nothing holds the front up
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _RIDE_SPEED = 1.6  # thicknesses a second; a small fish's backbone curves more sharply
 _PAST_TAIL = 0.02  # m in which nothing is felt
@@ -77,7 +78,8 @@ class Filleting(Procedure):
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        ride = yield from skills.ride(line, watch, _GLIDE, _RIDE_SPEED * self.estimate.shoulder)
+        glide = _GLIDE if self.estimate.skull else _HEADLESS_GLIDE
+        ride = yield from skills.ride(line, watch, glide, _RIDE_SPEED * self.estimate.shoulder)
         if not ride.in_air:
             raise JobEnded(FISH_TOO_LARGE, "the fish goes on past the board's end", Retreat.WITHDRAW)
         imprint.track = ride.track
