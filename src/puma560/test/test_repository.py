@@ -29,7 +29,7 @@ ROS_KEYS = """
     action_msgs ament_cmake ament_index_python builtin_interfaces control_msgs controller_manager
     controller_manager_msgs diagnostic_msgs geometry_msgs joint_state_broadcaster joint_state_publisher_gui
     joint_trajectory_controller launch launch_ros launch_testing lifecycle_msgs nav_msgs rcl_interfaces rclpy
-    robot_state_publisher ros2launch rosgraph_msgs rosidl_default_generators rosidl_default_runtime rosidl_parser
+    robot_state_publisher ros2launch rosgraph_msgs rosidl_default_generators rosidl_default_runtime
     rviz2 sensor_msgs std_msgs std_srvs tf2_msgs trajectory_msgs visualization_msgs xacro
     moveit_kinematics moveit_msgs moveit_planners_ompl moveit_ros_move_group moveit_ros_visualization
     moveit_simple_controller_manager shape_msgs unique_identifier_msgs

@@ -39,11 +39,11 @@ def run(tmp_path):
     (tmp_path / "sample").mkdir()
     (tmp_path / "sample" / "caller.py").write_text(CALLER)
 
-    def run(factor, **variables):
+    def run(factor, prelude="", **variables):
         (tmp_path / "sample" / "callee.py").write_text(CALLEE.format(factor=factor))
         environment = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA", "PUMA560"))}
         environment |= {"XDG_CACHE_HOME": str(tmp_path / "cache"), **variables}
-        command = [sys.executable, "-B", "-c", "import sample.caller"]
+        command = [sys.executable, "-B", "-c", f"{prelude}import sample.caller"]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
     return run
@@ -61,6 +61,12 @@ def test_kernels_compile_where_no_cache_can_be_written(run, tmp_path):
     pytest.importorskip("numba")
     (tmp_path / "file").touch()
     assert run(2.0, XDG_CACHE_HOME=str(tmp_path / "file")) == ["2.0", "6.0", "0"]
+
+
+def test_an_untested_numba_gives_the_same_results_through_its_own_dispatcher(run):
+    pytest.importorskip("numba")
+    prelude = "import numba; numba.__version__ = '9.0'; from sample.caller import *; print(len(first.signatures)); "
+    assert run(2.0, prelude) == ["2.0", "6.0", "0", "1"]
 
 
 def test_compilation_can_be_switched_off(run):

@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from puma560.provision.ros import has_package, prefixes, prepend
+from puma560.provision.ros import has_package, prefixes
 from puma560.provision.steps import Job, Workshop, fingerprint, say
 
 STAND_INS = ("control_msgs", "controller_manager_msgs", "tf2_msgs")  # in compat/
@@ -73,8 +73,6 @@ def colcon_jobs(workshop: Workshop, packages: Sequence[Path], python: Path, vari
     variables = {**variables, "DIST_EXTRA_CONFIG": str(_SETUPTOOLS_SETTINGS)}
     if has_package("rclpy", [python.parents[1]]):
         command.append(f"-DCMAKE_PROJECT_INCLUDE={_CMAKE_INCLUDE}")
-        variables["PUMA560_PARSED_IDL"] = str(workshop.directory / "parsed")
-        prepend(variables, "PYTHONPATH", Path(__file__).with_name("generators"))
     return [Job("colcon", "building with colcon", command, variables, on_line=note_progress)]
 
 

@@ -50,6 +50,10 @@ _numba = _import_numba()
 
 ENABLED = _numba is not None
 
+# Numba documents neither `_nrt` nor `get_overload`. Both only save time, so an untested release does without them.
+_IS_TESTED_NUMBA = ENABLED and _numba.__version__.startswith("0.68.")
+_LEAN = {"_nrt": False} if _IS_TESTED_NUMBA else {}
+
 if ENABLED:
     listen_to_numba()
 
@@ -63,25 +67,24 @@ def kernel(function: Function) -> Function:
 
 def lean_kernel(function: Function) -> Function:
     """A `kernel` that cannot allocate, and so need not count references each time that it takes a row of an array."""
-    return cast(Function, _compile(function, _nrt=False)) if ENABLED else function
+    return cast(Function, _compile(function, **_LEAN)) if ENABLED else function
 
 
 def typed_kernel(result: str, *parameters: str) -> Callable[[Function], Function]:
     """Compile a function for Python to call, now, for the types given, and never again. It cannot allocate.
 
-    The call goes straight to the machine code, which saves a quarter of a microsecond and checks no type: the caller
-    must pass exactly what is declared. Types are spelt as Numba does: "float64", "int64[:, ::1]". A "const float64[:]"
-    may be strided and read-only.
+    The call may go straight to the machine code, which saves a quarter of a microsecond and checks no type: the
+    caller must pass exactly what is declared. Types are spelt as Numba does: "float64", "int64[:, ::1]". A
+    "const float64[:]" may be strided and read-only.
     """
 
     def decorate(function: Function) -> Function:
         if not ENABLED:
             return function
         signature = _parse_type(result)(*map(_parse_type, parameters))
-        dispatcher = _compile(function, _nrt=False)
-        dispatcher.compile(signature)
+        dispatcher = _compile(function, signature, **_LEAN)
         _typed_kernels.append(dispatcher)
-        return cast(Function, dispatcher.get_overload(signature))
+        return cast(Function, dispatcher.get_overload(signature) if _IS_TESTED_NUMBA else dispatcher)
 
     return decorate
 
@@ -116,11 +119,11 @@ def _plain_scratch(size: int) -> Any:
 
 
 def _stack_scratch(_typing_context: Any, size: Any) -> Any:
-    from numba.core import cgutils
     from numba.types import CPointer, float64
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_value_type(float64), size=size.literal_value)
+        with builder.goto_entry_block():  # in a loop, it would take more of the stack on each pass
+            return builder.alloca(context.get_value_type(float64), size=size.literal_value)
 
     return CPointer(float64)(size), generate
 
@@ -141,17 +144,13 @@ def _parse_type(text: str) -> Any:
     return _numba.types.Array(scalar, axes.count(",") + 1, layout, readonly=text.startswith("const "))
 
 
-def _compile(function: Function, **options: Any) -> Any:
-    from puma560_common.kernels.loading import keep_on_disk
-
-    dispatcher = _numba.njit(**_OPTIONS, **options)(function)
-    if directory := _cache_directory(function.__module__):
-        users_directory, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, directory
-        try:
-            keep_on_disk(dispatcher)
-        finally:
-            _numba.config.CACHE_DIR = users_directory
-    return dispatcher
+def _compile(function: Function, signature: Any = None, **options: Any) -> Any:
+    directory = _cache_directory(function.__module__)
+    users_directory, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, directory
+    try:
+        return _numba.njit(signature, cache=bool(directory), **_OPTIONS, **options)(function)
+    finally:
+        _numba.config.CACHE_DIR = users_directory
 
 
 @functools.cache

@@ -1,1 +1,0 @@
-"""Goes on the PYTHONPATH of the build, and of nothing else."""
