@@ -69,6 +69,7 @@ def home(servo, *arguments, **options):
 
 def test_the_reference_is_right_to_a_count_and_outlives_the_controller_but_not_the_hal(power_up, calibration):
     with power_up("3"):
+        wait_for(lambda: all(0 < float(halcmd("gets", f"puma560.j{joint}.feedback")) < 2**16 for joint in range(1, 7)))
         with controlling(calibration, PAUL) as servo:
             before = truth()
             with pytest.raises(Refused, match="not referenced"):

@@ -39,7 +39,7 @@ _HEADROOM = 1.25  # of limit3 over the speed and acceleration that commands may 
 _ANYWHERE = 1e9  # counts
 _IO_ERROR_PERIOD = 0.05  # s
 _NO_HOMING = (
-    "the calibration has no homing keys, so the counts are taken as they are. After a power-up they are zero wherever "
+    "the calibration has no homing keys, so the counts are taken as they are. They start from any value, wherever "
     "the arm stands: see docs/linuxcnc.md"
 )
 _OLD_HAL = (

@@ -80,7 +80,7 @@ def make_component() -> Any:
             card.newpin(f"j{joint}.{name}", hal.HAL_BIT, hal.HAL_IN)
         for name in ("counts", "potentiometer-error"):
             card.newpin(f"j{joint}.{name}", hal.HAL_FLOAT, hal.HAL_IN)
-        for name in ("index", "potentiometer", "true-deg"):
+        for name in ("first-count", "index", "potentiometer", "true-deg"):
             card.newpin(f"j{joint}.{name}", hal.HAL_FLOAT, hal.HAL_OUT)
     return card
 
@@ -89,6 +89,8 @@ def run(card: Any, choice: str) -> None:
     chance = random.Random(choice or None)
     start = to_counts(power_up_pose(chance, choice == "marks"))
     drift = [chance.gauss(0.0, POT_DRIFT) for _ in start]
+    for joint in range(1, 7):
+        card[f"j{joint}.first-count"] = chance.randrange(2**16)
     counts, is_ready = list(map(float, start)), False
     while True:
         before, counts = counts, [first + card[f"j{motor + 1}.counts"] for motor, first in enumerate(start)]
@@ -97,7 +99,7 @@ def run(card: Any, choice: str) -> None:
             card[pin + "true-deg"] = degrees
             edge = index_between(motor, before[motor], counts[motor])
             if edge is not None and card[pin + "index-enable"] and not card[pin + "index-dead"]:
-                card[pin + "index"] = edge - start[motor]
+                card[pin + "index"] = edge - start[motor] + card[pin + "first-count"]
                 card[pin + "index-enable"] = False
             if not card[pin + "potentiometer-stuck"]:
                 level = potentiometer(motor, counts[motor]) + drift[motor] + card[pin + "potentiometer-error"]

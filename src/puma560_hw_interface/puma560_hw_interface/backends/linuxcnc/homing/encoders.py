@@ -20,7 +20,7 @@ class EncoderPins:
         self._pins = pins
 
     def counts(self) -> FloatArray:
-        """Since the card's driver was loaded."""
+        """From an arbitrary start, which holds for as long as the card's driver is loaded."""
         return self._read(_COUNTS)
 
     def potentiometers(self) -> FloatArray:

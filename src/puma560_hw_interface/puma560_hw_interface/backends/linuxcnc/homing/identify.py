@@ -1,4 +1,4 @@
-"""Which index was it? An *offset* is what must be added to a motor's count since power-up to give its true count."""
+"""Which index was it? An *offset* is what must be added to a motor's raw count to give its true count."""
 
 from __future__ import annotations
 
