@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -27,7 +26,7 @@ from fishcut_task.results.sorter import ContactSample, Joints, Sample, Share, So
 from fishcut_task.simulation.touch import Give
 from puma560_common.ros.cdr import read_stamped
 from puma560_common.ros.node import LATCHED, NodeClock, latched, stamp_nanoseconds
-from puma560_common.ros.polling import PolledSubscription
+from puma560_common.ros.polling import PolledSubscription, time_since_arrival
 from puma560_description.ros import arm_names, read_arm_state
 from puma560_sensing.ros.listening import frames_from_tf
 
@@ -129,8 +128,7 @@ class Observer:
 
     def _measured_at(self, stamp: int, info: dict[str, Any]) -> float:
         """A message with no stamp counts from its arrival, if the middleware says when that was."""
-        received = 0 if stamp else info["received_timestamp"]
-        return self._time.from_nanoseconds(stamp) - (time.time() - received / 1e9 if received else 0.0)
+        return self._time.from_nanoseconds(stamp) - (0.0 if stamp else time_since_arrival(info))
 
     def _setup_at(self, published: int) -> Setup:
         """With the fish that lay on the board then. Its message has no header, so the middleware's times tell."""

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from puma560_common.ros.node import best_effort
+
+
+def time_since_arrival(info: dict[str, Any]) -> float:
+    """Seconds by the wall's clock for which a message has waited, from its `info`; 0 if the middleware does not say."""
+    # Cyclone DDS gives the time of the take as that of receipt, so there the sender's clock has to serve.
+    received = 0 if "cyclone" in get_rmw_implementation_identifier() else info["received_timestamp"]
+    arrived = received or info["source_timestamp"]
+    return max(time.time() - arrived / 1e9, 0.0) if arrived else 0.0
 
 
 class _NeverExecuted(ReentrantCallbackGroup):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -14,7 +13,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from puma560_common.ros.cdr import write_piece
 from puma560_common.ros.node import NodeClock, latched
-from puma560_common.ros.polling import PolledSubscription
+from puma560_common.ros.polling import PolledSubscription, time_since_arrival
 from puma560_common.trajectory import Trajectory
 from puma560_description.ros import arm_names, read_arm_state
 from puma560_interfaces.msg import HardwareStatus
@@ -60,8 +59,7 @@ class ArmLink:
             return None
         stamped, position, velocity = state
         speed = max(map(abs, velocity), default=0.0)
-        received = info["received_timestamp"]  # by the wall's clock; 0 if the middleware does not say
-        heard = self._clock.now() - (time.time() - received / 1e9 if received else 0.0)
+        heard = self._clock.now() - time_since_arrival(info)
         stamp = self._clock.from_nanoseconds(stamped) if stamped else heard
         return Measurement(np.array(position), speed, stamp, stamp if self._time_is_simulated else heard)
 
