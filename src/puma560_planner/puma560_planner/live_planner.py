@@ -61,14 +61,16 @@ class LivePlanner(Planner):
             source.begins = now + self.settings.lead
         return self._react(now) or self._send(points, now)
 
-    def rewind(self, q: FloatArray, now: float) -> Trajectory | None:
-        """The arm rests at `q`, because pieces came too late to be played: go on from there.
+    def rewind(self, q: FloatArray, since: float, now: float) -> Trajectory | None:
+        """The arm has rested at `q` from the time `since`, because pieces came too late to be played: go on from there.
 
-        Returns None, and changes nothing, unless a recent piece of a goal that was not stopped ended at `q`, and the
+        Returns None, and changes nothing, unless a recent piece of a goal that was not stopped passed `q`, and the
         way on from there is still clear.
         """
         goal = self._goal
-        if not goal or self._mode.ending.outcome not in ("", COMPLETED) or (rest := goal.rest_at(to_joints(q))) is None:
+        if not goal or self._mode.ending.outcome not in ("", COMPLETED):
+            return None
+        if (rest := goal.rest_at(to_joints(q), since)) is None:
             return None
         rest[0, layout.TIME] = float(now)
         if (checker := self._robot.collisions) is not goal.checked_in and goal.hindrance_ahead(rest, now, checker):

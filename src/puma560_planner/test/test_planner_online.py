@@ -11,6 +11,7 @@ from planner_rig import BENT, SERVO_PERIOD, Rig, distance_to_segment
 from puma560_kinematics import Puma560
 from puma560_planner import Box, JointMove, Line, SemicircleUp
 from puma560_planner.look_ahead.route_window import WINDOW
+from puma560_planner.tick import timeline
 
 ARM = Puma560.load("kang")
 TIP = ARM.fk(BENT)[:3, 3]
@@ -121,15 +122,34 @@ def test_an_arm_that_lost_pieces_left_behind_is_fetched(played, lost):
     rig = Rig().send("start", [Line(FAR)]).wait(played * 0.008 + lost)
     del rig.pieces[played:]
     rest = rig.pieces[-1][1].positions[-1] if played else BENT
-    assert rig.planner.rewind(rest + np.array([0, 0.05, 0, 0, 0, 0]), rig.now) is None
-    motion = rig.send("rewind", rest).finish().played().assert_within_limits()
+    assert rig.planner.rewind(rest + np.array([0, 0.05, 0, 0, 0, 0]), rig.now - lost, rig.now) is None
+    motion = rig.send("rewind", rest, rig.now - lost).finish().played().assert_within_limits()
     assert distance_to_segment(motion.tips, TIP, FAR).max() < 1e-5 and motion.tips[-1] == pytest.approx(FAR)
+
+
+@pytest.mark.parametrize("offset", [(0.0, 0.0, 0.0), (0.0, 0.0, 0.01)])
+@pytest.mark.parametrize("held", [0.05, 0.501, 0.503, 0.505, 0.507])
+def test_an_arm_that_was_held_in_the_middle_of_a_piece_is_fetched(held, offset):
+    rig = Rig().send("start", [Line(FAR)]).send("set_offset", offset).wait(held)
+    rest = timeline.sample_piece(rig.pieces[-1][1], held)[0]
+    rig.wait(0.2).pieces.clear()
+    rig.start_q = rig.send("rewind", rest, held).pieces[0][1].positions[0]
+    assert rig.start_q == pytest.approx(rest, abs=2e-5)
+    assert rig.finish().played().assert_within_limits().tips[-1] == pytest.approx(FAR + offset)
+
+
+@pytest.mark.parametrize(("held", "way"), [(0.3, 1.0), (0.8, -1.0)], ids=["out", "back"])
+def test_an_arm_on_a_path_that_doubles_back_goes_on_the_way_that_it_was_going(held, way):
+    rig = Rig().send("start", [Line(TIP + 0.1 * Y), Line(TIP - 0.3 * Y)]).wait(held)
+    rest = timeline.sample_piece(rig.pieces[-1][1], held)[0]
+    piece = rig.wait(1.0 - held).planner.rewind(rest, held + 0.05, rig.now)
+    assert way * (ARM.fk(piece.positions[-1]) - ARM.fk(rest))[1, 3] > 1e-3
 
 
 def test_a_stopped_goal_is_never_taken_up_again():
     rig = cruising()
     rest = rig.pieces[-1][1].positions[-1]
-    assert rig.send("stop").finish().planner.rewind(rest, rig.now) is None
+    assert rig.send("stop").finish().planner.rewind(rest, rig.now, rig.now) is None
 
 
 def test_a_first_piece_that_was_held_up_starts_later():

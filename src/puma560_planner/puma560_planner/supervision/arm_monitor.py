@@ -83,15 +83,15 @@ class ArmMonitor:
         self._commands.clear()
         self._behind = None
 
-    def left_behind(self, commanded: FloatArray, gap: float) -> FloatArray | None:
-        """The arm's position, if it has been standing at least `gap` from its commands for longer than any lag."""
+    def left_behind(self, commanded: FloatArray, gap: float) -> tuple[FloatArray, float] | None:
+        """Where the arm stands and since when, if that is `gap` or more from its commands, and longer than any lag."""
         if self.distance(commanded) < gap or self._measured is None:
             self._behind = None
             return None
         position, heard = self._measured.position, self._measured.heard
         if self._behind is None or np.abs(position - self._behind[0]).max() > _STANDING:
             self._behind = position, self._link.now()
-        return position if heard - self._behind[1] > _STANDING_TIME else None
+        return (position, self._behind[1]) if heard - self._behind[1] > _STANDING_TIME else None
 
     def strayed(self, commanded: FloatArray) -> str:
         """Note a command, and name a joint that is far from all the recent ones, which no lag explains."""

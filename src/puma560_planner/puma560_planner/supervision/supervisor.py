@@ -233,10 +233,11 @@ class Supervisor:
 
     def _fetch_arm(self, status: Status) -> bool:
         """A controller that was held up refuses the pieces that have run ahead of it, and rests on the path."""
-        position = self._monitor.left_behind(status.joints, _LEFT_BEHIND if status.active else _SHORT)
-        if position is None or not self._rewinds_left:
+        behind = self._monitor.left_behind(status.joints, _LEFT_BEHIND if status.active else _SHORT)
+        if behind is None or not self._rewinds_left:
             return False
-        piece = self.planner.rewind(position, self._link.now())
+        position, since = behind
+        piece = self.planner.rewind(position, since, self._link.now())
         if piece:
             self.send(piece)
             self._rewinds_left -= 1

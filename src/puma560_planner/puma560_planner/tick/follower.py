@@ -21,8 +21,8 @@ from puma560_planner.tick.timeline import Extension
 from puma560_planner.tracing.traced_span import Span
 
 _MOST_POINTS = 2048  # in one piece
-_REMEMBERED_RESTS = 256
-_SAME_REST = 1e-3  # rad
+_REMEMBERED_PIECES = 256
+_ON_PIECE = 1e-3  # rad
 
 
 class _Effort(NamedTuple):
@@ -51,9 +51,9 @@ class Follower:
         self._has_offset = False
         self._controls = np.zeros(pieces.PERIOD + 1)
         self._controls[pieces.PERIOD] = robot.period
-        self._out = np.empty((_MOST_POINTS, layout.POINT_WIDTH))
+        self._out = np.zeros((_MOST_POINTS, layout.POINT_WIDTH))
         self._origin = self._out[:0]
-        self._rests: deque[FloatArray] = deque(maxlen=_REMEMBERED_RESTS)  # the last point of each recent piece
+        self._recent: deque[FloatArray] = deque(maxlen=_REMEMBERED_PIECES)
         self.route = Course(robot, spans, override, self._shares())
         self.checked_in = robot.collisions
         self.begins = 0.0
@@ -63,7 +63,6 @@ class Follower:
         self._origin = timeline.resting(q, time)
         self._origin[0, layout.PATH_SPEED] = speed
         self.begins = time
-        self._rests.extend([] if speed else self._origin)
 
     def set_override(self, override: float) -> None:
         self._override = override
@@ -97,12 +96,25 @@ class Follower:
         """What a new scene puts in the way of the rest of the route."""
         return self.route.check_again(self.distance(points, time), checker)
 
-    def rest_at(self, q: Joints) -> FloatArray | None:
-        """The last point of a recent piece, as points, if one ended at `q` and the table still holds that place."""
-        rests = np.array(self._rests).reshape(-1, layout.POINT_WIDTH)
-        rests = rests[rests[:, layout.INTERVAL] >= self.route.first_interval]
-        gaps = np.abs(rests[:, layout.ANGLES : layout.RATES] - q).max(axis=1)
-        return rests[[gaps.argmin()]] if gaps.min(initial=np.inf) < _SAME_REST else None
+    def rest_at(self, q: Joints, since: float) -> FloatArray | None:
+        """Points that rest where a recent piece passed `q`, if one did and the table still holds that place.
+
+        A route may pass `q` more than once. The pass that is nearest to the time `since` is then preferred.
+        """
+        points, gaps = timeline.nearest_on_chords(self._recent, q)
+        fits = (gaps < _ON_PIECE) & (points[:, layout.INTERVAL] >= self.route.first_interval)
+        if not fits.any():
+            return None
+        points, gaps = points[fits], gaps[fits]
+        rest = points[[(gaps / _ON_PIECE + np.abs(points[:, layout.TIME] - since)).argmin()]]
+        rest[0, layout.PATH_SPEED] = rest[0, layout.OFFSET_VELOCITY : layout.OFFSET_VELOCITY + 3] = 0.0
+        # A chord cuts the corner, so the angles are taken from the path, by a piece of no steps.
+        robot, route = self._robot, self.route
+        pieces.generate(
+            robot.packed, robot.limits, route.table, route.first_interval, len(route.table), self._controls,
+            NO_SCRIPT, rest, rest.item(0, layout.TIME), 0, self._out,
+        )  # fmt: skip
+        return self._out[:1].copy()
 
     def extend(self, points: FloatArray, splice: float, steps: int) -> Extension | Hindrance:
         previous = self._origin if splice <= self.begins + 1e-9 else points
@@ -136,7 +148,7 @@ class Follower:
 
     def _extension(self, points: FloatArray, committed: int, waiting: bool) -> Extension:
         """A motion that is `waiting` is over, or paused, or only about to change its kind of profile."""
-        self._rests.append(points[-1].copy())
+        self._recent.append(points)
         done = waiting and points.item(-1, layout.DISTANCE) >= self.route.length - 1e-9
         idle = done or (waiting and self._override == 0.0)
         return Extension(points, points.item(committed - 1, layout.TIME), idle, COMPLETED if done else "")

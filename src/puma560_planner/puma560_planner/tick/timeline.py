@@ -5,6 +5,7 @@ An array of points is never changed once made. Before its first point and after 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -77,6 +78,17 @@ def since(points: FloatArray, now: float) -> FloatArray:
     held = points[-1:].copy()
     held[0, layout.TIME] = now
     return held
+
+
+def nearest_on_chords(pieces: Iterable[FloatArray], q: Joints) -> tuple[FloatArray, FloatArray]:
+    """For each two successive points of a route's `pieces`: the point between them nearest to `q`, and its gap, rad."""
+    chords = [np.stack((points[:-1], np.diff(points, axis=0))) for points in pieces]
+    starts, steps = np.concatenate([np.empty((2, 0, layout.POINT_WIDTH)), *chords], axis=1)
+    steps[:, layout.INTERVAL] = 0.0  # a whole number, from which a distance is sought onwards
+    angles = np.s_[:, layout.ANGLES : layout.RATES]
+    shares = ((q - starts[angles]) * steps[angles]).sum(axis=1) / (np.square(steps[angles]).sum(axis=1) + 1e-30)
+    nearest = starts + shares.clip(0.0, 1.0)[:, None] * steps
+    return nearest, np.abs(nearest[angles] - q).max(axis=1)
 
 
 def sample(points: FloatArray, time: float) -> tuple[FloatArray, FloatArray]:
