@@ -12,7 +12,7 @@ from puma560.provision.python import Python, can_lend_pip, check_build_tools, ch
 from puma560.provision.steps import Job, SetupError, Workshop, fingerprint, say
 
 _UV = "uv==0.13.15"
-_WHEEL_PYTHONS = ("3.12", "3.11", "3.13", "3.10")
+_WHEEL_PYTHONS = ("3.12", "3.11", "3.13", "3.14", "3.10")
 
 
 @dataclass(frozen=True)

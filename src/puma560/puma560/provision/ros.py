@@ -28,7 +28,7 @@ def find_sourced_ros() -> SourcedRos | None:
     """The ROS 2 whose setup file this shell has sourced. The wheels have no such file, and set no ROS_DISTRO."""
     distribution = os.environ.get("ROS_DISTRO", "")
     if distribution in _TOO_OLD:
-        raise SetupError(f"ROS 2 {distribution} is sourced, and too old; source Jazzy or Kilted, or no ROS at all")
+        raise SetupError(f"ROS 2 {distribution} is sourced, and too old; source Jazzy or later, or no ROS at all")
     for prefix in prefixes(os.environ) if distribution else ():
         for rclpy in prefix.glob("lib/python3.*/*-packages/rclpy"):
             return SourcedRos(distribution, prefix, rclpy.parent.parent.name.removeprefix("python"))
