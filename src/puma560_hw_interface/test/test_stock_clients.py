@@ -133,4 +133,6 @@ def test_the_monitor_gives_any_controller_manager_a_status_a_stop_and_a_reset(ar
 
         switch(arm, deactivate_controllers=[CONTROLLER])
         arm.wait_for(lambda: statuses[-1].detail == f"{CONTROLLER} is inactive", "the status")
+        answer = arm.probe.call(Trigger, "monitor/reset")
+        assert (answer.success, answer.message) == (False, f"{CONTROLLER} is inactive")
     assert switch(arm, activate_controllers=[CONTROLLER])

@@ -48,43 +48,49 @@ class HardwareMonitor(Node):
         self._announce()
 
     async def _look(self) -> None:
+        if not await self._inquire() and self._stopped and not self._resetting:
+            await self._switch(deactivate_controllers=[_CONTROLLER])  # a spawner or MoveIt has activated it
+
+    async def _on_stop(self, _: Empty) -> None:
+        self._stopped, self._stops = True, self._stops + 1
+        self._announce()
+        await self._switch(deactivate_controllers=[_CONTROLLER])
+
+    async def _on_stop_request(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        await self._on_stop(Empty())
+        failures = {"": f"{_CONTROLLER} is still active; see controller_manager's log", _ABSENT: _ABSENT}
+        failure = failures.get(await self._inquire())
+        response.success, response.message = not failure, failure or "stopped; call hardware/reset to go on"
+        return response
+
+    async def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        stops, self._resetting = self._stops, self._stopped
+        if self._stopped:
+            await self._switch(activate_controllers=[_CONTROLLER])
+        failure = await self._inquire() or "another stop has come" * (self._stops != stops)
+        self._stopped, self._resetting = self._stopped and bool(failure), False
+        self._announce()
+        response.success, response.message = not failure, failure or "reset"
+        return response
+
+    async def _inquire(self) -> str:
+        """Learn and announce the controller's state. Returns why it takes no commands, or "" if it does."""
         answer = await self._ask(self._lister, ListControllers.Request())
         states = {controller.name: controller.state for controller in answer.controller} if answer else {}
         state = states.get(_CONTROLLER, "not loaded")
         self._objection = _ABSENT if answer is None else "" if state == "active" else f"{_CONTROLLER} is {state}"
         self._announce()
-        if self._stopped and not self._objection and not self._resetting:
-            await self._switch(deactivate_controllers=[_CONTROLLER])  # a spawner or MoveIt has activated it
+        return self._objection
 
-    async def _on_stop(self, _: Empty) -> str:
-        """Returns why the controller may still be active."""
-        self._stopped, self._stops = True, self._stops + 1
-        self._announce()
-        return await self._switch(deactivate_controllers=[_CONTROLLER])
+    async def _switch(self, **controllers: list[str]) -> None:
+        """Only `_inquire` tells the result.
 
-    async def _on_stop_request(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        failure = await self._on_stop(Empty())
-        response.success, response.message = not failure, failure or "stopped; call hardware/reset to go on"
-        return response
-
-    async def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        failure, stops = "", self._stops
-        if self._stopped:
-            self._resetting = True
-            failure = await self._switch(activate_controllers=[_CONTROLLER])
-            self._resetting = False
-            failure = failure or "another stop has come" * (self._stops != stops)
-            self._stopped = bool(failure)
-        response.success, response.message = not failure, failure or "reset"
-        return response
-
-    async def _switch(self, **controllers: list[str]) -> str:
-        """Returns why not. It is no failure if the controller already is as wanted."""
+        BEST_EFFORT answers "ok" even if nothing could be switched, and STRICT fails if nothing had to be.
+        """
         request = SwitchController.Request(
             **controllers, strictness=SwitchController.Request.BEST_EFFORT, timeout=to_duration(_PATIENCE)
         )
-        answer = await self._ask(self._switcher, request)
-        return _ABSENT if answer is None else "" if answer.ok else "controller_manager refused; see its log"
+        await self._ask(self._switcher, request)
 
     async def _ask(self, client: Client, request: object) -> Any:
         """The answer, or None."""
