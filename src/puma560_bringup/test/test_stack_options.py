@@ -3,12 +3,16 @@
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
 
 from puma560_bringup.nodes import ArmOptions, arm_nodes, in_namespace
 from puma560_bringup.ros2_control import controllers_file, parse_hardware_parameters
 from puma560_common import InputError
+from puma560_description import JOINT_NAMES
+from puma560_kinematics import Puma560
+from puma560_planner.supervision.arm_monitor import SAME_POSITION
 
 BODY = "{ros__parameters: {speed: 1e-1, label: '007'}}"
 
@@ -52,6 +56,17 @@ def test_ros2_control_gets_a_urdf_and_controllers_that_name_the_same_joints():
     joints = [joint.get("name") for joint in tag.iter("joint")]
     assert settings["ros__parameters"]["joints"] == joints
     assert settings["ros__parameters"]["constraints"].keys() == {"goal_time", *joints}
+
+
+def test_ros2_control_keeps_a_pieces_stamp_allows_a_servos_error_and_takes_no_step_of_3_mm():
+    settings = yaml.safe_load(Path(controllers_file("")).read_text())["/**/joint_trajectory_controller"]
+    assert settings["ros__parameters"]["allow_trajectory_replacement"] is False
+    arm, stretched = Puma560.load("kang"), np.array([0.0, 0.0, np.pi / 2, 0.0, 0.0, 0.0])
+    for name, turn in zip(JOINT_NAMES, np.eye(6), strict=True):
+        allowed = settings["ros__parameters"]["constraints"][name]
+        assert SAME_POSITION <= allowed["goal"] < allowed["trajectory"]
+        step = arm.fk(stretched + allowed["trajectory"] * turn) - arm.fk(stretched)
+        assert np.linalg.norm(step[:3, 3]) < 0.003
 
 
 @pytest.mark.parametrize(

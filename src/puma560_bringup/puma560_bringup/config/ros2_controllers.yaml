@@ -16,11 +16,14 @@
     joints: [joint_1, joint_2, joint_3, joint_4, joint_5, joint_6]
     command_interfaces: [position]
     state_interfaces: [position, velocity]
+    allow_trajectory_replacement: false  # true would play each piece from its start, whatever its stamp
     constraints:
       goal_time: 1.0  # the default waits for ever
-      joint_1: {goal: 0.001}
-      joint_2: {goal: 0.001}
-      joint_3: {goal: 0.001}
-      joint_4: {goal: 0.001}
-      joint_5: {goal: 0.001}
-      joint_6: {goal: 0.001}
+      # trajectory: a piece that is further than this from the arm is not jumped to. Each is about 2 mm at the tool.
+      # goal: what the planner allows a servo. It applies to the end of every piece too.
+      joint_1: {trajectory: 0.003, goal: 0.002}
+      joint_2: {trajectory: 0.003, goal: 0.002}
+      joint_3: {trajectory: 0.004, goal: 0.002}
+      joint_4: {trajectory: 0.01, goal: 0.002}
+      joint_5: {trajectory: 0.01, goal: 0.002}
+      joint_6: {trajectory: 0.01, goal: 0.002}
