@@ -1,5 +1,5 @@
 # The suite, built with plain colcon on the official ROS image. From the repository's root:
-#   docker build --file docker/Dockerfile --build-arg ROS_DISTRO=kilted --tag puma560 .
+#   docker build --file docker/Dockerfile --build-arg ROS_DISTRO=lyrical --tag puma560 .
 ARG ROS_DISTRO=jazzy
 
 # The manifests alone, so that editing the code does not install the dependencies again.
@@ -27,10 +27,12 @@ ENV HOME=/home/ubuntu ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
 RUN mkdir --parents /home/ubuntu/puma560/out
 WORKDIR /home/ubuntu/puma560
 
-# What is optional. Both distributions run on Ubuntu 24.04, whose NumPy these pins keep. Its coverage breaks Numba.
-COPY --chown=1000:1000 pins/jazzy.txt pins/
+# What is optional. Jazzy's pins keep the NumPy 1.26 of Ubuntu 24.04, which Kilted runs on too, and whose coverage
+# breaks Numba. Later distributions have a Python for which there is only NumPy 2, as in the other pins.
+COPY --chown=1000:1000 pins/jazzy.txt pins/kilted.txt pins/
 # hadolint ignore=DL3013
-RUN python3 -m pip install --user --break-system-packages --no-cache-dir --constraint pins/jazzy.txt \
+RUN case "${ROS_DISTRO}" in jazzy | kilted) pins=jazzy ;; *) pins=kilted ;; esac \
+    && python3 -m pip install --user --break-system-packages --no-cache-dir --constraint "pins/${pins}.txt" \
     coverage mcap-ros2-support mujoco numba ruckig viser
 
 COPY --chown=1000:1000 . .

@@ -7,7 +7,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(trajectory_msgs REQUIRED)
 
-# The action differs between the distributions. The wheels set no ROS_DISTRO, so the generators' version tells.
+# The action changed after Jazzy. The wheels set no ROS_DISTRO, so the generators' version tells.
 if(rosidl_default_generators_VERSION VERSION_LESS 1.7)
   set(distribution jazzy)
 else()

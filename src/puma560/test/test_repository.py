@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[3]
 PACKAGES = sorted(manifest.parent for manifest in ROOT.glob("src/*/package.xml"))
 PYTHON_PACKAGES = [package for package in PACKAGES if (package / "setup.py").exists()]
 
-# Each was looked up in ros/rosdistro, for Jazzy and for Kilted on Ubuntu 24.04. Do the same before adding one.
+# Each was looked up in ros/rosdistro, for Jazzy, Kilted and Lyrical. Do the same before adding one.
 SYSTEM_KEYS = {
     "matplotlib": "python3-matplotlib",
     "numpy": "python3-numpy",

@@ -2,6 +2,8 @@
 
 import dataclasses
 import os
+import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -33,6 +35,23 @@ def sourced_jazzy(tmp_path, monkeypatch):
 def test_a_sourced_ros_is_found_beneath_an_overlay(sourced_jazzy, tmp_path):
     assert ros.find_sourced_ros() == ros.SourcedRos("jazzy", sourced_jazzy, "3.12")
     assert Environment(tmp_path, None).workshop.directory.name == "sourced-jazzy"
+
+
+@pytest.mark.parametrize(
+    ("distribution", "python", "numpy"),
+    [("jazzy", "3.12", "1.26"), ("kilted", "3.12", "1.26"), ("lyrical", "3.14", "2")],
+)
+def test_a_clone_and_the_image_keep_the_numpy_that_a_ros_was_built_with(
+    tmp_path, monkeypatch, distribution, python, numpy
+):
+    write(tmp_path / f"lib/python{python}/site-packages/rclpy/__init__.py")
+    monkeypatch.setenv("ROS_DISTRO", distribution)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
+    root = Path(__file__).resolve().parents[3]
+    pins = Environment(root, None)._pins
+    assert f"\nnumpy=={numpy}." in pins.read_text()
+    choice = re.search("case .* esac", (root / "docker" / "Dockerfile").read_text())[0]
+    assert subprocess.check_output(["sh", "-c", f"{choice}; printf $pins"], text=True) == pins.stem
 
 
 def test_a_sourced_ros_is_never_mixed_with_wheels(sourced_jazzy, tmp_path):
