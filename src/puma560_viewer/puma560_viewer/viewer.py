@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 from geometry_msgs.msg import WrenchStamped
 from nav_msgs.msg import Path
 from rclpy.exceptions import InvalidTopicNameException
@@ -12,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rclpy.validate_topic_name import validate_topic_name
 from sensor_msgs.msg import JointState
-from std_msgs.msg import String
+from std_msgs.msg import String, UInt32
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -20,11 +21,15 @@ from puma560_common.errors import InputError
 from puma560_common.ros.node import LATCHED, NEWEST, STATIC_TF, NodeClock, best_effort, declare
 from puma560_description.ros import arm_names
 from puma560_viewer.controls import Controls
+from puma560_viewer.job.job_panel import JobPanel
+from puma560_viewer.job.results_panel import add_results_panel
 from puma560_viewer.jog.hold_link import HoldLink
 from puma560_viewer.page.force_plot import ForcePlot
 from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.link import Link
 from puma560_viewer.page.server import HOST, start_server, stop_server
 from puma560_viewer.page.stop_panel import StopPanel
+from puma560_viewer.scene.camera import Cameras
 from puma560_viewer.scene.frames import Frames
 from puma560_viewer.scene.markers import MarkerLayer, path_to_markers
 from puma560_viewer.scene.robot import parse_urdf
@@ -49,8 +54,10 @@ class Viewer(Node):
         _checked(self._wrench_topic, "wrench_topic")
 
         self._inbox = Inbox(self)
-        link = HoldLink(self._inbox)
-        self._server = start_server(port, {link.PATH: link.serve} if interactive else {})
+        pages = self.create_publisher(UInt32, "viewer/pages", LATCHED)
+        pages.publish(UInt32(data=0))
+        link, holds = Link(self._inbox, lambda count: pages.publish(UInt32(data=count))), HoldLink(self._inbox)
+        self._server = start_server(port, {link.PATH: link.serve} | ({holds.PATH: holds.serve} if interactive else {}))
         self._time = NodeClock(self)
         self._warned: set[str] = set()
         self._urdf = ""
@@ -59,9 +66,16 @@ class Viewer(Node):
         self._follows_tf = False
         self._positions: dict[str, float] = {}
         self._positions_time = -math.inf
-        self._stop_panel = StopPanel(self, self._server.gui, self._inbox)
-        self._force_plot = ForcePlot(self._server.gui) if self._wrench_topic else None
-        self._controls = Controls(self, self._server, self._inbox, link, self._stop_panel) if interactive else None
+        self._cameras = Cameras(self._server)
+        gui = self._server.gui
+        link.install(gui)
+        self._job = JobPanel(self, gui, link)
+        self._stop_panel = StopPanel(self, gui, link)
+        add_results_panel(self, gui, link)
+        self._force_plot = ForcePlot(gui) if self._wrench_topic else None
+        self._controls = None
+        if interactive:
+            self._controls = Controls(self, self._server, self._inbox, link, holds, self._stop_panel)
         self._path = MarkerLayer(self._server.scene, self._warn)
         self._obstacles = MarkerLayer(self._server.scene, self._warn)
         self._layers = {topic: MarkerLayer(self._server.scene, self._warn) for topic in marker_topics}
@@ -168,7 +182,8 @@ class Viewer(Node):
 
     def _draw(self) -> None:
         now = self._time.now()
-        self._stop_panel.draw(joints_are_live=now - self._positions_time < _JOINTS_TIMEOUT)
+        self._job.draw()
+        self._stop_panel.draw(now - self._positions_time < _JOINTS_TIMEOUT, self._job.headline)
         if self._force_plot:
             self._force_plot.draw(now)
         if self._arm and self._frames:
@@ -178,10 +193,17 @@ class Viewer(Node):
                 for layer in (self._path, self._obstacles, *self._layers.values()):
                     layer.draw(self._frames, placed)
             self._positions.clear()
+            self._aim_cameras(self._arm, self._frames)
             if self._frames.needs_tf and self._while_watched and not self._follows_tf:
                 self._follow_tf(self._frames)
         if self._controls:
             self._controls.draw(self._arm)
+
+    def _aim_cameras(self, arm: RobotView, frames: Frames) -> None:
+        if layers := [layer for layer in self._layers.values() if not layer.is_empty]:
+            self._cameras.draw("markers", lambda: np.vstack([each for one in layers for each in one.outlines(frames)]))
+        elif arm.positions:
+            self._cameras.draw("arm", arm.outline)
 
     def _warn(self, text: str) -> None:
         """Once each, because a bad message usually comes again and again."""

@@ -24,8 +24,9 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from rclpy.action import ActionClient
 from rclpy.qos import qos_profile_sensor_data
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Bool, ColorRGBA, Empty, Float64, Header, String
+from std_msgs.msg import Bool, ColorRGBA, Empty, Float64, Header, String, UInt32
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
@@ -37,14 +38,17 @@ from puma560_common.ros.node import LATCHED
 from puma560_common.ros.testing import Probe, private_domain
 from puma560_description import JOINT_NAMES, load_model, robot_description
 from puma560_interfaces.action import Move
-from puma560_interfaces.msg import HardwareStatus, Motion
+from puma560_interfaces.msg import HardwareStatus, JobResults, JobStatus, Motion
 from puma560_interfaces.srv import ChangeScene
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 MODEL = load_model("kang")
 NAMESPACE = "/left"
 TIMEOUT = 60
-SCENE = {"x": 0, "y": 0, "width": 600, "height": 800}  # the page, less its panel
+SCENE = {"x": 0, "y": 72, "width": 600, "height": 728}  # the page, less its bar and its panel
+DESKTOP, TABLET, PHONE = ({"width": x, "height": y} for x, y in [(1000, 800), (768, 1024), (390, 844)])
+TARGET = ("x, m", "y, m", "z, m", "roll, °", "pitch, °", "yaw, °")
+FAILED = "The arm did not get there"
 
 pytestmark = [pytest.mark.ros, pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")]
 
@@ -91,9 +95,10 @@ class Session:
         self.address = self.wait_for(lambda: addresses, "the view's address")[0].data
         self.open()
 
-    def open(self):
-        self.page.goto(f"{self.address}/?fixedDpr=0.5&initialCameraPosition=2.2,-1.5,1.35")
+    def open(self, camera="&initialCameraPosition=2.2,-1.5,1.35"):
+        self.page.goto(f"{self.address}/?fixedDpr=0.5{camera}")
         self.page.get_by_role("button", name="STOP").wait_for()
+        self.page.locator("body.linked").wait_for()
 
     def wait_for(self, condition, what):
         return self.probe.wait_for(condition, what, TIMEOUT)
@@ -104,19 +109,31 @@ class Session:
     def click(self, button):
         self.page.get_by_role("button", name=button).click()
 
-    def fields(self):
-        """x, y, z, roll, pitch and yaw."""
-        return self.page.locator("input[inputmode=decimal]")
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def type(self, label, text):
+        """Key by key, over what was there."""
+        self.field(label).select_text()
+        self.page.keyboard.press("Backspace")
+        self.page.keyboard.type(text)
 
     def target(self):
-        return np.array([float(self.fields().nth(i).input_value()) for i in range(3)])
+        return np.array([float(self.field(label).input_value()) for label in TARGET[:3]])
 
     def type_target(self, *values):
-        for index, value in enumerate(values):
-            self.fields().nth(index).fill(str(value))
+        for label, value in zip(TARGET, values, strict=False):
+            self.type(label, str(value))
+
+    def branches(self):
+        return self.field("Branches").locator("tbody")
 
     def chosen_angles(self):
-        return [float(text) for text in self.page.locator("tbody tr[style*=bold]").inner_text().split()[-6:]]
+        rows = self.branches().locator("tr[style*=bold]").all_inner_texts()
+        return [float(text) for text in rows[0].split()[-6:]] if rows else [0.0] * 6
+
+    def readout(self, label):
+        return [float(text) for text in self.field(label).locator("td").all_inner_texts()]
 
     def joints(self):
         """From a message sent after this call."""
@@ -134,7 +151,7 @@ class Session:
     def move_to_target(self):
         def has_arrived():
             # A browser with no GPU can starve the planner, which then rightly stops the arm.
-            if self.page.get_by_text("The move ended as").count():
+            if self.page.get_by_text(FAILED).count():
                 self.click("Move the arm there")
             return self.page.get_by_text("Arrived.").count() and np.allclose(
                 self.tool_position(), self.target(), atol=0.002
@@ -212,7 +229,7 @@ class Link:
 def page():
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=["--enable-unsafe-swiftshader"])
-        page = browser.new_page(viewport={"width": 1000, "height": 800})
+        page = browser.new_page(viewport=DESKTOP)
         page.set_default_timeout(TIMEOUT * 1000)
         problems = []
         # The page's policy keeps viser from fetching its sorter of Gaussian splats.
@@ -240,36 +257,89 @@ class TestWithTheArm:
     @pytest.fixture(autouse=True)
     def at_the_tool(self, session):
         session.see("Ready")
+        session.field("Branch").select_option("nearest")
         tool = session.tool_position()
         session.click("Put the target at the tool")
         session.wait_for(lambda: np.allclose(session.target(), tool, atol=0.002), "the target to reach the tool")
 
     def test_dragging_the_target_shows_its_branches_and_the_button_moves_the_arm_there(self, session):
         session.see("Singular: wrist")
-        before, start = session.page.locator("tbody").inner_text(), session.target()
+        before, start = session.branches().inner_text(), session.target()
         # The rightmost red in the scene is the tip of the handle's x arrow.
         x, y = max(session.wait_for(lambda: session.pixels(True, False, False, more_than=50), "the handle"))
-        x, y = x - 6, y - 3
+        x, y = x - 6, y - 3 + SCENE["y"]
         mouse = session.page.mouse
         mouse.move(x, y)
         mouse.down()
         mouse.move(x + 40, y, steps=3)
         mouse.up()
-        session.wait_for(lambda: session.page.locator("tbody").inner_text() != before, "new branches")
-        assert session.page.locator("tbody tr").count() == 8
+        session.wait_for(lambda: session.branches().inner_text() != before, "new branches")
+        assert session.branches().locator("tr").count() == 8
 
         session.move_to_target()
         assert np.linalg.norm(session.tool_position() - start) > 0.02
 
-    def test_the_arm_goes_to_the_chosen_branch(self, session):
+    def test_the_arm_goes_to_the_chosen_branch_which_outlasts_an_edit_and_is_then_the_nearest(self, session):
         session.type_target(0.5, -0.1, 0.3, 150, 0, 0)  # tilted sideways, so that either wrist is in range
         session.wait_for(lambda: abs(session.chosen_angles()[4]) > 25, "the branches")
         other = "right up flip" if session.chosen_angles()[4] > 0 else "right up noflip"
-        session.page.get_by_label("Branch", exact=True).first.click()
-        session.page.get_by_role("option", name=other).click()
-        session.page.locator("tbody tr[style*=bold]", has_text=other).wait_for()
+        session.field("Branch").select_option(other)
+        session.type_target(3)
+        session.see("No solution")
+        session.type_target(0.5)
+        chosen = session.page.locator("tbody tr[style*=bold]", has_text=other)
+        chosen.wait_for()
         session.move_to_target()
         np.testing.assert_allclose(np.degrees(session.joints()), session.chosen_angles(), atol=0.6)
+
+        session.branches().locator("tr:first-child", has_text=other).wait_for()
+        session.field("Branch").select_option("nearest")
+        session.page.get_by_text("Arrived.").wait_for(state="detached")
+        there = session.joints()
+        session.move_to_target()
+        np.testing.assert_allclose(session.joints(), there, atol=0.002)
+
+    def test_the_arm_goes_where_the_keys_say_and_the_page_shows_where_it_is(self, session):
+        session.type_target("0.45", "-0.35", ".3", "-170", "-.05", "12.5")
+        session.move_to_target()
+        frame = MODEL.link_frames(session.joints())[6]
+        np.testing.assert_allclose(session.tool_position(), [0.45, -0.35, 0.3], atol=0.001)
+        angles = Rotation.from_matrix(frame[:3, :3]).as_euler("xyz", degrees=True)
+        np.testing.assert_allclose(angles, [-170, -0.05, 12.5], atol=0.03)
+        session.wait_for(lambda: np.allclose(session.readout("Tool")[3:], angles, atol=0.011), "the tool's pose")
+        np.testing.assert_allclose(session.readout("Tool")[:3], session.tool_position(), atol=1e-4)
+        np.testing.assert_allclose(session.readout("Joints"), np.degrees(session.joints()), atol=0.02)
+
+    def test_a_press_uses_what_the_fields_hold_even_if_no_keystroke_was_heard_of(self, session):
+        session.see("Branches within")
+        session.field("y, m").evaluate("field => field.value = '-0.25'")
+        session.move_to_target()
+        assert session.tool_position()[1] == pytest.approx(-0.25, abs=0.001)
+
+    def test_a_field_that_is_no_number_in_range_moves_nothing(self, session):
+        start, move = session.joints(), session.page.get_by_role("button", name="Move the arm there")
+        typed = {"450": "x must be between", "": "y is blank", "0,3": "z must be a number", "-": "roll must be a number"}
+        typed |= {"1e2": "pitch must be a number", "361": "yaw must be between"}
+        for label, (text, complaint) in zip(TARGET, typed.items(), strict=True):
+            before = session.field(label).input_value()
+            expect(move).to_be_enabled(timeout=TIMEOUT * 1000)
+            session.type(label, text)
+            move.evaluate("button => { button.disabled = false; button.click(); button.disabled = true }")  # a race won
+            session.see(f"The arm will not move: {complaint}")
+            assert session.field(label).input_value() == text
+            session.type(label, before)
+        session.see("Branches within")
+        np.testing.assert_allclose(session.joints(), start, atol=1e-4)
+
+    def test_a_joint_takes_another_turn_if_the_nearest_is_out_of_range(self, session):
+        client = ActionClient(session.probe.node, Move, "planner/move")
+        session.wait_for(client.server_is_ready, "the planner")
+        turn = Motion(type=Motion.JOINT, joints=[*session.joints()[:5], np.radians(-126)], speed=2.0)
+        goal = session.probe.result(client.send_goal_async(Move.Goal(motions=[turn])), "the goal")
+        assert session.probe.result(goal.get_result_async(), "the turn").result.outcome == "completed"
+        session.page.get_by_text("Arrived.").wait_for(state="detached")
+        session.type_target(0.4, 0.35, 0.45, 180, 0, -15)
+        session.wait_for(lambda: session.chosen_angles()[5] > 54, "the other turn")
 
     def test_a_target_out_of_reach_says_why_and_cannot_be_sent(self, session):
         session.type_target(2.0)
@@ -316,12 +386,14 @@ class TestWithTheArm:
     def test_stop_latches_until_reset(self, session):
         session.click("STOP")
         session.wait_for(lambda: session.statuses and session.statuses[-1].fault == "emergency_stop", "the stop")
-        session.see("Stopped by emergency_stop")
+        session.see("Stopped: emergency stop")
         before = session.joints()
         session.click("Move the arm there")
-        session.see("The move ended as")
+        session.see(FAILED)
+        assert not re.search(r"[a-z]_[a-z]", session.page.locator("body").inner_text())
         session.click("Reset")
         session.see("Ready")
+        session.page.get_by_text(FAILED).wait_for(state="detached")
         np.testing.assert_allclose(session.joints(), before, atol=0.001)
 
     @pytest.fixture
@@ -361,12 +433,22 @@ class TestWithTheArm:
             session.viewer.send_signal(signal.SIGCONT)
 
         session.wait_for(lambda: jogger.shows("Recorded point") or session.click("Record a point"), "a point")
+        page.get_by_text("Measurements, for").click()
+        for number, place, answer in [
+            ("", "1 2 3", "there is no point ''"),
+            ("-1", "1 2 3", "there is no point '-1'"),
+            ("450", "1 2 3", "there is no point '450'"),
+            ("1", "412,5 -150 30", "x must be a number"),
+            ("1", "12.5 -.05 -150", "Saved the measurement of point 1"),
+        ]:
+            session.type("Of point", number)
+            session.type("Its x y z, mm", place)
+            session.click("Save the measurement")
+            session.see(answer)
         with page.expect_download() as download:
             session.click("Download")
-        q = session.joints()
-        np.testing.assert_allclose(
-            np.loadtxt(download.value.path(), delimiter=",", skiprows=2, ndmin=2)[-1], q, atol=3e-4
-        )
+        first = np.genfromtxt(download.value.path(), delimiter=",", skip_header=2, ndmin=2)[0]
+        np.testing.assert_allclose(first, [*session.joints(), 12.5, -0.05, -150], atol=3e-4)
 
     def test_a_jog_gives_way_to_a_goal_and_to_an_obstacle_and_says_so(self, session, link):
         probe, jogger = session.probe, Jogger(session)
@@ -428,8 +510,10 @@ class TestOnlyWatching:
     @pytest.fixture(scope="class")
     def session(self, page):
         parameters = ("interactive:=false", "marker_topics:=[things]", "wrench_topic:=force")
-        with private_domain(), running("puma560_viewer", *parameters), Probe(NAMESPACE) as probe:
-            yield Session(probe, page)
+        with private_domain(), running("puma560_viewer", *parameters) as viewer, Probe(NAMESPACE) as probe:
+            session = Session(probe, page)
+            session.viewer = viewer
+            yield session
 
     def test_it_says_when_the_stop_button_would_do_nothing(self, session):
         session.see("No controller is running")
@@ -494,20 +578,134 @@ class TestOnlyWatching:
             lambda: publisher.publish(wrench) or pixels_of_the_z_line() > before + 50, "the force to be plotted"
         )
 
-    def test_another_nodes_words_stay_text(self, session):
-        node = session.probe.node
-        stop = node.create_subscription(Empty, "hardware/emergency_stop", lambda _: None, 1)
-        status = HardwareStatus(fault="lost_link", detail="<b>cable</b> & plug")
-        node.create_publisher(HardwareStatus, "hardware/status", LATCHED).publish(status)
-        session.see("<b>cable</b> & plug")
-        node.destroy_subscription(stop)
+    @pytest.fixture
+    def controller(self, session):
+        """Its status's publisher, and the stops that it has heard."""
+        node, stops = session.probe.node, []
+        ear = node.create_subscription(Empty, "hardware/emergency_stop", stops.append, 10)
+        status = node.create_publisher(HardwareStatus, "hardware/status", LATCHED)
+        joints = node.create_publisher(JointState, "joint_states", 1)
+        timer = node.create_timer(0.1, lambda: joints.publish(JointState(name=JOINT_NAMES, position=[0.0] * 6)))
+        status.publish(HardwareStatus(ready=True))
+        session.wait_for(lambda: session.page.locator("#bar", has_text="Ready").count(), "the arm to be ready")
+        yield status, stops
+        node.destroy_timer(timer)
+        node.destroy_subscription(ear)
+        node.destroy_publisher(status)
 
-    def test_with_no_page_open_it_lets_go_of_the_fast_topics(self, session):
+    def test_a_job_is_shown_as_text_unless_the_arm_has_a_fault_or_its_publisher_has_gone(self, session, controller):
+        def state_is(text):
+            session.wait_for(lambda: session.page.locator("#bar", has_text=text).count(), text)
+
+        node, page, png = session.probe.node, session.page, io.BytesIO()
+        job = node.create_publisher(JobStatus, "viewer/job", LATCHED)
+        job.publish(JobStatus(headline="<b>Cutting", advice="**Wait**", progress=0.25, figures=["<i>12 N"]))
+        state_is("<b>Cutting")
+        session.see("**Wait**")
+        session.see("<i>12 N")
+        assert page.get_by_role("progressbar").evaluate("bar => bar.position") == 0.25
+
+        Image.new("RGB", (40, 10)).save(png, "PNG")
+        results = JobResults(picture=png.getvalue(), totals="<u>2 in all", file_name='a"b.csv', file=b"lot\n'=1+1\n")
+        results.columns, results.cells = ["no.", "<s>lot"], ["1", "=1+1", "2", "<b>"]
+        node.create_publisher(JobResults, "viewer/job_results", LATCHED).publish(results)
+        session.see("<u>2 in all")
+        assert session.field("Results").locator("th, td").all_inner_texts() == ["no.", "<s>lot", "2", "<b>", "1", "=1+1"]
+        assert page.get_by_alt_text("The last job").evaluate("image => image.decode().then(() => image.naturalWidth)") == 40
+        with page.expect_download() as download:
+            page.get_by_role("link", name='Download a"b.csv').click()
+        assert download.value.path().read_bytes() == b"lot\n'=1+1\n"
+
+        controller[0].publish(HardwareStatus(fault="lost_link", detail="<b>cable</b> & plug of joint_2"))
+        state_is("Stopped: lost link")
+        session.see("<b>cable</b> & plug of joint 2")
+        controller[0].publish(HardwareStatus(ready=True))
+        state_is("<b>Cutting")
+        node.destroy_publisher(job)
+        state_is("Ready")
+        assert not page.get_by_text("Cutting").count()
+
+    def test_a_tap_that_was_meant_for_an_earlier_button_starts_nothing(self, session):
+        node, page, calls = session.probe.node, session.page, []
+        job = node.create_publisher(JobStatus, "viewer/job", LATCHED)
+
+        def offer(label):
+            job.publish(JobStatus(buttons=[label, "Broken"], services=[f"app/{label.lower()}", "no name"]))
+
+        def serve(label, answer):
+            node.create_service(Trigger, f"app/{label.lower()}", lambda *_: calls.append(label) or answer)
+
+        serve("Next", Trigger.Response(success=True))
+        serve("Start", Trigger.Response(message="<b>the guard is open"))
+        offer("Next")
+        page.get_by_role("button", name="Next").dblclick()
+        session.wait_for(lambda: calls, "the call")
+
+        # One tap as Start appears, and one that began on Next and ends only when Start can be pressed.
+        page.get_by_role("button", name="Next", disabled=False).hover()
+        page.mouse.down()
+        page.evaluate("""new MutationObserver((_, observer) => {
+            const start = [...document.querySelectorAll("button")].find((each) => each.textContent === "Start");
+            if (start) { start.click(); observer.disconnect(); }
+        }).observe(document.body, { childList: true, subtree: true })""")
+        offer("Start")
+        page.get_by_role("button", name="Start", disabled=False).dispatch_event("click", {"detail": 1})
+        page.mouse.up()
+        session.click("Broken")
+        session.wait_for(page.get_by_text("“Broken” did nothing").count, "the refusal")
+        assert calls == ["Next"]
+
+        session.click("Start")
+        session.wait_for(page.get_by_text("“Start” did nothing: <b>the guard is open").count, "the refusal")
+        assert calls == ["Next", "Start"]
+        node.destroy_publisher(job)
+        page.get_by_role("button", name="Start").wait_for(state="detached")
+
+    def test_at_every_width_stop_takes_a_finger_and_the_markers_fill_the_view(self, session, controller):
+        page, stops = session.page, controller[1]
+        slab = Marker(header=Header(frame_id="base_link"), type=Marker.CUBE, scale=Vector3(x=0.1, y=0.7, z=0.05))
+        slab.color, slab.pose.position = ColorRGBA(r=1.0, b=1.0, a=1.0), Point(x=1.5, y=-1.0)
+        markers = MarkerArray(markers=[Marker(action=Marker.DELETEALL), slab])
+        session.probe.node.create_publisher(MarkerArray, "things", LATCHED).publish(markers)
+        session.open(camera="")
+
+        def fills(width, height):
+            image = picture(page)
+            y, x = np.nonzero(image[..., [0, 2]].min(axis=2) - image[..., 1] > 130)
+            return len(x) and 0 < x.min() < x.max() - 0.6 * width < 0.39 * width and 72 < y.min() < y.max() < height - 2
+
+        def tap_stop():
+            box, before = page.get_by_role("button", name="STOP").bounding_box(), len(stops)
+            assert min(box["width"], box["height"]) >= 48
+            expect(page.locator("#bar").get_by_text("Ready")).to_be_in_viewport(ratio=1, timeout=TIMEOUT * 1000)
+            page.mouse.click(box["x"] + 2, box["y"] + 2)
+            session.wait_for(lambda: len(stops) > before, "the stop")
+
+        for size, clear in [(DESKTOP, (616, 800)), (TABLET, (384, 1024)), (PHONE, (390, 337))]:
+            page.set_viewport_size(size)
+            session.wait_for(lambda clear=clear: fills(*clear), f"the slab to fill {size}")
+            page.locator(".u-legend").scroll_into_view_if_needed()
+            tap_stop()
+        page.get_by_text("PUMA 560").click()  # folds the panel
+        tap_stop()
+        page.set_viewport_size(DESKTOP)
+
+    def test_it_counts_its_pages_and_with_none_lets_go_of_the_fast_topics(self, session):
         def followers():
             return session.probe.node.count_subscribers("force") + session.probe.node.count_subscribers("tf")
 
-        session.wait_for(followers, "the view to follow the force")
+        pages = session.probe.collect(UInt32, "viewer/pages", LATCHED)
+        session.wait_for(lambda: followers() and pages and pages[-1].data == 1, "the view to follow the force")
         session.page.goto("about:blank")
-        session.wait_for(lambda: not followers(), "the view to let go")
+        session.wait_for(lambda: not followers() and pages[-1].data == 0, "the view to let go")
         session.open()
-        session.wait_for(followers, "the view to follow the force again")
+        session.wait_for(lambda: followers() and pages[-1].data == 1, "the view to follow the force again")
+
+    def test_the_page_says_when_the_program_has_ended_and_keeps_the_results(self, session):
+        results = session.probe.node.create_publisher(JobResults, "viewer/job_results", LATCHED)
+        results.publish(JobResults(totals="3 in all"))
+        session.see("3 in all")
+        session.viewer.send_signal(signal.SIGINT)
+        session.see("The program has ended")
+        session.viewer.wait(TIMEOUT)
+        expect(session.page.get_by_text("3 in all")).to_be_visible()

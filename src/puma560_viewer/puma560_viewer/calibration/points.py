@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from puma560_common.errors import InputError
+from puma560_viewer.page.form import parse_number
 
 MAX_POINTS = 500
 
 _LARGEST = 20_000.0  # mm, as `calibrate` allows
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)", re.ASCII)
 
 
 @dataclass
@@ -21,11 +21,11 @@ class Point:
 
 
 def parse_measurement(text: str) -> tuple[float, ...]:
-    """A comma within a number could be a decimal mark or a separator, and is refused."""
-    words = [word for word in re.split(r",?\s+|;", text.replace("\N{MINUS SIGN}", "-")) if word]
-    if len(words) != 3 or not all(_NUMBER.fullmatch(word) and abs(float(word)) <= _LARGEST for word in words):
+    """Raises `InputError`."""
+    words = [word for word in re.split(r",?\s+|;", text) if word]
+    if len(words) != 3:
         raise InputError(f"expected three numbers in mm, such as 412.5 -150 30.25, not {text[:60]!r}")
-    return tuple(map(float, words))
+    return tuple(parse_number(word, axis, _LARGEST, "mm") for axis, word in zip("xyz", words, strict=True))
 
 
 def as_csv(points: Sequence[Point]) -> str:

@@ -12,14 +12,18 @@ import viser
 from puma560_common.errors import InputError, Refused
 from puma560_viewer.calibration.points import MAX_POINTS, Point, as_csv, parse_measurement
 from puma560_viewer.page.confirmation import Confirmation
+from puma560_viewer.page.form import Form
 from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.link import Event, Link, button
 from puma560_viewer.page.notice import BAD, GOOD, PLAIN, Notice
+
+_NUMBER, _PLACE = "Of point", "Its x y z, mm"
 
 
 class PointsPanel:
     """`angles` gives those of the arm, or raises `Refused`."""
 
-    def __init__(self, gui: viser.GuiApi, inbox: Inbox, angles: Callable[[], tuple[float, ...]]) -> None:
+    def __init__(self, gui: viser.GuiApi, inbox: Inbox, link: Link, angles: Callable[[], tuple[float, ...]]) -> None:
         self._inbox, self._angles = inbox, angles
         self._points: list[Point] = []
         with gui.add_folder("Points"):
@@ -30,9 +34,10 @@ class PointsPanel:
             self.confirmation = Confirmation(gui, inbox, "Yes, clear them")
             self._measuring = gui.add_folder("Measurements, for calibrate arm", expand_by_default=False)
             with self._measuring:
-                self._number = gui.add_number("Of point", 1, min=1, max=MAX_POINTS, step=1)
-                self._text = gui.add_text("x y z, mm", "")
-                gui.add_button("Save the measurement", color="gray").on_click(inbox.deferred(self._measure))
+                self._form = Form(gui, link, "measurement", {_NUMBER: "1", _PLACE: ""})
+                link.place(gui, "measure")
+        link.show("measure", button("Save the measurement", "measure", kind="minor"))
+        link.on("measure", self._measure)
         self._actions.on_click(self._on_action)
         self._show("")
 
@@ -52,19 +57,20 @@ class PointsPanel:
         except Refused as refusal:
             self._notice.show(f"Not recorded: {refusal}.", BAD)
             return
-        self._number.value = len(self._points)
+        self._form.fill({_NUMBER: str(len(self._points))})
         self._show(f"Recorded point {len(self._points)}.", GOOD)
 
-    def _measure(self) -> None:
-        number = self._number.value
+    def _measure(self, event: Event) -> None:
+        self._form.read(event)
+        number = self._form.texts[_NUMBER].strip()
         try:
-            if number not in range(1, len(self._points) + 1):
-                raise InputError(f"there is no point {number}")
-            self._points[int(number) - 1].measured = parse_measurement(self._text.value)
+            if number not in map(str, range(1, len(self._points) + 1)):
+                raise InputError(f"there is no point {number[:30]!r}")
+            self._points[int(number) - 1].measured = parse_measurement(self._form.texts[_PLACE])
         except InputError as error:
             self._notice.show(f"Not saved: {error}.", BAD)
             return
-        self._text.value = ""
+        self._form.fill({_PLACE: ""})
         self._show(f"Saved the measurement of point {number}.", GOOD)
 
     def _download(self, client: viser.ClientHandle | None) -> None:
@@ -74,7 +80,7 @@ class PointsPanel:
     def _remove_last(self) -> None:
         if self._points:
             self._points.pop()
-            self._number.value = max(len(self._points), 1)
+            self._form.fill({_NUMBER: str(max(len(self._points), 1))})
             self._show(f"Removed point {len(self._points) + 1}.")
 
     def _ask_to_clear(self) -> None:

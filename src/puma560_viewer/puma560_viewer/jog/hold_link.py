@@ -10,11 +10,9 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import functools
-import html
 import json
 import time
 from collections.abc import Callable
-from importlib import resources
 
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
@@ -33,13 +31,6 @@ class HoldLink:
     def __init__(self, inbox: Inbox) -> None:
         self._inbox = inbox
         self.on_report: Callable[[object, Press | None, float], None] = lambda *_: None
-
-    @staticmethod
-    def script() -> str:
-        """HTML that runs the page's end. A browser runs no <script> in the HTML that viser inserts."""
-        source = resources.files("puma560_viewer.jog").joinpath("hold_link.js").read_text()
-        run = "window.eval(this.dataset.source)"  # in the window's scope, not the image's
-        return f'<img hidden alt="" src="data:," data-source="{html.escape(source)}" onerror="{run}">'
 
     async def serve(self, connection: ServerConnection) -> None:
         ticking = asyncio.create_task(_tick(connection))

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from importlib import resources
 
 from puma560_viewer.jog.holds import JOINTS, SPEEDS, TOOL_AXES, UNREFERENCED_SPEEDS
 
 
-def pad_style() -> str:
-    return f"<style>{resources.files('puma560_viewer.jog').joinpath('jog_pad.css').read_text()}</style>"
-
-
 def full_pad() -> str:
     speeds = {name: f"{name}: {linear:g} mm/s, {angular:g}°/s" for name, (linear, angular) in SPEEDS.items()}
-    frames = {"Base": "Base: those of base_link", "Tool": "Tool: z runs along the knife"}
+    frames = {"Base": "Base: z points up", "Tool": "Tool: z runs along the knife"}
     return _pad(_choice("Speed", speeds, "Slow") + _choice("Axes", frames, "Base"), JOINTS + TOOL_AXES)
 
 

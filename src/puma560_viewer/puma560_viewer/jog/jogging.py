@@ -13,7 +13,7 @@ from puma560_common.errors import Refused
 from puma560_viewer.jog.holds import Holds, Press
 from puma560_viewer.jog.jog_topics import JogTopics
 from puma560_viewer.jog.stillness import Stillness
-from puma560_viewer.page.notice import BAD, Notice
+from puma560_viewer.page.notice import BAD, Notice, in_words
 from puma560_viewer.page.stop_panel import StopPanel
 
 _OURS_FOR = 1.5  # s after our last message, in which any motion of the arm counts as ours
@@ -60,7 +60,7 @@ class Jogging:
         is_new = press is not self._started
         try:
             if self._hardware.fault:
-                raise Refused(f"the arm was stopped by {self._hardware.fault}")
+                raise Refused(f"the arm is stopped ({self._hardware.fault})")
             if reason := self._hindrance():
                 raise Refused(reason)
             if not is_new and referenced != self._was_referenced:
@@ -81,7 +81,7 @@ class Jogging:
         """Only the first is shown: those that follow are of messages that were already on their way."""
         if self._holds.press:
             self.end()
-            self._say(message.data)
+            self._say(in_words("", message.data))
 
     def _say(self, reason: object) -> None:
         self._notice.show(f"Not jogging: {reason}.", BAD)

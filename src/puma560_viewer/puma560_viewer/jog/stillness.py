@@ -31,11 +31,15 @@ class Stillness:
 
     def require_fresh(self, now: float) -> None:
         if now - self._heard > _FRESH:
-            raise Refused("no joint states are arriving")
+            raise Refused("the joints are not reporting")
+
+    @property
+    def is_at_rest(self) -> bool:
+        return self._heard - self._since >= _STILL_FOR
 
     def resting_angles(self, now: float) -> tuple[float, ...]:
         """Raises `Refused`."""
         self.require_fresh(now)
-        if self._heard - self._since < _STILL_FOR:
+        if not self.is_at_rest:
             raise Refused("the arm is not at rest")
         return self._q

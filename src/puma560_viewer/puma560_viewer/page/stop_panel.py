@@ -1,4 +1,4 @@
-"""The stop and reset buttons, and whether the arm can move."""
+"""The stop and reset buttons, and the state that is shown beside them."""
 
 from __future__ import annotations
 
@@ -10,37 +10,28 @@ from std_srvs.srv import Trigger
 
 from puma560_common.ros.node import LATCHED
 from puma560_interfaces.msg import HardwareStatus
-from puma560_viewer.page.inbox import Inbox
-from puma560_viewer.page.notice import BAD, GOOD, Notice
+from puma560_viewer.page.link import Link, button
+from puma560_viewer.page.notice import BAD, GOOD, Notice, in_words, line
 
 _NOT_REFERENCED = (
     "The arm is not referenced: do not trust the pose that is drawn. "
     "Nothing checks a jog for limits or obstacles, and no point can be recorded."
 )
-# However far the panel is scrolled. Sticking does not work through a box whose overflow is hidden.
-_KEEP_IN_SIGHT = """<style>
-div:has(> button .icon-tabler-hand-stop) { position: sticky; top: 0; z-index: 10; background: white }
-.mantine-ScrollArea-content div:has(button .icon-tabler-hand-stop) { overflow: clip !important; min-width: 0 }
-</style>"""
 
 
 class StopPanel:
-    def __init__(self, node: Node, gui: viser.GuiApi, inbox: Inbox) -> None:
+    def __init__(self, node: Node, gui: viser.GuiApi, link: Link) -> None:
+        self._node, self._link = node, link
         self._status: HardwareStatus | None = None
         self._said_referenced = False
         self._reset_refusal = ""
         self._stop_publisher = node.create_publisher(Empty, "hardware/emergency_stop", 10)
         self._reset_client = node.create_client(Trigger, "hardware/reset")
         node.create_subscription(HardwareStatus, "hardware/status", self._on_status, LATCHED)
-        self._node = node
         self._references = node.create_subscription(Bool, "hardware/referenced", self._on_referenced, LATCHED)
-
-        stop = gui.add_button("STOP", color="red", icon=viser.Icon.HAND_STOP)
-        stop.on_click(self._stop)
-        gui.add_html(_KEEP_IN_SIGHT)
-        self._notice, self._warning = Notice(gui), Notice(gui)
-        self._reset_button = gui.add_button("Reset", visible=False, hint="Clear the fault. Nothing starts moving.")
-        self._reset_button.on_click(inbox.deferred(self._reset))
+        self._cause, self._warning = Notice(gui), Notice(gui)
+        link.at_once("stop", lambda _: self._stop_publisher.publish(Empty()))
+        link.on("reset", lambda _: self._reset())
         self.sleep()
 
     @property
@@ -50,30 +41,31 @@ class StopPanel:
 
     @property
     def fault(self) -> str:
-        return self._status.fault if self._status else ""
+        return in_words(self._status.fault) if self._status else ""
 
     def sleep(self) -> None:
-        """For the next page to open: viser ignores its buttons until it has drawn its first frame."""
-        self._notice.show("Connecting; STOP does not work yet.", BAD)
+        """So that the next page to open is not shown an old state."""
+        self._link.show("state", line("Connecting…"))
 
-    def draw(self, joints_are_live: bool) -> None:
+    def draw(self, joints_are_live: bool, headline: str) -> None:
+        """`headline` is the HTML of what to show while nothing is wrong with the arm, if there is more to say."""
         status = self._status if self._stop_publisher.get_subscription_count() else None
-        self._reset_button.visible = bool(status and status.fault)
-        self._warning.show("" if self.is_referenced else _NOT_REFERENCED, BAD)
+        problem = cause = ""
         if status is None:
-            self._notice.show("No controller is running, so STOP does nothing.", BAD)
+            problem = "No controller is running, so STOP does nothing."
         elif status.fault:
-            self._notice.show(f"Stopped by {status.fault}: {status.detail}{self._reset_refusal}", BAD)
+            problem = f"Stopped: {self.fault}"
+            cause = f"Cause: {in_words('', status.detail) or self.fault}. Press Reset when it is safe to go on."
+            if self._reset_refusal:
+                problem = f"Still stopped: {in_words('', self._reset_refusal)}"
         elif not status.ready:
-            self._notice.show(f"Not ready: {status.detail}", BAD)
+            problem = in_words("Not ready", status.detail)
         elif not joints_are_live:
-            self._notice.show("No joint states are arriving, so the arm may not be where it is drawn.", BAD)
-        else:
-            self._notice.show("Ready", GOOD)
-
-    async def _stop(self, _: object) -> None:
-        """Published straight from the web server's thread, so that it never queues behind drawing."""
-        self._stop_publisher.publish(Empty())
+            problem = "The joints are not reporting, so the arm may not be where it is drawn."
+        self._link.show("state", line(problem, BAD) or headline or line("Ready", GOOD))
+        self._link.show("reset", button("Reset", "reset") if cause else "")
+        self._cause.show(cause, BAD)
+        self._warning.show("" if self.is_referenced else _NOT_REFERENCED, BAD)
 
     def _on_status(self, status: HardwareStatus) -> None:
         self._status, self._reset_refusal = status, ""
@@ -86,4 +78,4 @@ class StopPanel:
 
     def _on_reset(self, future: Future) -> None:
         response = future.result()
-        self._reset_refusal = "" if response.success else f" (reset refused: {response.message})"
+        self._reset_refusal = "" if response.success else response.message

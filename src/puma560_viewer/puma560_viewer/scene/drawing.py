@@ -12,6 +12,8 @@ from viser.transforms import SE3
 
 _GAMMA = 2.2
 _FAINT = 0.1  # the opacity up to which a solid only marks a space
+_BOX = np.array(list(np.ndindex(2, 2, 2))) - 0.5
+_CYLINDER = np.array([(np.cos(t), np.sin(t), z) for t in np.linspace(0, 2 * np.pi, 33) for z in (-1, 1)]) / 2
 
 
 def add_solid(
@@ -26,6 +28,11 @@ def add_solid(
     if kind == "cylinder":
         return scene.add_cylinder(name, radius=0.5, height=1.0, scale=extent, radial_segments=48, **style)
     return scene.add_icosphere(name, radius=0.5, scale=extent, **style)
+
+
+def solid_outline(kind: str, extent: tuple[float, float, float], pose: SE3) -> NDArray[np.float64]:
+    """Points (N, 3) whose convex hull holds that solid."""
+    return np.asarray(pose.apply((_BOX if kind == "box" else _CYLINDER) * extent))
 
 
 def add_triangles(

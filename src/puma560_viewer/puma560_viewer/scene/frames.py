@@ -48,6 +48,13 @@ class Frames:
             self._wanted[frame], self._is_stale = math.inf, True
         return self._nodes[frame, self._links[frame]].name if frame in self._links else None
 
+    def locate(self, frame: str) -> SE3:
+        """The pose in the robot's root link of a frame that has a path."""
+        if self._arm.has_link(frame):
+            return self._arm.pose_of(frame, self._arm.robot.root)
+        node = self._nodes[frame, self._links[frame]]
+        return self.locate(self._links[frame]) @ pose_of(node.wxyz.tolist(), node.position.tolist())
+
     def draw(self, now: float) -> set[str]:
         """Bring the scene up to date, and return the frames whose path is new."""
         placed = {frame for frame in self._wanted if self._place(frame)} if self._is_stale else set()

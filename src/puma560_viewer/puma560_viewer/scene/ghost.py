@@ -10,12 +10,10 @@ import viser
 from numpy.typing import NDArray
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.scene.robot import Robot, Shape
+from puma560_viewer.scene.robot import Robot
 from puma560_viewer.scene.robot_view import RobotView
 
 _OPACITY = 0.25
-_BOX = np.array(list(np.ndindex(2, 2, 2))) - 0.5
-_CYLINDER = np.array([(np.cos(t), np.sin(t), z) for t in np.linspace(0, 2 * np.pi, 33) for z in (-1, 1)]) / 2
 
 
 class Ghost:
@@ -26,7 +24,7 @@ class Ghost:
         self.hide()
         self._hulls = []
         for link in robot.moving_links() & {shape.link for shape in robot.shapes}:
-            points = np.concatenate([_outline(shape) for shape in robot.shapes if shape.link == link])
+            points = np.concatenate([shape.outline() for shape in robot.shapes if shape.link == link])
             name = f"{self._view.path_of(link)}/hull"
             self._hulls.append(scene.add_mesh_simple(name, points, _hull(points), opacity=_OPACITY, flat_shading=True))
 
@@ -48,8 +46,3 @@ def _hull(points: FloatArray) -> NDArray[np.intp]:
     a, b, c = points[hull.simplices].swapaxes(0, 1)
     faces_outwards = (np.cross(b - a, c - a) * hull.equations[:, :3]).sum(axis=1, keepdims=True) > 0
     return np.where(faces_outwards, hull.simplices, hull.simplices[:, ::-1])
-
-
-def _outline(shape: Shape) -> FloatArray:
-    unit = _BOX if shape.kind == "box" else _CYLINDER
-    return np.asarray(shape.origin.apply(unit * shape.extent))

@@ -13,7 +13,7 @@ from viser.transforms import SE3
 from visualization_msgs.msg import Marker, MarkerArray
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.scene.drawing import add_solid, add_triangles, line_colours, placement, pose_of, strip_to_segments
+from puma560_viewer.scene.drawing import add_solid, add_triangles, line_colours, placement, pose_of, solid_outline, strip_to_segments
 from puma560_viewer.scene.frames import Frames
 
 MAX_MARKERS = 5_000  # on each topic
@@ -34,6 +34,16 @@ class MarkerLayer:
         self._markers: dict[Key, Marker] = {}
         self._changed: set[Key] = set()
         self._drawn: dict[Key, viser.SceneNodeHandle] = {}
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._drawn
+
+    def outlines(self, frames: Frames) -> list[FloatArray]:
+        """For each marker that `draw` has just drawn, points (N, 3) around it, in the robot's root link."""
+        markers = [self._markers[key] for key in self._drawn]
+        poses = {frame: frames.locate(frame) for frame in {marker.header.frame_id for marker in markers}}
+        return [_outline(marker, poses[marker.header.frame_id] @ _pose(marker.pose)) for marker in markers]
 
     def receive(self, message: MarkerArray) -> None:
         for marker in message.markers:
@@ -98,6 +108,14 @@ def path_to_markers(path: Path) -> MarkerArray:
     line.points = [stamped.pose.position for stamped in path.poses]
     line.scale.x = 0.001
     return MarkerArray(markers=[line])
+
+
+def _outline(marker: Marker, pose: SE3) -> FloatArray:
+    scale = (marker.scale.x, marker.scale.y, marker.scale.z)
+    if marker.type in _SOLIDS:
+        return solid_outline(_SOLIDS[marker.type], scale, pose)
+    points, _ = _points_and_colours(marker)
+    return np.asarray(pose.apply(points * scale if marker.type == Marker.TRIANGLE_LIST else points))
 
 
 def _points_and_colours(marker: Marker) -> tuple[FloatArray, FloatArray]:

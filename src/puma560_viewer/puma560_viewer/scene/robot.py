@@ -14,6 +14,7 @@ from viser.transforms import SE3, SO3
 from puma560_common.errors import InputError
 from puma560_common.geometry import ZERO, Quaternion, Vector
 from puma560_description.urdf_joints import UrdfJoint, attribute, read_joints, read_origin, vector
+from puma560_viewer.scene.drawing import solid_outline
 
 _GREY = "0.7 0.7 0.7 1"
 
@@ -25,6 +26,9 @@ class Shape:
     extent: tuple[float, float, float]  # m, the whole width along x, y and z
     origin: SE3
     rgba: tuple[float, ...]
+
+    def outline(self) -> NDArray[np.float64]:
+        return solid_outline(self.kind, self.extent, self.origin)
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,14 @@ from collections.abc import Mapping
 
 import numpy as np
 import viser
+from viser.transforms import SE3
 
+from puma560_common.trajectory import FloatArray
+from puma560_viewer.scene.camera import FIELD_OF_VIEW, TOWARDS_CAMERA
 from puma560_viewer.scene.drawing import add_solid, placement
 from puma560_viewer.scene.robot import Robot
+
+_SAME_ANGLE = 0.005  # rad
 
 
 class RobotView:
@@ -34,6 +39,19 @@ class RobotView:
     def path_of(self, link: str) -> str:
         """The scene path under which things move with `link`."""
         return self._frames[link].name
+
+    def pose_of(self, link: str, within: str) -> SE3:
+        poses = self.robot.link_poses(self.positions)
+        return poses[within].inverse() @ poses[link]
+
+    def outline(self) -> FloatArray:
+        """Points (N, 3) around the robot as it stands, in its root link."""
+        poses = self.robot.link_poses(self.positions)
+        shapes = [poses[shape.link].apply(shape.outline()) for shape in self.robot.shapes]
+        return np.vstack([*shapes, *(pose.translation() for pose in poses.values())])
+
+    def stands_at(self, positions: Mapping[str, float]) -> bool:
+        return all(abs(position - self.positions[name]) <= _SAME_ANGLE for name, position in positions.items())
 
     def move(self, positions: Mapping[str, float]) -> None:
         """Joints that are missing from `positions`, or not finite there, stay where they were."""
@@ -63,6 +81,6 @@ def stage(server: viser.ViserServer, robot: Robot) -> None:
         fade_distance=2.5,
         position=floor - [0.0, 0.0, 0.001],
     )
-    server.initial_camera.fov = math.radians(35)
-    server.initial_camera.position = np.add(floor, (2.4, 1.5, 1.55))
-    server.initial_camera.look_at = np.add(floor, (0.42, 0.1, 0.55))
+    centre = np.add(floor, (0.42, 0.1, 0.55))
+    server.initial_camera.fov = FIELD_OF_VIEW
+    server.initial_camera.position, server.initial_camera.look_at = centre + TOWARDS_CAMERA, centre

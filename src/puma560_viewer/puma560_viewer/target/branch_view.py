@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +15,9 @@ from puma560_description import JOINT_NAMES
 from puma560_viewer.scene.drawing import line_colours, strip_to_segments
 from puma560_viewer.scene.ghost import Ghost
 from puma560_viewer.scene.robot import Robot
+from puma560_viewer.scene.robot_view import RobotView
 
-_SAME_ANGLE = 0.005  # rad
-_OUT_OF_RANGE, _COLLIDING = (165, 165, 165), (192, 38, 45)
+_OUT_OF_RANGE, _COLLIDING = (130, 130, 130), (192, 38, 45)
 # Flipping the wrist moves no link's origin, so two branches share each stick figure, and its colour.
 _COLOURS = {
     "right up": (0, 114, 178),
@@ -62,9 +62,9 @@ class BranchView:
         self._ghost = Ghost(scene, robot)
         self._sticks = scene.add_line_segments("/branches", np.zeros((1, 2, 3)), (0, 0, 0), thickness=0.006)
 
-    def show_ghost(self, chosen: Branch | None, arm_positions: Mapping[str, float]) -> None:
+    def show_ghost(self, chosen: Branch | None, arm: RobotView) -> None:
         """Where the arm already stands, a ghost would only discolour it."""
-        if chosen and any(abs(q - arm_positions[name]) > _SAME_ANGLE for name, q in chosen.positions.items()):
+        if chosen and not arm.stands_at(chosen.positions):
             self._ghost.show(chosen.positions, chosen.colour)
         else:
             self._ghost.hide()
@@ -91,16 +91,16 @@ def branch_table(branches: Sequence[Branch], chosen: Branch | None) -> str:
         return ""
     head = "".join(f"<th>J{number}°</th>" for number in range(1, 7))
     rows = "".join(_row(branch, branch is chosen) for branch in branches)
-    style = "width: calc(100% - 1.5em); margin: 0 0.75em 0.5em; font-size: 0.75em; text-align: right"
-    return f'<table style="{style}"><thead><tr><th></th>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    body = f"<thead><tr><th></th>{head}</tr></thead><tbody>{rows}</tbody>"
+    return f'<div class="table"><table aria-label="Branches">{body}</table></div>'
 
 
 def _row(branch: Branch, is_chosen: bool) -> str:
     style = f"color: rgb{branch.colour}; font-weight: {'bold' if is_chosen else 'normal'}"
-    if not branch.is_possible:
-        style += "; text-decoration: line-through"
     hint = html.escape(branch.collision) if branch.within_limits else "A joint is out of range"
     angles = "".join(f"<td>{round(math.degrees(angle))}</td>" for angle in branch.q)
-    mark = " (collides)" if branch.within_limits and branch.collision else ""
-    label = f'<td style="text-align: left">{html.escape(branch.label)}{mark}</td>'
+    name = html.escape(branch.label)
+    if not branch.is_possible:  # a line through the angles would hide their minus signs
+        name = f"<s>{name}</s>{' (collides)' * branch.within_limits}"
+    label = f'<td style="text-align: left; white-space: normal">{name}</td>'
     return f'<tr style="{style}" title="{hint}">{label}{angles}</tr>'

@@ -1,59 +1,60 @@
-"""A pose that the user drags in the scene or types in the panel."""
+"""A pose that the user drags in the scene or types in the panel, and the branch on which to reach it."""
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 from collections.abc import Callable
 
-import numpy as np
 import viser
 from viser.transforms import SE3, SO3
 
-from puma560_common.trajectory import FloatArray
+from puma560_common.errors import InputError
+from puma560_viewer.page.form import Form
 from puma560_viewer.page.inbox import Inbox
+from puma560_viewer.page.link import Link
+from puma560_viewer.target.pose_text import LABELS, parse_pose, pose_texts
 
-_REACH = 5.0  # m; far beyond the arm's
+NEAREST = "nearest"
+
+_BRANCH = "Branch"
+_BRANCHES = [" ".join(words) for words in itertools.product(("right", "left"), ("up", "down"), ("noflip", "flip"))]
 
 
 class TargetHandle:
-    """Keeps the handle and the fields in step, and calls `on_change` whenever `pose` has changed."""
+    """The fields are the target, and the handle follows them. Calls `on_change` whenever either has changed."""
 
-    def __init__(self, server: viser.ViserServer, parent: str, inbox: Inbox, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self, server: viser.ViserServer, parent: str, inbox: Inbox, link: Link, on_change: Callable[[], None]
+    ) -> None:
         self._on_change = on_change
+        self._placed = SE3.identity()
         self._gizmo = server.scene.add_transform_controls(f"{parent}/target", scale=0.15, depth_test=False)
-        self._position = server.gui.add_vector3(
-            "x y z, m", (0, 0, 0), min=(-_REACH,) * 3, max=(_REACH,) * 3, step=0.001
-        )
-        self._angles = server.gui.add_vector3("roll pitch yaw, °", (0, 0, 0), step=1)
         self._gizmo.on_update(inbox.deferred(self._on_drag))
-        self._shown = self._fields()
-        for field in (self._position, self._angles):
-            field.on_update(inbox.deferred(self._on_typing))
+        texts = dict.fromkeys(LABELS, "") | {_BRANCH: NEAREST}
+        self.form = Form(server.gui, link, "target", texts, {_BRANCH: [NEAREST, *_BRANCHES]}, self._follow_the_fields)
 
     @property
+    def branch(self) -> str:
+        return self.form.texts[_BRANCH]
+
     def pose(self) -> SE3:
-        return SE3.from_rotation_and_translation(SO3(self._gizmo.wxyz), self._gizmo.position)
+        """Raises `InputError`. While the fields show a pose that was placed, their rounding does not move it."""
+        is_as_placed = pose_texts(self._placed).items() <= self.form.texts.items()
+        return self._placed if is_as_placed else parse_pose(self.form.texts)
 
     def place(self, pose: SE3) -> None:
-        self._gizmo.wxyz, self._gizmo.position = pose.rotation().wxyz, pose.translation()
-        self._on_drag()
+        self._placed = pose
+        self.form.fill(pose_texts(pose))
+        self._follow_the_fields()
 
     def _on_drag(self) -> None:
-        self._position.value = _rounded(self.pose.translation(), 3)
-        self._angles.value = _rounded(np.degrees(self.pose.rotation().as_rpy_radians()), 0)
-        self._shown = self._fields()
+        self._placed = SE3.from_rotation_and_translation(SO3(self._gizmo.wxyz), self._gizmo.position)
+        self.form.fill(pose_texts(self._placed))
         self._on_change()
 
-    def _on_typing(self) -> None:
-        # viser also reports the rounded values that `_on_drag` wrote, which must not nudge the handle.
-        if self._fields() != self._shown:
-            self._shown = self._fields()
-            self._gizmo.position = self._position.value
-            self._gizmo.wxyz = SO3.from_rpy_radians(*np.radians(self._angles.value)).wxyz
-            self._on_change()
-
-    def _fields(self) -> tuple[float, ...]:
-        return (*self._position.value, *self._angles.value)
-
-
-def _rounded(values: FloatArray, digits: int) -> tuple[float, ...]:
-    return tuple((values.round(digits) + 0.0).tolist())  # adding zero turns -0 into 0
+    def _follow_the_fields(self) -> None:
+        with contextlib.suppress(InputError):
+            pose = self.pose()
+            self._gizmo.wxyz, self._gizmo.position = pose.rotation().wxyz, pose.translation()
+        self._on_change()

@@ -1,0 +1,1 @@
+"""What an application says of its job, and the buttons that it offers."""
