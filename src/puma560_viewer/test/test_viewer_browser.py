@@ -114,9 +114,8 @@ class Session:
 
     def type(self, label, text):
         """Key by key, over what was there."""
-        self.field(label).select_text()
-        self.page.keyboard.press("Backspace")
-        self.page.keyboard.type(text)
+        self.field(label).evaluate("field => { field.focus(); field.select() }")
+        self.page.keyboard.type(text) if text else self.page.keyboard.press("Backspace")
 
     def target(self):
         return np.array([float(self.field(label).input_value()) for label in TARGET[:3]])
@@ -129,11 +128,14 @@ class Session:
         return self.field("Branches").locator("tbody")
 
     def chosen_angles(self):
-        rows = self.branches().locator("tr[style*=bold]").all_inner_texts()
-        return [float(text) for text in rows[0].split()[-6:]] if rows else [0.0] * 6
+        return self._numbers("tbody tr[style*=bold] td + td") or [0.0] * 6
+
+    def _numbers(self, cells):
+        """In one step, since a table may be replaced at any time."""
+        return self.page.evaluate("cells => [...document.querySelectorAll(cells)].map(td => +td.textContent)", cells)
 
     def readout(self, label):
-        return [float(text) for text in self.field(label).locator("td").all_inner_texts()]
+        return self._numbers(f"table[aria-label={label}] td")
 
     def joints(self):
         """From a message sent after this call."""
@@ -318,7 +320,12 @@ class TestWithTheArm:
 
     def test_a_field_that_is_no_number_in_range_moves_nothing(self, session):
         start, move = session.joints(), session.page.get_by_role("button", name="Move the arm there")
-        typed = {"450": "x must be between", "": "y is blank", "0,3": "z must be a number", "-": "roll must be a number"}
+        typed = {
+            "450": "x must be between",
+            "": "y is blank",
+            "0,3": "z must be a number",
+            "-": "roll must be a number",
+        }
         typed |= {"1e2": "pitch must be a number", "361": "yaw must be between"}
         for label, (text, complaint) in zip(TARGET, typed.items(), strict=True):
             before = session.field(label).input_value()
@@ -610,8 +617,18 @@ class TestOnlyWatching:
         results.columns, results.cells = ["no.", "<s>lot"], ["1", "=1+1", "2", "<b>"]
         node.create_publisher(JobResults, "viewer/job_results", LATCHED).publish(results)
         session.see("<u>2 in all")
-        assert session.field("Results").locator("th, td").all_inner_texts() == ["no.", "<s>lot", "2", "<b>", "1", "=1+1"]
-        assert page.get_by_alt_text("The last job").evaluate("image => image.decode().then(() => image.naturalWidth)") == 40
+        assert session.field("Results").locator("th, td").all_inner_texts() == [
+            "no.",
+            "<s>lot",
+            "2",
+            "<b>",
+            "1",
+            "=1+1",
+        ]
+        assert (
+            page.get_by_alt_text("The last job").evaluate("image => image.decode().then(() => image.naturalWidth)")
+            == 40
+        )
         with page.expect_download() as download:
             page.get_by_role("link", name='Download a"b.csv').click()
         assert download.value.path().read_bytes() == b"lot\n'=1+1\n"

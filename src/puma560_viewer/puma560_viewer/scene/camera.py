@@ -15,6 +15,7 @@ FIELD_OF_VIEW = math.radians(35)  # from the top to the bottom
 TOWARDS_CAMERA = np.array([1.98, 1.4, 1.0])
 
 _FILL = 0.85  # of the view's width or height
+_TALLEST = 0.75  # of its width, since a phone's panel covers the rest
 _NEAREST = 0.3  # m
 
 
@@ -52,6 +53,6 @@ def fit(points: FloatArray, aspect: float) -> tuple[FloatArray, FloatArray]:
     axes = np.array([right, np.cross(back, right), back])
     seen = points @ axes.T
     centre = (seen.min(axis=0) + seen.max(axis=0)) / 2
-    slopes = _FILL * math.tan(FIELD_OF_VIEW / 2) * np.array([aspect, 1.0])
+    slopes = _FILL * math.tan(FIELD_OF_VIEW / 2) * np.array([aspect, min(_TALLEST * aspect, 1.0)])
     distance = (np.abs(seen - centre)[:, :2] / slopes + (seen - centre)[:, 2:]).max()
     return centre @ axes + max(distance, _NEAREST) * back, centre @ axes

@@ -13,7 +13,15 @@ from viser.transforms import SE3
 from visualization_msgs.msg import Marker, MarkerArray
 
 from puma560_common.trajectory import FloatArray
-from puma560_viewer.scene.drawing import add_solid, add_triangles, line_colours, placement, pose_of, solid_outline, strip_to_segments
+from puma560_viewer.scene.drawing import (
+    add_solid,
+    add_triangles,
+    line_colours,
+    placement,
+    pose_of,
+    solid_outline,
+    strip_to_segments,
+)
 from puma560_viewer.scene.frames import Frames
 
 MAX_MARKERS = 5_000  # on each topic

@@ -57,10 +57,10 @@ class Branch:
 
 class BranchView:
     def __init__(self, scene: viser.SceneApi, robot: Robot, tip: str) -> None:
-        self._robot = robot
+        self._scene, self._robot = scene, robot
         self._chain = robot.links_to(tip)[1:]
         self._ghost = Ghost(scene, robot)
-        self._sticks = scene.add_line_segments("/branches", np.zeros((1, 2, 3)), (0, 0, 0), thickness=0.006)
+        self._sticks: viser.SceneNodeHandle | None = None
 
     def show_ghost(self, chosen: Branch | None, arm: RobotView) -> None:
         """Where the arm already stands, a ghost would only discolour it."""
@@ -70,15 +70,18 @@ class BranchView:
             self._ghost.hide()
 
     def show_figures(self, branches: Sequence[Branch]) -> None:
-        self._sticks.visible = bool(branches)
+        if self._sticks:
+            self._sticks.remove()
+            self._sticks = None
         if branches:
             # Of two that share a figure, one that is possible comes last and so gives the colour.
             figures = {
                 b.arm_label: b for b in sorted(branches, key=lambda b: (b.is_possible, b.within_limits))
             }.values()
-            self._sticks.points = np.concatenate([self._segments(branch) for branch in figures])
+            points = np.concatenate([self._segments(branch) for branch in figures])
             colours = line_colours(np.array([branch.colour for branch in figures]) / 255)
-            self._sticks.colors = colours.repeat(2 * (len(self._chain) - 1), axis=0).reshape(-1, 2, 3)
+            colours = colours.repeat(2 * (len(self._chain) - 1), axis=0).reshape(-1, 2, 3)
+            self._sticks = self._scene.add_line_segments("/branches", points, colours, thickness=0.006)
 
     def _segments(self, branch: Branch) -> FloatArray:
         poses = self._robot.link_poses(branch.positions)
