@@ -445,7 +445,7 @@ class TestWithTheArm:
             ("", "1 2 3", "there is no point ''"),
             ("-1", "1 2 3", "there is no point '-1'"),
             ("450", "1 2 3", "there is no point '450'"),
-            ("1", "412,5 -150 30", "x must be a number"),
+            ("1", "412,5 -150 30", "expected three numbers"),
             ("1", "12.5 -.05 -150", "Saved the measurement of point 1"),
         ]:
             session.type("Of point", number)
@@ -694,7 +694,7 @@ class TestOnlyWatching:
         def tap_stop():
             box, before = page.get_by_role("button", name="STOP").bounding_box(), len(stops)
             assert min(box["width"], box["height"]) >= 48
-            expect(page.locator("#bar").get_by_text("Ready")).to_be_in_viewport(ratio=1, timeout=TIMEOUT * 1000)
+            expect(page.locator("#state")).to_be_in_viewport(ratio=1, timeout=TIMEOUT * 1000)
             page.mouse.click(box["x"] + 2, box["y"] + 2)
             session.wait_for(lambda: len(stops) > before, "the stop")
 
@@ -704,6 +704,7 @@ class TestOnlyWatching:
             page.locator(".u-legend").scroll_into_view_if_needed()
             tap_stop()
         page.get_by_text("PUMA 560").click()  # folds the panel
+        page.locator(".u-legend").wait_for(state="hidden")
         tap_stop()
         page.set_viewport_size(DESKTOP)
 

@@ -23,9 +23,11 @@ class Point:
 def parse_measurement(text: str) -> tuple[float, ...]:
     """Raises `InputError`."""
     words = [word for word in re.split(r",?\s+|;", text) if word]
-    if len(words) != 3:
-        raise InputError(f"expected three numbers in mm, such as 412.5 -150 30.25, not {text[:60]!r}")
-    return tuple(parse_number(word, axis, _LARGEST, "mm") for axis, word in zip("xyz", words, strict=True))
+    try:
+        x, y, z = (parse_number(word, "it", _LARGEST, "mm") for word in words)
+    except (InputError, ValueError):
+        raise InputError(f"expected three numbers in mm, such as 412.5 -150 30.25, not {text[:60]!r}") from None
+    return x, y, z
 
 
 def as_csv(points: Sequence[Point]) -> str:

@@ -31,7 +31,7 @@ class Stillness:
 
     def require_fresh(self, now: float) -> None:
         if now - self._heard > _FRESH:
-            raise Refused("the joints are not reporting")
+            raise Refused("no joint angles are arriving")
 
     @property
     def is_at_rest(self) -> bool:

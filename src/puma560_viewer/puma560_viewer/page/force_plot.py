@@ -29,7 +29,7 @@ class ForcePlot:
                 axes=({"label": "time, s"}, {"label": "force, N"}),
                 legend={"live": False},
                 padding=(12, 12, 0, 12),
-                aspect=1.3,
+                aspect=1.0,
             )
 
     def add(self, stamp: float, now: float, force: tuple[float, float, float]) -> None:

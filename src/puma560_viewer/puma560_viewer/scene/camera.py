@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import viser
@@ -19,34 +18,43 @@ _TALLEST = 0.75  # of its width, since a phone's panel covers the rest
 _NEAREST = 0.3  # m
 
 
-@dataclass
-class _Page:
-    positions: list[FloatArray]  # every one that we gave, since a page's report of its camera may be late
-    fitted: tuple[float, object] | None = None  # the view's aspect, and the subject
-
-
 class Cameras:
     def __init__(self, server: viser.ViserServer) -> None:
         self._server = server
-        self._pages: dict[int, _Page] = {}
+        self._pages: dict[int, _Camera] = {}
 
-    def draw(self, subject: object, outline: Callable[[], FloatArray]) -> None:
-        """Fits again only when the view's shape or the `subject` changes. `outline` gives that one's points."""
+    def draw(self, subject: str, outline: Callable[[], FloatArray]) -> None:
+        """`outline` gives the points of the `subject`, and is asked once for each page."""
         clients, start = self._server.get_clients(), np.array(self._server.initial_camera.position)
-        self._pages = {number: self._pages.get(number) or _Page([start]) for number in clients}
+        self._pages = {number: self._pages.get(number) or _Camera(start) for number in clients}
         for number, page in self._pages.items():
-            camera = clients[number].camera
-            if page.fitted == (camera.aspect, subject) or not camera.aspect > 0.0:
-                continue
-            if np.linalg.norm(page.positions - camera.position, axis=1).min() < 0.001:
-                page.fitted = camera.aspect, subject
-                position, centre = fit(outline(), camera.aspect)
-                page.positions.append(position)
-                with clients[number].atomic():
-                    camera.position, camera.look_at = position, centre
+            page.aim(clients[number].camera, subject, outline)
 
 
-def fit(points: FloatArray, aspect: float) -> tuple[FloatArray, FloatArray]:
+class _Camera:
+    """A page reports its camera late, so at any position that we once gave it, its user has not moved it."""
+
+    def __init__(self, start: FloatArray) -> None:
+        self._given = [start]
+        self._subject, self._aspect = "", 0.0
+        self._points = self._centre = np.zeros(0)
+
+    def aim(self, camera: viser.CameraHandle, subject: str, outline: Callable[[], FloatArray]) -> None:
+        is_at = np.linalg.norm(self._given - camera.position, axis=1) < 0.001
+        if not (is_at.any() and camera.image_width and camera.image_height):
+            return
+        if subject != self._subject:
+            self._subject, self._points, self._aspect = subject, outline(), 0.0
+        if (aspect := camera.aspect) != self._aspect:
+            position, self._centre = _fit(self._points, aspect)
+            self._aspect = aspect
+            self._given.append(position)
+        elif is_at[-1]:
+            return
+        camera.position, camera.look_at = self._given[-1], self._centre
+
+
+def _fit(points: FloatArray, aspect: float) -> tuple[FloatArray, FloatArray]:
     """The nearest position from which a view of that `aspect` shows all `points` (N, 3), and what to look at."""
     back = TOWARDS_CAMERA / np.linalg.norm(TOWARDS_CAMERA)
     right = np.cross([0.0, 0.0, 1.0], back) / math.hypot(*back[:2])
