@@ -617,14 +617,7 @@ class TestOnlyWatching:
         results.columns, results.cells = ["no.", "<s>lot"], ["1", "=1+1", "2", "<b>"]
         node.create_publisher(JobResults, "viewer/job_results", LATCHED).publish(results)
         session.see("<u>2 in all")
-        assert session.field("Results").locator("th, td").all_inner_texts() == [
-            "no.",
-            "<s>lot",
-            "2",
-            "<b>",
-            "1",
-            "=1+1",
-        ]
+        assert session.field("Results").locator("th, td").all_inner_texts() == [*results.columns, *results.cells]
         assert (
             page.get_by_alt_text("The last job").evaluate("image => image.decode().then(() => image.naturalWidth)")
             == 40

@@ -27,7 +27,7 @@ def _html(results: JobResults) -> str:
     content += line(results.totals)
     if width and results.cells:
         rows = [results.cells[start : start + width] for start in range(0, len(results.cells), width)]
-        content += table("Results", results.columns, reversed(rows))
+        content += table("Results", results.columns, rows)
     if name := html.escape(results.file_name):
         address = _address("application/octet-stream", bytes(results.file))
         content += f'<a class="minor" download="{name}" href="{address}">Download {name}</a>'
