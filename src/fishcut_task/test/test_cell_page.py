@@ -36,7 +36,7 @@ class Operator:
         self._override = probe.node.create_publisher(Float64, "planner/speed", 1)
         addresses = probe.collect(String, "viewer/address", LATCHED)
         page.set_default_timeout(TIMEOUT * 1000)
-        page.goto(f"{self.wait_for(lambda: addresses, 'the address')[0].data}/?fixedDpr=0.25")
+        page.goto(f"{self.wait_for(lambda: addresses, 'the address')[0].data}/?fixedDpr=0.1")
 
     def wait_for(self, condition, what):
         return self.probe.wait_for(condition, what, TIMEOUT)
