@@ -32,6 +32,7 @@ class Prior:
     blunt: float = 0.3  # of its height: how far above the board the head's tangent passes the snout, at least
     head_slopes: tuple[float, float] = (-0.1, 0.9)  # of the skull's top
     back_slope: float = 0.35  # the steepest rise of the skin or the backbone behind it
+    sag_slope: float = 0.5  # their steepest fall, behind the head of a fish that lies on its cut
     cover: float = 0.005  # the most flesh over a skull
     bare: float = 0.75  # of the thickness; a backbone lies lower
     neck: float = 0.62  # of the thickness further back; the cut end of a headless fish is thicker
@@ -104,7 +105,10 @@ class Estimate:
         prior, (falling, rising) = self.prior, self.prior.head_slopes
         # Light flesh may be felt late, so a skin counts as no lower than the skull's.
         least = self.shoulder if self.skull else 0.0
-        bounds = [max(skin + prior.cover / 2, least) + prior.back_slope * abs(along - at) for at, skin in self._skins]
+        bounds = [
+            max(skin + prior.cover / 2, least) + max(prior.back_slope * (along - at), prior.sag_slope * (at - along))
+            for at, skin in self._skins
+        ]
         if self.skull:
             # A head is convex: it rises no faster than it has, since the snout or since an earlier touch.
             place, height = self.skull[-1]

@@ -22,7 +22,7 @@ from fishcut_task.shift.shift import Shift, Stage
 from fishcut_task.simulation.sources import next_source, turned_source
 from puma560_common.outcomes import COMPLETED, REFUSED
 from puma560_common.ros.node import LATCHED
-from puma560_interfaces.msg import JobResults, JobStatus
+from puma560_interfaces.msg import HardwareStatus, JobResults, JobStatus
 
 _PERIOD = 0.2  # s
 _START, _NEXT = "fishcut/start", "fishcut/next_fish"
@@ -55,6 +55,8 @@ class Foreman:
         self._goal: Future | None = None
         self._is_starting = self._has_ended = False
         self._outcome = ""  # of the last job, until it is decided what follows
+        self._fault = ""
+        node.create_subscription(HardwareStatus, "hardware/status", self._on_hardware, LATCHED)
         node.create_service(Trigger, _START, lambda _, response: _answer(response, self.start()))
         node.create_service(Trigger, _NEXT, lambda _, response: _answer(response, self.next_fish()))
         node.create_timer(_PERIOD, self._look)
@@ -114,7 +116,12 @@ class Foreman:
     def _objection(self) -> str:
         if self._has_ended:
             return "the cell is shutting down"
+        if self._fault and not self.is_busy:
+            return "the arm is stopped; reset it first"
         return "a fish is being cut" if self.is_busy else "" if self.is_ready else "the cell is not ready yet"
+
+    def _on_hardware(self, status: HardwareStatus) -> None:
+        self._fault = status.fault
 
     def _on_laid(self, answer: Future) -> None:
         (result,) = answer.result().results
@@ -158,15 +165,15 @@ class Foreman:
             said, progress = words.of_job(shift, state), state.progress
             if not state.outcome:
                 buttons = {"Resume": "fishcut/resume"} if state.paused else {"Pause": "fishcut/pause"}
-        elif self._objection():
+        elif self.is_busy or self._has_ended or not self.is_ready:
             said = words.Words("Getting ready")
         else:
             start = "Turned: cut again" if shift.stage is Stage.TURN else "Start"
             said = words.between_jobs(shift, f'"{start}"', has_operator=not self.unattended)
             tone = {Stage.DONE: JobStatus.GOOD, Stage.FAILED: JobStatus.BAD}.get(shift.stage, JobStatus.ASKING)
-            if shift.stage is not Stage.DONE:
+            if shift.stage is not Stage.DONE and not self._fault:
                 buttons[start] = _START
-            if shift.stage is not Stage.READY and not (shift.count and shift.is_last_fish):
+            if not self._fault and shift.stage is not Stage.READY and not (shift.count and shift.is_last_fish):
                 buttons["Next fish"] = _NEXT
         return JobStatus(
             tone=tone,

@@ -24,9 +24,8 @@ from fishcut_task.recipe import Recipe
 from puma560_planner.moves import Move
 from puma560_sensing.regulators import Feed
 
-# The ride begins downhill. Behind the head of a turned fish the backbone falls away, and would hold up a level back.
-_TURN_ENDS, _GLIDE = math.radians(17.0), -0.25  # the edge's heading, and the slope of its travel
-_HEADLESS_GLIDE = -0.1  # with no head, nothing holds the front up
+_GLIDE, _HEADLESS_GLIDE = 1.7, 0.1  # the ride's first fall: in thicknesses for each length of the fish, and as a slope
+_TURN_ENDS = math.radians(3.0)  # short of that
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _RIDE_SPEED = 1.6  # thicknesses a second; a small fish's backbone curves more sharply
 _PAST_TAIL = 0.02  # m in which nothing is felt
@@ -78,8 +77,7 @@ class Filleting(Procedure):
             self._progress(start, 0.95, ride.length / max(self.estimate.length - along, radius))
             return ride.in_air > _PAST_TAIL
 
-        glide = _GLIDE if self.estimate.skull else _HEADLESS_GLIDE
-        ride = yield from skills.ride(line, watch, glide, _RIDE_SPEED * self.estimate.shoulder)
+        ride = yield from skills.ride(line, watch, self._glide, _RIDE_SPEED * self.estimate.shoulder)
         if not ride.in_air:
             raise JobEnded(FISH_TOO_LARGE, "the fish goes on past the board's end", Retreat.WITHDRAW)
         imprint.track = ride.track
@@ -114,7 +112,7 @@ class Filleting(Procedure):
 
         swing = Feed()
         for _ in grip.turn(heading):
-            if grip.heading < _TURN_ENDS:
+            if grip.heading < _TURN_ENDS + max(-self._glide, 0.25):
                 return
             meeting = math.sin(min(grip.heading + grip.slopes[1], DOWN))  # the backbone may rise to meet it
             fastest = min(skills.touch_speed / meeting, BLADE_PLANNER["angular_speed"] * radius)
@@ -124,6 +122,12 @@ class Filleting(Procedure):
             wedging = feel.lift * math.sin(grip.heading) - feel.ahead * math.cos(grip.heading)
             grip.swing = swing.update(wedging / self._recipe.forces.cut, skills.touch_speed, TICK)
             yield
+
+    @property
+    def _glide(self) -> float:
+        """Downhill: behind the head of a turned fish the backbone falls away, and would hold up a level blade's back."""
+        estimate = self.estimate
+        return -min(_GLIDE * estimate.shoulder / estimate.length, 0.45) if estimate.skull else -_HEADLESS_GLIDE
 
     @property
     def _room_to_turn(self) -> float:
