@@ -122,14 +122,17 @@ class _Attendant:
         self.wait(lambda: not self.audience.pages or self._is_answered(), _PAGE_LEAD)
 
     def run(self) -> None:
-        if self.foreman.shift.report is None:
-            self.foreman.start()
+        if self.foreman.shift.report is None and not self.foreman.is_busy:
+            self._try(self.foreman.start)
         while self.wait(self._is_idle) and self._is_wanted() and self._ask():
             answer = self.terminal.take_answer()
             if answer in ("", "n") and self._takes_enter():
-                objection = self.foreman.next_fish() if answer else self.foreman.start()
-                if objection:
-                    self.terminal.say(f"Not now: {objection}.")
+                self._try(self.foreman.next_fish if answer else self.foreman.start)
+
+    def _try(self, step: Callable[[], str]) -> None:
+        if objection := step():
+            self.foreman.notice = ""
+            self.terminal.say(f"Not now: {objection}.")
 
     def _ask(self) -> bool:
         shift = self.foreman.shift

@@ -125,7 +125,7 @@ class Filleting(Procedure):
 
     @property
     def _glide(self) -> float:
-        """Downhill: behind the head of a turned fish the backbone falls away, and would hold up a level blade's back."""
+        """Downhill: behind the head of a turned fish the backbone falls away, and would hold up a level back."""
         estimate = self.estimate
         return -min(_GLIDE * estimate.shoulder / estimate.length, 0.45) if estimate.skull else -_HEADLESS_GLIDE
 
