@@ -51,7 +51,9 @@ class Terminal:
         if state.outcome:
             return
         if self._bar is None:
-            self._bar = tqdm(total=1.0, bar_format="{desc:<15}{percentage:3.0f}%|{bar}|", disable=None, leave=False)
+            self._bar = tqdm(
+                total=1.0, bar_format="{desc:<15}{percentage:3.0f}%|{bar}|", disable=None, leave=False, miniters=0
+            )
         self._bar.set_description_str(state.phase.replace("_", " "), refresh=False)
         self._bar.update(state.progress - self._bar.n)
 
