@@ -29,7 +29,8 @@ _TURN_ENDS = math.radians(3.0)  # short of that
 _ROOM = 0.22  # of the blade's width, which a cut leaves behind it for the back to swing out in
 _RIDE_SPEED = 1.6  # thicknesses a second; a small fish's backbone curves more sharply
 _PAST_TAIL = 0.02  # m in which nothing is felt
-_LEAST_ON_BONE = 0.65  # of a ride that follows it
+# Of that much of a ride, from its start, at least this much must be on the bone.
+_ON_BONE = ((2 / 3, 0.65, "the way"), (1 / 3, 0.72, "the fillet's thickest part"))
 
 
 class Filleting(Procedure):
@@ -92,9 +93,11 @@ class Filleting(Procedure):
 
     def _check(self, ride: Ride) -> None:
         """Most of a fillet lies over the front of the backbone, and behind that the bone only falls."""
-        front = ride.on_bone[: round(len(ride.on_bone) * (1.0 - ride.in_air / ride.length) * 2 / 3)]
-        if (share := sum(front) / max(len(front), 1)) < _LEAST_ON_BONE:
-            raise give_up(DOUBTFUL_CUT, f"the edge was on the backbone for only {share:.0%} of the way")
+        in_fish = len(ride.on_bone) * (1.0 - ride.in_air / ride.length)
+        for part, least, where in _ON_BONE:
+            front = ride.on_bone[: round(in_fish * part)]
+            if (share := sum(front) / max(len(front), 1)) < least:
+                raise give_up(DOUBTFUL_CUT, f"the edge was on the backbone for only {share:.0%} of {where}")
         heights = np.array([height for _, height in ride.track[len(ride.track) // 3 :]])
         if (rise := np.max(heights - np.minimum.accumulate(heights))) > self.estimate.shoulder / 5 + CLEARANCE:
             raise give_up(DOUBTFUL_CUT, f"the cut rose by {in_mm(rise)} towards the tail, where a backbone falls")
