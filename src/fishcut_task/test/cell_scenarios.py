@@ -36,7 +36,7 @@ class Operator:
         services = [
             probe.client(Trigger, name) for name in ("fishcut/pause", "fishcut/resume", "hardware/emergency_stop")
         ]
-        services.append(probe.client(SetParameters, "fish_simulator/set_parameters"))
+        probe.client(SetParameters, "fish_simulator/set_parameters")  # which a cell with a real fish lacks
         probe.wait_for(self.client.server_is_ready, "the cut action", timeout=180)
         probe.wait_for(lambda: all(service.service_is_ready() for service in services), "the cell's services")
         spin_until(probe.executor, lambda: False, 2.5)  # in which DDS twice repeats what the servers may have missed

@@ -86,9 +86,10 @@ def test_with_simulated_time_the_arm_moves_by_that_clock_and_waits_for_it(probe)
         statuses = other.collect(HardwareStatus, "hardware/status", LATCHED)
         other.wait_for(lambda: stack.check() or (statuses and statuses[-1].ready), "the controller")
         arm.move(other, Motion(type=Motion.JOINT, joints=[0.3] * 6, speed=0.5, acceleration=5.0), meanwhile=pause)
-    moving = [stamp_nanoseconds(state.header.stamp) / 1e9 for state in states if 0.05 < state.position[0] < 0.25]
-    assert 1000.0 < moving[0] < now[0]
-    assert moving[-1] - moving[0] > 0.2 / 0.5 - 0.05
+    first, *_, last = (state for state in states if 0.05 < state.position[0] < 0.25)  # the earliest may be lost
+    began, ended = (stamp_nanoseconds(state.header.stamp) / 1e9 for state in (first, last))
+    assert 1000.0 < began < now[0]
+    assert ended - began > 0.875 * (last.position[0] - first.position[0]) / 0.5
 
 
 def test_a_missing_parameter_file_is_refused():
