@@ -79,6 +79,8 @@ def show(title, reports):
     print(f"  into bone: {worst('max_bone_penetration_mm', 1.5, ' mm')}; force: {worst('max_force_n', 55, ' N')}")
     print(f"  slip: {worst('max_slip_mm', 5, ' mm')}, {sum(slip > 25 for slip in column('max_slip_mm'))} over 25")
     print(f"  broadside share: {worst('broadside_share', 0.1, '')}")
+    if any(shares := column("share_of_fish", done)):
+        print(f"  share of the whole fish: mean {statistics.fmean(shares):.1%}, {min(shares):.1%} to {max(shares):.1%}")
     print(f"  mean cycle {statistics.fmean(column('cycle_time_s', done)):.1f} s", end="")
     print(f"; median {statistics.median(column('pace')):.1f} times real time" * ("pace" in reports[0]), flush=True)
 
