@@ -101,7 +101,7 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, help="cut each CSV file in this, in place of seeds")
     parser.add_argument("--recipe", default=SIMULATED_DEFAULT_RECIPE)
     parser.add_argument("--count", type=int, default=300, help="seeded fish (default: %(default)s)")
-    parser.add_argument("--first", type=int, default=1001, help="the first seed (default: %(default)s)")
+    parser.add_argument("--first", type=int, default=2001, help="the first seed (default: %(default)s)")
     parser.add_argument("--tissue", choices=TISSUES, default="drawn", help="of a blade's fish")
     parser.add_argument("--turned", action="store_true", help="the second side")
     parser.add_argument("--rough", action="store_true", help="draw the sensor's flaws too")
